@@ -1,0 +1,72 @@
+"""Dataclass fields that carry their own help and range.
+
+One declaration gives the Python argument, the scenario key, the flag and the error message.
+"""
+
+import math
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any, TypeVar, cast
+
+from tara.protocol.errors import InputError, suggestion
+
+T = TypeVar("T")
+
+LARGEST_NUMBER = 1e9  # keeps every sum and square far from overflow
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What a field means and which values it takes."""
+
+    kind: type
+    help: str
+    least: float = 0
+    most: float = LARGEST_NUMBER
+    positive: bool = False
+    choices: tuple[str, ...] = ()
+
+    def checked(self, name: str, value: object) -> object:
+        """The value as this rule's type, or an error that names it."""
+        if self.kind in (int, float):
+            return self._number(name, value)
+        if not isinstance(value, self.kind):
+            wanted = "true or false" if self.kind is bool else "text"
+            raise InputError(f"{name} must be {wanted}, not {value!r}", name)
+        if self.choices and value not in self.choices:
+            hint = suggestion(str(value), self.choices)
+            raise InputError(f"{name} cannot be {value!r}{hint}", name)
+        return value
+
+    def _number(self, name: str, value: Any) -> object:
+        if isinstance(value, bool) or not isinstance(value, int | float | Real) or value != value:
+            wanted = "a number"
+        elif self.positive and value <= 0:
+            wanted = "above 0"
+        elif value < self.least:
+            wanted = f"at least {self.least:,.15g}"
+        elif value > self.most:
+            wanted = f"at most {self.most:,.15g}"
+        elif self.kind is int and value != math.floor(value):
+            wanted = "a whole number"
+        else:
+            return self.kind(value)
+        raise InputError(f"{name} must be {wanted}, not {value!r}", name)
+
+
+def setting(default: T, kind: type, help: str, **limits: Any) -> T:
+    """A field that `check_fields` holds to `Rule(kind, help, **limits)`."""
+    return cast(T, field(default=default, metadata={"rule": Rule(kind, help, **limits)}))
+
+
+def rules(cls: Any) -> dict[str, Rule]:
+    """The rule of each `setting` of a dataclass."""
+    return {item.name: item.metadata["rule"] for item in fields(cls) if item.metadata}
+
+
+def check_fields(instance: Any) -> None:
+    """Checks every `setting` of a frozen dataclass. None passes where it is the default."""
+    for item in fields(instance):
+        value = getattr(instance, item.name)
+        if item.metadata and not (value is None and item.default is None):
+            object.__setattr__(instance, item.name, item.metadata["rule"].checked(item.name, value))

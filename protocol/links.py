@@ -1,0 +1,152 @@
+"""Models of an imperfect link, one small function per effect.
+
+Chance is a hash of the seed, the order's name and the round. So a message's fate depends on
+nothing else: not on the other orders, the hosts, or when the code happens to run.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tara.protocol.arrays import Floats
+from tara.protocol.errors import InputError
+from tara.protocol.fields import Rule, check_fields, setting
+
+Keys = NDArray[np.uint64]
+
+
+@dataclass(frozen=True)
+class Link:
+    """One direction of the emulated network. Times are rounds, or milliseconds with a period."""
+
+    delay: int = setting(0, int, "fixed delay")
+    jitter: int = setting(0, int, "extra delay, uniform from 0 to this")
+    loss: float = setting(0.0, float, "chance that a message is lost", most=1)
+    tail: float = setting(0.0, float, "scale of a heavy-tailed (Lomax) extra delay")
+    tail_shape: float = setting(1.5, float, "shape of that tail; smaller is heavier", least=0.1)
+    burst_loss: float = setting(0.0, float, "share of messages lost in bursts", most=1)
+    burst_length: int = setting(5, int, "rounds in one burst", least=1)
+    duplicate: float = setting(0.0, float, "chance that a message comes twice", most=1)
+    reorder: float = setting(0.0, float, "chance that a message is held back", most=1)
+    reorder_delay: int = setting(2, int, "how long it is held back", least=1)
+    outage_start: int = setting(0, int, "when the link goes down")
+    outage_length: int = setting(0, int, "how long it stays down")
+    slow_delay: int = setting(0, int, "extra delay of the slow orders")
+    slow_share: float = setting(0.0, float, "share of orders that are slow", most=1)
+    slow_orders: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+        if not isinstance(self.slow_orders, list | tuple):
+            raise InputError("slow_orders must be a list of order names", "slow_orders")
+        names = tuple(Rule(str, "").checked("slow_orders", name) for name in self.slow_orders)
+        object.__setattr__(self, "slow_orders", names)
+        if (self.slow_share or names) and not self.slow_delay:
+            raise InputError("slow orders need a slow_delay", "slow_delay")
+
+    @property
+    def perfect(self) -> bool:
+        return not (self.duplicate or any(getattr(self, name) for name in EFFECTS))
+
+    @property
+    def usual_delay(self) -> float:
+        """The mean delay of the slowest orders, leaving out the tail and reordering."""
+        return self.delay + self.jitter / 2 + self._slowest
+
+    @property
+    def longest_delay(self) -> int:
+        """The most that a message is delayed, leaving out the unbounded tail."""
+        return self.delay + self.jitter + self._slowest + (self.reorder > 0) * self.reorder_delay
+
+    @property
+    def _slowest(self) -> int:
+        return self.slow_delay if self.slow_share or self.slow_orders else 0
+
+
+def name_keys(names: Sequence[str]) -> Keys:
+    """A 64-bit key for each name, the same on every machine."""
+    digests = b"".join(blake2b(name.encode(), digest_size=8).digest() for name in names)
+    return np.frombuffer(digests, "<u8")
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Messages that enter a link together, one per order."""
+
+    keys: Keys
+    round: int
+    time: float
+    seed: str
+
+    def uniform(self, purpose: str, counter: int | Keys | None = None) -> Floats:
+        """A number in [0, 1) per message, new each round unless `counter` says otherwise."""
+        steps = np.atleast_1d(np.uint64(self.round) if counter is None else counter)
+        # SplitMix64, with one stream for each order and purpose.
+        bits = self.keys ^ name_keys([f"{self.seed}/{purpose}"])
+        bits += steps.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+            bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
+        return ((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+def _delay(link: Link, batch: Batch) -> float:
+    return link.delay
+
+
+def _jitter(link: Link, batch: Batch) -> Floats:
+    return np.floor(batch.uniform("jitter") * (link.jitter + 1))
+
+
+def _tail(link: Link, batch: Batch) -> Floats:
+    return np.floor(link.tail * ((1 - batch.uniform("tail")) ** (-1 / link.tail_shape) - 1))
+
+
+def _loss(link: Link, batch: Batch) -> Floats:
+    return np.where(batch.uniform("loss") < link.loss, np.inf, 0.0)
+
+
+def _bursts(link: Link, batch: Batch) -> Floats:
+    # Rounds fall into blocks that are lost whole. Each order's blocks start at its own offset.
+    length = np.uint64(link.burst_length)
+    block = (np.uint64(batch.round) + batch.keys % length) // length
+    return np.where(batch.uniform("burst", block) < link.burst_loss, np.inf, 0.0)
+
+
+def _reorder(link: Link, batch: Batch) -> Floats:
+    return np.where(batch.uniform("reorder") < link.reorder, float(link.reorder_delay), 0.0)
+
+
+def _outage(link: Link, batch: Batch) -> float:
+    return np.inf if 0 <= batch.time - link.outage_start < link.outage_length else 0.0
+
+
+def _slow(link: Link, batch: Batch) -> Floats:
+    slow = batch.uniform("slow", 0) < link.slow_share
+    if link.slow_orders:
+        slow |= np.isin(batch.keys, name_keys(link.slow_orders))
+    return np.where(slow, float(link.slow_delay), 0.0)
+
+
+# The field that switches an effect on, and the delay that it adds. Infinite delay is loss.
+EFFECTS: dict[str, Callable[[Link, Batch], Floats | float]] = {
+    "delay": _delay,
+    "jitter": _jitter,
+    "tail": _tail,
+    "loss": _loss,
+    "burst_loss": _bursts,
+    "reorder": _reorder,
+    "outage_length": _outage,
+    "slow_delay": _slow,
+}
+
+
+def delays(link: Link, batch: Batch) -> Floats:
+    """How long each message of the batch takes; infinite for those that never arrive."""
+    total = np.zeros(len(batch.keys))
+    for switch, effect in EFFECTS.items():
+        if getattr(link, switch):
+            total += effect(link, batch)
+    return total
