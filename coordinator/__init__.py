@@ -1,0 +1,1 @@
+"""The plant: trucks, travel, assignment, rounds and plan search."""

@@ -1,0 +1,35 @@
+"""How much gain a delayed loop can bear."""
+
+import math
+
+from tara.coordinator.settings import Settings
+
+
+def critical_gain(delay: float) -> float:
+    """e(t+1) = e(t) - g e(t - delay) is stable exactly for g below this."""
+    return 2 * math.sin(math.pi / (4 * delay + 2))
+
+
+def in_rounds(settings: Settings, delay: float) -> float:
+    """An emulated loop delay as the whole ticks that it misses, if the clock runs free."""
+    return delay // settings.period if settings.period else delay
+
+
+def set_delay(settings: Settings) -> float:
+    """The usual delay around the loop, in rounds."""
+    return in_rounds(settings, settings.to_agents.usual_delay + settings.to_coordinator.usual_delay)
+
+
+def gain_warning(settings: Settings, delay: float, kind: str) -> str | None:
+    """Words for a gain past the bound at a delay that is of `kind` "set" or "observed"."""
+    if settings.predict:
+        delay = 0
+    bound = critical_gain(delay) / settings.step
+    if settings.gain < bound * (1 - 1e-12):
+        return None
+    cure = ", or use --predict" if delay and settings.gain * settings.step < 2 else ""
+    where = f"the {kind} delay of {delay:.3g} rounds" if delay else "a loop without delay"
+    return (
+        f"gain {settings.gain:g} is past the stability bound {bound:.3g} for {where}; "
+        f"--gain {bound / 2:.2g} is within it{cure}"
+    )
