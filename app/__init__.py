@@ -1,0 +1,61 @@
+"""Truck deliveries planned by a swarm of order agents.
+
+>>> import tara
+>>> print(tara.run("paper-24").verdict)
+converged
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tara.version import __version__
+
+if TYPE_CHECKING:
+    from tara.agents.laws import Feedback, Law
+    from tara.api import check, compare, load, run, run_async, save
+    from tara.coordinator.check import Check
+    from tara.coordinator.history import History
+    from tara.coordinator.plan import Plan
+    from tara.coordinator.scenario import Order, Penalty, Scenario, Site, TruckType
+    from tara.coordinator.settings import Settings
+    from tara.coordinator.travel import Travel
+    from tara.coordinator.verdict import Verdict
+    from tara.protocol.errors import InputError, RunError
+    from tara.protocol.links import Link
+    from tara.reports import plots
+    from tara.result import Interrupted, Result
+
+__all__ = [
+    "Check", "Feedback", "History", "InputError", "Interrupted", "Law", "Link", "Order", "Penalty",
+    "Plan", "Result", "RunError", "Scenario", "Settings", "Site", "Travel", "TruckType", "Verdict",
+    "__version__", "check", "compare", "load", "plots", "run", "run_async", "save",
+]  # fmt: skip
+
+# Loaded on first use, so that a host process imports no coordinator and `--version` nothing.
+_HOMES = {
+    "agents.laws": "Feedback Law",
+    "api": "check compare load run run_async save",
+    "coordinator.check": "Check",
+    "coordinator.history": "History",
+    "coordinator.plan": "Plan",
+    "coordinator.scenario": "Order Penalty Scenario Site TruckType",
+    "coordinator.settings": "Settings",
+    "coordinator.travel": "Travel",
+    "coordinator.verdict": "Verdict",
+    "protocol.errors": "InputError RunError",
+    "protocol.links": "Link",
+    "result": "Interrupted Result",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "plots":
+            return import_module("tara.reports.plots")
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"tara.{home}"), name)
+        raise AttributeError(f"module 'tara' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)

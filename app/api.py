@@ -1,0 +1,124 @@
+"""The functions of the public API."""
+
+import asyncio
+import datetime
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tara.agents.laws import Law
+from tara.coordinator.check import Check, check_plan
+from tara.coordinator.dispatch import RULES, dispatch
+from tara.coordinator.plan import Plan
+from tara.coordinator.scenario import Scenario
+from tara.files.plan_file import read_plan
+from tara.files.sources import load_scenario
+from tara.job import Job
+from tara.launch.blocking import block_on, ctrl_c_sets
+from tara.launch.named_laws import name_of
+from tara.protocol.errors import InputError
+from tara.result import Interrupted, Result
+
+PathLike = str | os.PathLike[str]
+
+
+def load(
+    source: PathLike, *, date: datetime.date | str | None = None, rounding: str = "exact"
+) -> Scenario:
+    """Reads a scenario: a TOML file or its folder, a VRPLIB or Solomon file, or a bundled name.
+
+    `date` picks the shipping day. `rounding="dimacs"` cuts a benchmark's legs to one decimal.
+    """
+    return load_scenario(os.fspath(source), date=date, rounding=rounding)
+
+
+def run(
+    scenario: Scenario | PathLike,
+    *,
+    simulate: bool = False,
+    trace: PathLike | None = None,
+    full_history: bool = False,
+    on_round: Callable[[int, float], None] | None = None,
+    **settings: Any,
+) -> Result:
+    """Runs a swarm to its end. It also works where an event loop is running, as in a notebook.
+
+    `settings` are the fields of `Settings`, and `delay`, `jitter`, `loss` and `trucks`; `law` may
+    be a function. `simulate` puts a simulated clock in place of sockets. `on_round` is called
+    with each round's number and MSD. Ctrl-C raises `Interrupted`, with the best plan so far.
+    """
+    job = make_job(scenario, settings, trace=trace, full_history=full_history, on_round=on_round)
+    with ctrl_c_sets(job.stop):
+        result = job.improve(job.simulate() if simulate else block_on(job.swarm()))
+    if job.stop.is_set():
+        raise Interrupted(result)
+    return result
+
+
+async def run_async(
+    scenario: Scenario | PathLike,
+    *,
+    trace: PathLike | None = None,
+    full_history: bool = False,
+    on_round: Callable[[int, float], None] | None = None,
+    **settings: Any,
+) -> Result:
+    """`run` on the caller's event loop. Cancelling it leaves nothing running."""
+    job = make_job(scenario, settings, trace=trace, full_history=full_history, on_round=on_round)
+    try:
+        result = await job.swarm()
+        if job.scenario.settings.searches:
+            result = await asyncio.to_thread(job.improve, result)
+    finally:
+        job.stop.set()
+    return result
+
+
+def compare(scenario: Scenario | PathLike, **settings: Any) -> dict[str, Plan]:
+    """The plans of both gains and of the four dispatch rules, by name."""
+    scenario = configure(scenario, settings)
+    plans = {
+        law: run(scenario, law=law, simulate=True, improve=0, iterations=0).plan
+        for law in ("dynamic", "static")
+    }
+    return plans | {rule: dispatch(scenario, rule) for rule in RULES}
+
+
+def check(scenario: Scenario | PathLike, plan: Plan | PathLike) -> Check:
+    """Drives a plan (or a plan.json or .sol file) again, for its broken rules and its costs."""
+    scenario = configure(scenario, {})
+    if isinstance(plan, Plan):
+        return check_plan(scenario, plan.trucks, plan.unserved)
+    return check_plan(scenario, *read_plan(Path(plan), scenario))
+
+
+def save(result: Result, folder: PathLike) -> list[Path]:
+    """Writes plan.json, run.json, stops.csv, report.html and, for a benchmark, plan.sol."""
+    from tara.reports.folder import write_folder
+
+    return write_folder(result, Path(folder))
+
+
+def configure(source: Scenario | PathLike, settings: dict[str, Any]) -> Scenario:
+    """The scenario with these settings in place of its own."""
+    scenario = source if isinstance(source, Scenario) else load(source)
+    changes = dict(settings)
+    if (trucks := changes.pop("trucks", None)) is not None:
+        scenario = scenario.with_trucks(trucks)
+    return replace(scenario, settings=scenario.settings.changed(changes)) if changes else scenario
+
+
+def make_job(
+    source: Scenario | PathLike,
+    settings: dict[str, Any],
+    *,
+    trace: PathLike | None = None,
+    **options: Any,
+) -> Job:
+    law: Law | None = settings["law"] if callable(settings.get("law")) else None
+    scenario = configure(source, (settings | {"law": name_of(law)}) if law else settings)
+    if law and scenario.settings.processes and "<" in scenario.settings.law:
+        raise InputError("a law for other processes must be a top-level function in a file")
+    return Job(scenario, law, Path(trace) if trace else None, **options)

@@ -1,0 +1,104 @@
+"""The value of one cell: text, a number, yes or no. Faults are ValueErrors that give the cause."""
+
+import datetime
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from tara.protocol.fields import LARGEST_NUMBER
+
+Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff")) | {0xA0: " ", 0x202F: " "}
+_NOTHING = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none"}
+_YES = {"yes", "y", "true", "t", "1", "x", "si", "s", "sim", "verdadero", "verdadeiro", "oui",
+        "vrai", "ja", "wahr", "✓", "✔"}  # fmt: skip
+_NO = {"no", "n", "false", "f", "0", "nao", "falso", "non", "faux", "nein", "falsch"}
+_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+
+
+def tidy(text: str) -> str:
+    """Without what a spreadsheet hides: padding, invisible marks, and wrappers that keep text."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = text.strip()
+    if text[:1] in ("=", "'") and (match := re.fullmatch(r"""="(.*)"|'([-+=@\d].*)""", text)):
+        return match[1] or match[2] or ""
+    return text
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))  # a workbook holds the code 17 as 17.0
+    return str(cell)
+
+
+def folded(cell: Cell) -> str:
+    """For comparing words: lower case, no accents."""
+    text = as_text(cell).casefold()
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _NOTHING
+
+
+def yes_or_no(cell: Cell) -> bool:
+    word = folded(cell).removesuffix(".0")
+    if word not in _YES and word not in _NO and not is_blank(cell):
+        raise ValueError(f"{as_text(cell)!r} is neither yes nor no")
+    return word in _YES
+
+
+class Numbers:
+    """Reads the numbers of one table. Its other cells settle whether 1,234 is about 1 or 1000."""
+
+    def __init__(self, cells: Iterable[Cell], decimal: str | None, separator: str) -> None:
+        self._decimal = decimal or _mark_in_use(cells)
+        self._separator = separator
+
+    def signed(self, cell: Cell) -> float:
+        if isinstance(cell, str):
+            value = self._parse(cell.replace("\u2212", "-"))
+        elif isinstance(cell, float | int) and not isinstance(cell, bool):
+            value = float(cell)
+        else:
+            raise ValueError(f"{as_text(cell)!r} is not a number")
+        if math.isnan(value) or abs(value) > LARGEST_NUMBER:
+            raise ValueError(f"{as_text(cell)} is out of range")
+        return value
+
+    def amount(self, cell: Cell) -> float:
+        if (value := self.signed(cell)) < 0:
+            raise ValueError(f"{as_text(cell)} is negative")
+        return value
+
+    def _parse(self, text: str) -> float:
+        if either := _EITHER.fullmatch(text):
+            decimal = self._decimal or ("." if self._separator == "," != either[1] else None)
+            if decimal is None:
+                raise ValueError(
+                    f"{text!r} is ambiguous: {either[1]!r} may mark decimals or thousands; "
+                    'set [reading] decimal = "." or ","'
+                )
+            return float(text.replace(either[1], "." if either[1] == decimal else ""))
+        if _PLAIN.fullmatch(text):
+            return float(text.replace(",", "."))
+        if grouped := _GROUPED.fullmatch(text):
+            return float(text.replace(grouped[1], "").replace(",", "."))
+        raise ValueError(f"{text!r} is not a number" if text else "it is empty")
+
+
+def _mark_in_use(cells: Iterable[Cell]) -> str | None:
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell) and not _EITHER.fullmatch(cell):
+            if _PLAIN.fullmatch(cell):
+                return "," if "," in cell else "."
+            if (grouped := _GROUPED.fullmatch(cell)) and grouped[2]:
+                return grouped[2]
+    return None

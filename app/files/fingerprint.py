@@ -1,0 +1,52 @@
+"""Telling whether stored results belong to this scenario and these settings."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from typing import Any
+
+from tara.coordinator.scenario import Scenario
+from tara.coordinator.settings import Settings
+
+# Stored files hold these digests, so a later field may join only where it is not at its default.
+_ORDER = "name", "location", "pallets", "earliest", "latest", "exclusive", "unloading"
+_TRUCKS = "name", "count", "capacity", "max_orders", "distance_cost", "fixed_cost"
+_SITE = "opens", "closes", "unload_rate", "loading", "speed", "detour", "distance_unit"
+
+_NO_EFFECT_ON_TRACE = "processes", "host_timeout", "patience", "improve", "iterations", "workers"
+
+
+def scenario_digest(scenario: Scenario) -> str:
+    """Of the problem itself: not of its name, its settings, or how its files were saved."""
+    travel = scenario.travel
+    facts = [
+        [[getattr(order, key) for key in _ORDER] for order in scenario.orders],
+        [[getattr(kind, key) for key in _TRUCKS] for kind in scenario.trucks],
+        [getattr(scenario.site, key) for key in _SITE],
+        [scenario.penalty.early, scenario.penalty.late, scenario.benchmark, scenario.rounding],
+        [scenario.depot, travel.locations],
+    ]
+    digest = hashlib.sha256(json.dumps(facts, default=bool).encode())
+    for table in (travel.hours, travel.distances, travel.coordinates, travel.points):
+        digest.update(b"-" if table is None else table.astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def trace_settings(settings: Settings) -> dict[str, Any]:
+    """The settings that shape a trace, flat and in JSON's types."""
+    flat = {}
+    for name, value in json.loads(json.dumps(asdict(settings))).items():
+        if isinstance(value, dict):
+            flat |= {f"{name}.{part}": item for part, item in value.items()}
+        elif name not in _NO_EFFECT_ON_TRACE:
+            flat[name] = value
+    return flat
+
+
+def changed_setting(stored: dict[str, Any], settings: Settings) -> str | None:
+    """Words for the first difference. A setting newer than the file was at its default."""
+    before = trace_settings(Settings()) | stored
+    for name, value in trace_settings(settings).items():
+        if before[name] != value:
+            return f"{name} was {before[name]!r} and is now {value!r}"
+    return None

@@ -1,0 +1,142 @@
+"""Plans on disk: our JSON, and the .sol files of VRPLIB."""
+
+import json
+import math
+import re
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from tara.coordinator.plan import Measures, Plan, Stop, Trip, TruckDay, Unserved
+from tara.coordinator.scenario import Scenario
+from tara.files.text import read_text
+from tara.protocol.errors import InputError
+from tara.result import Result
+
+FORMAT = 1
+
+
+def measures_of(measures: Measures) -> dict[str, float]:
+    return {item.name: getattr(measures, item.name) for item in fields(Measures)}
+
+
+def plan_json(result: Result) -> dict[str, Any]:
+    """Holds nothing that depends on timing, so a repeatable run gives the same bytes."""
+    plan, scenario = result.plan, result.scenario
+    document: dict[str, Any] = {"format": FORMAT, "scenario": scenario.name, **measures_of(plan)}
+    document |= {"rounds": result.rounds, "best_round": result.best_round}
+    document["verdict"] = result.verdict.value
+    if not scenario.benchmark:
+        document["distance_unit"] = scenario.site.distance_unit
+    if scenario.date:
+        document["date"] = scenario.date.isoformat()
+    if result.search:
+        swarm = result.swarm_plan
+        document["swarm"] = measures_of(swarm) | {"unserved": len(swarm.unserved)}
+    document["trucks"] = [asdict(day) for day in plan.trucks]
+    document["unserved"] = [asdict(entry) for entry in plan.unserved]
+    return document
+
+
+def run_json(result: Result) -> dict[str, Any]:
+    """How the run went: its settings, and what depends on timing."""
+    return {
+        "format": FORMAT,
+        "settings": asdict(result.scenario.settings),
+        "rounds_to_settle": result.rounds_to_settle,
+        "mean_staleness": result.history.staleness,
+        "max_staleness": float(result.history.max_staleness.max()),
+        "hosts": [vars(host) for host in result.hosts],
+        "strays": result.strays,
+        "warnings": result.warnings,
+        "search": result.search and asdict(result.search),
+    }
+
+
+def solution_text(plan: Plan) -> str:
+    trips = [trip for day in plan.trucks for trip in day.trips]
+    lines = [
+        f"Route #{number}: {' '.join(stop.order for stop in trip.stops)}"
+        for number, trip in enumerate(trips, 1)
+    ]
+    return "\n".join([*lines, f"Cost {round(plan.distance, 6)}\n"])
+
+
+def read_plan(path: Path, scenario: Scenario) -> tuple[list[TruckDay], list[Unserved]]:
+    text = read_text(path)
+    try:
+        if text.lstrip().startswith(("{", "[")):
+            return _from_json(json.loads(text))
+        return _from_solution(text, scenario), []
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _from_json(document: Any) -> tuple[list[TruckDay], list[Unserved]]:
+    if not isinstance(document, dict):
+        raise ValueError("a plan is one JSON object")
+    if document.get("format", FORMAT) != FORMAT:
+        raise ValueError(f"has format {document['format']!r}; this release reads {FORMAT}")
+    days = [
+        TruckDay(
+            _text(day, "truck", place),
+            tuple(_trip(*entry) for entry in _items(day, "trips", place)),
+        )
+        for day, place in _items(document, "trucks", "plan")
+    ]
+    unserved = [
+        Unserved(_text(entry, "order", place), str(entry.get("reason", "")))
+        for entry, place in _items({"unserved": []} | document, "unserved", "plan")
+    ]
+    return days, unserved
+
+
+def _trip(trip: dict[str, Any], place: str) -> Trip:
+    return Trip(
+        tuple(
+            Stop(_text(stop, "order", at), _time(stop, "start", at), _time(stop, "completion", at))
+            for stop, at in _items(trip, "stops", place)
+        )
+    )
+
+
+def _items(parent: dict[str, Any], key: str, place: str) -> list[tuple[dict[str, Any], str]]:
+    items = parent.get(key)
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise ValueError(f"{place}.{key} must be a list of objects")
+    return [(item, f"{place}.{key}[{k}]") for k, item in enumerate(items)]
+
+
+def _text(parent: dict[str, Any], key: str, place: str) -> str:
+    if type(parent.get(key)) not in (str, int):
+        raise ValueError(f"{place}.{key} must be a name, not {parent.get(key)!r}")
+    return str(parent[key])
+
+
+def _time(parent: dict[str, Any], key: str, place: str) -> float:
+    value: Any = parent.get(key)
+    if type(value) not in (int, float) or not abs(value) < 1e15:
+        raise ValueError(f"{place}.{key} must be a number, not {value!r}")
+    return float(value)
+
+
+def _from_solution(text: str, scenario: Scenario) -> list[TruckDay]:
+    """Customer k is the scenario's k-th order. Each route is one trip of the next truck."""
+    from vrplib.parse import parse_solution
+
+    for number, line in enumerate(text.splitlines(), 1):
+        if "Route" in line and not re.fullmatch(r"[^:]*:[\d\s]*", line):
+            raise ValueError(f"line {number}: expected 'Route #1: 5 3 7'")
+    routes = [route for route in parse_solution(text.expandtabs())["routes"] if route]
+    if not routes:
+        raise ValueError("neither a JSON plan nor a solution with 'Route #1: ...' lines")
+    trucks, names = list(scenario.fleet), dict(enumerate(scenario.by_name, 1))
+    return [
+        TruckDay(
+            trucks[k] if k < len(trucks) else f"route {k + 1}",
+            (Trip(tuple(Stop(names.get(n, f"#{n}"), math.nan, math.nan) for n in route)),),
+        )
+        for k, route in enumerate(routes)
+    ]

@@ -1,0 +1,71 @@
+"""Starts, watches and ends the host processes of `--processes`."""
+
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from time import monotonic
+from typing import Self
+
+from tara.coordinator.machine import Coordinator, Phase
+from tara.coordinator.settings import Settings
+from tara.protocol.address import Address
+from tara.protocol.messages import new_host_id
+
+FRUITLESS_RESTARTS = 5  # per host, with no round played in between
+
+
+class HostProcesses:
+    """A context manager. A host that dies is replaced, and none is left at the end."""
+
+    def __init__(self, address: Address, settings: Settings) -> None:
+        self.running: dict[bytes, subprocess.Popen[bytes]] = {}
+        self._address = address
+        self._settings = settings
+        self._started = self._restarts = self._round = 0
+
+    def __enter__(self) -> Self:
+        try:
+            for _ in range(self._settings.processes):
+                self._start()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for process in self.running.values():
+            process.kill()  # a host holds nothing worth saving
+        for process in self.running.values():
+            process.wait()
+
+    def watch(self, coordinator: Coordinator) -> None:
+        if coordinator.rounds.round > self._round:
+            self._round, self._restarts = coordinator.rounds.round, 0
+        for identity, process in list(self.running.items()):
+            if process.poll() is None:
+                continue
+            del self.running[identity]
+            why = f"its process ended with status {process.returncode}"
+            if process.returncode < 0:  # else its Goodbye may still be on the way
+                coordinator.lose(identity, why)
+            self._restarts += 1
+            if self._restarts > FRUITLESS_RESTARTS * self._settings.processes:
+                coordinator.fail(f"hosts keep dying; of the last, {why}", monotonic())
+            elif coordinator.phase in (Phase.GATHERING, Phase.RUNNING):
+                self._start()
+
+    def _start(self) -> None:
+        self._started += 1
+        identity, name = new_host_id(), f"local-{self._started}"
+        arguments = [str(os.getpid()), str(self._address), name, self._settings.law]
+        process = self.running[identity] = subprocess.Popen(
+            [sys.executable, "-P", "-m", "tara.launch.host", *arguments],
+            stdin=subprocess.PIPE,
+            stdout=2,  # a law's prints must not land in our JSON
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,  # so that Ctrl-C comes to us alone
+        )
+        assert process.stdin
+        with suppress(BrokenPipeError), process.stdin:
+            process.stdin.write(identity + b"\n")
