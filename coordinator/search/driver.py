@@ -1,0 +1,141 @@
+"""Runs searches side by side, within a budget of seconds or of iterations.
+
+Each worker anneals a plan of its own, in a thread, as the kernels release the interpreter lock.
+The budget is cut into heats, each from hot to cold, and a heat into stages. After a stage in the
+cold half, the workers with the worse plans go on from the better ones.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from threading import Event
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from tara.coordinator.jit import compiled
+from tara.coordinator.problem import Problem
+from tara.coordinator.schedule import Schedule
+from tara.coordinator.search.anneal import anneal
+from tara.coordinator.search.chain import Chain, new_chain
+from tara.coordinator.search.chance import new_dice
+from tara.coordinator.search.convert import to_days, to_schedule
+from tara.coordinator.search.model import Model, build_model
+from tara.protocol.arrays import Ints
+
+SearchProgress = Callable[[float, float], None]
+"""Called now and then with the share of the budget that is spent, and the best cost so far."""
+
+HOT = float(os.environ.get("HOT", 3.0))
+COLD = float(os.environ.get("COLD", 0.03))
+STAGES = int(os.environ.get("STAGES", 40))
+SHARE_FROM = float(os.environ.get("SHARE", 0.5))
+REPEATABLE_WORKERS = 4  # fixed, so that an iteration budget gives one plan on every machine
+SLICE_SECONDS = 0.01
+SLICE_ITERATIONS = 200
+
+
+class Found(NamedTuple):
+    schedule: Schedule
+    seconds: float
+    iterations: int
+    workers: int
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def search(
+    problem: Problem, start: Schedule, stop: Event, on_progress: SearchProgress | None = None
+) -> Found:
+    settings = problem.scenario.settings
+    count = settings.workers or (REPEATABLE_WORKERS if settings.iterations else available_cores())
+    if not len(problem):
+        return Found(start, 0.0, 0, count)
+    began = perf_counter()
+    model, places = build_model(problem)
+    days = to_days(problem, start, places)
+    chains = [new_chain(days, model, new_dice(settings.seed, k)) for k in range(count)]
+    prepared = perf_counter()
+    step = compiled(anneal, "the plan search", chains[0], model, 0, 1.0, 1.0)
+    began += perf_counter() - prepared  # compiling is not part of the budget
+    scale = _usual_cost(problem, model, places)
+    workers = [_Worker(chain, model, step, scale, stop) for chain in chains]
+    searching, seconds = perf_counter(), settings.improve - (perf_counter() - began)
+    with ThreadPoolExecutor(count) as threads:
+        for stage in range(STAGES):
+            span = stage / STAGES, (stage + 1) / STAGES
+            if settings.iterations:
+                steps = settings.iterations * (stage + 1) // STAGES - settings.iterations * stage // STAGES
+                work = [threads.submit(w.run_counted, *span, steps) for w in workers]
+            else:
+                work = [threads.submit(w.run_timed, span[1], searching, seconds) for w in workers]
+            for future in work:
+                future.result()
+            best = min(workers, key=_Worker.best_score)
+            if on_progress:
+                on_progress(span[1], best.best_score()[1])
+            if span[1] >= SHARE_FROM:
+                ranked = sorted(workers, key=_Worker.score)
+                for better, worse in zip(ranked[: count // 2], ranked[::-1], strict=False):
+                    worse.follow(better)
+    schedule = to_schedule(problem, best.chain.best, model)
+    return Found(schedule, perf_counter() - began, sum(w.iterations for w in workers), count)
+
+
+def _usual_cost(problem: Problem, model: Model, places: Ints) -> float:
+    """The cost of a short leg, which sets the scale of the temperature."""
+    near = places[model.neighbours[0, :, 1:11]]
+    legs = np.append(model.legs.distance[places[:, None], near], 0.1 * model.legs.distance[0].mean())
+    driving = float(legs[legs > 0].mean() * problem.fleet.distance_cost.mean()) if legs.any() else 0
+    return driving or 0.1 * max(model.terms.early, model.terms.late) or 1.0
+
+
+@dataclass
+class _Worker:
+    chain: Chain
+    model: Model
+    step: Callable[[Chain, Model, int, float, float], None]
+    scale: float
+    stop: Event
+    iterations: int = 0
+    per_slice: int = 1
+
+    def __post_init__(self) -> None:
+        self.step(self.chain, self.model, 0, 1.0, 1.0)
+
+    def score(self) -> tuple[int, float]:
+        return self.chain.tally[0].left_out, self.chain.tally[0].cost
+
+    def best_score(self) -> tuple[int, float]:
+        return self.chain.tally[0].best_left_out, self.chain.tally[0].best_cost
+
+    def run_timed(self, until: float, began: float, seconds: float) -> None:
+        while not self.stop.is_set() and (now := perf_counter()) < began + until * seconds:
+            spent = (now - began) / seconds
+            self._run(self.per_slice, spent, spent)
+            wanted = min(SLICE_SECONDS, seconds / 200)
+            pace = wanted / max(perf_counter() - now, 1e-6)
+            self.per_slice = max(1, int(self.per_slice * min(2.0, pace)))
+
+    def run_counted(self, since: float, until: float, iterations: int) -> None:
+        for done in range(0, iterations, SLICE_ITERATIONS):
+            if self.stop.is_set():
+                return
+            count = min(SLICE_ITERATIONS, iterations - done)
+            spent = [since + (until - since) * k / iterations for k in (done, done + count)]
+            self._run(count, *spent)
+
+    def follow(self, leader: "_Worker") -> None:
+        for days in (self.chain.trial, self.chain.kept):
+            days.stops[:], days.trucks[:] = leader.chain.kept
+        for name in ("cost", "left_out", "used"):
+            self.chain.tally[name] = leader.chain.tally[name]
+
+    def _run(self, iterations: int, since: float, until: float) -> None:
+        hot, cold = (self.scale * HOT * (COLD / HOT) ** spent for spent in (since, until))
+        self.step(self.chain, self.model, iterations, hot, cold)
+        self.iterations += iterations
