@@ -9,7 +9,9 @@ from tara.protocol.codec import BadFrame, decode, encode
 from tara.protocol.sockets import CoordinatorSockets
 
 
-async def serve_coordinator(coordinator: Coordinator, sockets: CoordinatorSockets, watch: Callable[[], None]) -> None:
+async def serve_coordinator(
+    coordinator: Coordinator, sockets: CoordinatorSockets, watch: Callable[[], None]
+) -> None:
     """Returns when the run is over and the hosts have been told. `watch` runs before each poll."""
     largest_answer = 4096 + 32 * len(coordinator.rounds.problem)
     while True:

@@ -11,7 +11,9 @@ TAIL_ROUNDS = 20
 
 class Verdict(StrEnum):
     CONVERGED = "converged"  # MSD stayed within tolerance
-    UNSETTLED = "unsettled"  # out of rounds, with MSD still falling, flat, or only just in tolerance
+    UNSETTLED = (
+        "unsettled"  # out of rounds, with MSD still falling, flat, or only just in tolerance
+    )
     OSCILLATING = "oscillating"  # out of rounds, with MSD going up and down
     DIVERGED = "diverged"  # it ended far worse than it began
     INTERRUPTED = "interrupted"

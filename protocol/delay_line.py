@@ -29,7 +29,10 @@ class DelayLine:
         sent = np.empty((_PAYLOAD + 2, len(orders)))
         sent[_DUE] = time + delays(self._link, batch)
         sent[_ORDER], sent[_ROUND], sent[_PAYLOAD], sent[_PAYLOAD + 1] = (
-            orders, round, first, second
+            orders,
+            round,
+            first,
+            second,
         )
         if self._link.duplicate:
             # The copy follows one unit of time later, and meets a fate of its own.

@@ -40,3 +40,13 @@ def prepare_folder(folder: Path) -> None:
         raise InputError(f"{folder}: cannot make this folder: {error.strerror}") from error
     if not os.access(folder, os.W_OK):
         raise InputError(f"{folder}: cannot write in this folder")
+
+
+def write_new_files(folder: Path, files: dict[str, str]) -> None:
+    """Writes all of them or, if one exists, none."""
+    for name in files:
+        if (folder / name).exists():
+            raise InputError(f"{folder / name} exists already, and is left as it is")
+    prepare_folder(folder)
+    for name, text in files.items():
+        write_atomically(folder / name, text)

@@ -102,5 +102,5 @@ def require(table: Table, columns: Mapping[str, int], keys: Collection[str]) -> 
         headers = ", ".join(repr(as_text(cell)) for cell in table.header.cells[:20])
         raise InputError(
             f"{table.place}, row {table.header.number}: no column for {' or '.join(missing)} "
-            f"among {headers}; name it in the scenario with [columns] {missing[0]} = \"...\""
+            f'among {headers}; name it in the scenario with [columns] {missing[0]} = "..."'
         )

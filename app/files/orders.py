@@ -73,7 +73,9 @@ class OrdersReader:
                 table.place,
             )
         header = table.header.at(columns.get("unloading"))
-        self._unloading = Durations(table.place, "unloading", units.unloading, header, self._numbers)
+        self._unloading = Durations(
+            table.place, "unloading", units.unloading, header, self._numbers
+        )
         self._first_row: dict[str, int] = {}
 
     def read(self) -> list[DatedOrder]:

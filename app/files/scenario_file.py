@@ -128,7 +128,9 @@ def _site_and_trucks(file: TomlFile, unit: str) -> tuple[Site, list[TruckType], 
             )
             position = latitude, longitude
     site = file.build(Site, "site", values | {"distance_unit": unit, "opens": 0})
-    opens = file.build(Site, "site", {"opens": values.get("opens", Site.opens), "closes": 1e9}).opens
+    opens = file.build(
+        Site, "site", {"opens": values.get("opens", Site.opens), "closes": 1e9}
+    ).opens
     # A depot that closes at 02:00 closes the night after it opens.
     site = replace(site, opens=opens, closes=site.closes + 24 * (site.closes < opens))
     entries = file.data.get("trucks", {})

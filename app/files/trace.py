@@ -50,7 +50,9 @@ class TraceFile:
             "completion": _in_file_order(rounds.problem, schedule.completion.tolist()),
             "truck": _in_file_order(rounds.problem, trucks),
         }
-        line.update(zip(("fresh", "mean_staleness", "max_staleness"), played.staleness, strict=True))
+        line.update(
+            zip(("fresh", "mean_staleness", "max_staleness"), played.staleness, strict=True)
+        )
         self._file.write(json.dumps(line, allow_nan=False).encode() + b"\n")
         self._file.flush()
 

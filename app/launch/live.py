@@ -69,7 +69,9 @@ async def _with_processes(rounds: Rounds, sockets: CoordinatorSockets, stop: Eve
     from tara.launch.processes import HostProcesses
 
     with HostProcesses(sockets.address, rounds.settings) as processes:
-        coordinator = _new_coordinator(rounds, sockets, rounds.settings.processes, processes.running)
+        coordinator = _new_coordinator(
+            rounds, sockets, rounds.settings.processes, processes.running
+        )
         await _serve(coordinator, sockets, stop, lambda: processes.watch(coordinator))
     return coordinator
 

@@ -48,3 +48,9 @@ def name_of(law: Law) -> str:
     if module.__name__ == "__main__":
         return f"{file}:{function}"
     return f"{module.__name__}:{function}"
+
+
+def source_of(law: Law) -> str:
+    """The text of the file that defines `law`, or nothing if there is none."""
+    path = Path(getattr(getattr(law, "__code__", None), "co_filename", ""))
+    return path.read_text("utf-8", "replace") if path.is_file() else ""

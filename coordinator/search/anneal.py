@@ -56,7 +56,9 @@ def _keep(chain: Chain, added: float, left_out: int) -> None:
     else:
         _save_best(chain)  # only on leaving it, as most bests are soon bettered
     for truck in chain.touched[: tally.touched]:
-        tally.used += int(chain.trial.trucks[truck].length > 0) - int(chain.kept.trucks[truck].length > 0)
+        tally.used += int(chain.trial.trucks[truck].length > 0) - int(
+            chain.kept.trucks[truck].length > 0
+        )
     settle(chain, chain.trial, chain.kept)
 
 

@@ -1,8 +1,8 @@
 """Runs searches side by side, within a budget of seconds or of iterations.
 
 Each worker anneals a plan of its own, in a thread, as the kernels release the interpreter lock.
-The budget is cut into heats, each from hot to cold, and a heat into stages. After a stage in the
-cold half, the workers with the worse plans go on from the better ones.
+The budget is cut into stages. After each stage of the colder half, the workers with the worse
+plans go on from the better ones.
 """
 
 import os
@@ -28,10 +28,9 @@ from tara.protocol.arrays import Ints
 SearchProgress = Callable[[float, float], None]
 """Called now and then with the share of the budget that is spent, and the best cost so far."""
 
-HOT = float(os.environ.get("HOT", 3.0))
-COLD = float(os.environ.get("COLD", 0.03))
-STAGES = int(os.environ.get("STAGES", 40))
-SHARE_FROM = float(os.environ.get("SHARE", 0.5))
+HOT, COLD = 5.0, 0.08  # temperatures, in costs of a short leg
+STAGES = 40
+SHARE_FROM = 0.5
 REPEATABLE_WORKERS = 4  # fixed, so that an iteration budget gives one plan on every machine
 SLICE_SECONDS = 0.01
 SLICE_ITERATIONS = 200
@@ -69,7 +68,10 @@ def search(
         for stage in range(STAGES):
             span = stage / STAGES, (stage + 1) / STAGES
             if settings.iterations:
-                steps = settings.iterations * (stage + 1) // STAGES - settings.iterations * stage // STAGES
+                steps = (
+                    settings.iterations * (stage + 1) // STAGES
+                    - settings.iterations * stage // STAGES
+                )
                 work = [threads.submit(w.run_counted, *span, steps) for w in workers]
             else:
                 work = [threads.submit(w.run_timed, span[1], searching, seconds) for w in workers]
@@ -89,7 +91,9 @@ def search(
 def _usual_cost(problem: Problem, model: Model, places: Ints) -> float:
     """The cost of a short leg, which sets the scale of the temperature."""
     near = places[model.neighbours[0, :, 1:11]]
-    legs = np.append(model.legs.distance[places[:, None], near], 0.1 * model.legs.distance[0].mean())
+    legs = np.append(
+        model.legs.distance[places[:, None], near], 0.1 * model.legs.distance[0].mean()
+    )
     driving = float(legs[legs > 0].mean() * problem.fleet.distance_cost.mean()) if legs.any() else 0
     return driving or 0.1 * max(model.terms.early, model.terms.late) or 1.0
 

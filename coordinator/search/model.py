@@ -59,7 +59,9 @@ def build_model(problem: Problem) -> tuple[Model, Ints]:
     hours = hours_between(problem.roads, rows[:, None], rows)
     distances = _with_transpose(distance)
     # One table in the processor's cache is much faster than four.
-    legs = Legs(*(distances if np.array_equal(hours, distance) else _with_transpose(hours)), *distances)
+    legs = Legs(
+        *(distances if np.array_equal(hours, distance) else _with_transpose(hours)), *distances
+    )
     scenario, fleet, depot = problem.scenario, problem.fleet, problem.depot
     left_out = 4 * distance.max() * fleet.distance_cost.max() + 2 * fleet.fixed_cost.max() + 1
     terms = Terms(
@@ -80,7 +82,9 @@ def _neighbours(problem: Problem, legs: Legs, places: Ints) -> Ints:
     nearest = np.empty((2, len(problem), count), np.int64)
     for order, place in enumerate(places.tolist()):
         apart = (legs.hours[place] + legs.hours_into[place])[places]
-        gap = np.maximum(orders.earliest - orders.latest[order], orders.earliest[order] - orders.latest)
+        gap = np.maximum(
+            orders.earliest - orders.latest[order], orders.earliest[order] - orders.latest
+        )
         for kind, unlike in enumerate((apart, apart + np.maximum(0.0, gap))):
             unlike[order] = -1.0
             # Ties at the cut go by order number, so that the lists are the same on every machine.

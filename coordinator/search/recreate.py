@@ -63,7 +63,10 @@ def _sort_pool(chain: Chain, model: Model) -> None:
             key = stop.earliest if draw == 8 else -stop.latest
         slot = count
         while slot and chain.pool_keys[slot - 1] > key:
-            chain.pool[slot], chain.pool_keys[slot] = chain.pool[slot - 1], chain.pool_keys[slot - 1]
+            chain.pool[slot], chain.pool_keys[slot] = (
+                chain.pool[slot - 1],
+                chain.pool_keys[slot - 1],
+            )
             slot -= 1
         chain.pool[slot], chain.pool_keys[slot] = order, key
 
@@ -82,7 +85,9 @@ def _find_place(chain: Chain, model: Model, order: int, only_spare: bool) -> Non
             if model.terms.hard:
                 scan_hard(days.stops, day, new, model.legs, chain.dice, best)
             else:
-                scan_soft(days.stops, day, new, model.legs, model.terms, chain.dice, best, shortlist)
+                scan_soft(
+                    days.stops, day, new, model.legs, model.terms, chain.dice, best, shortlist
+                )
         settle_shortlist(days, order, model.legs.hours, model.terms, chain.work, best, shortlist)
         if best.before != NONE and (stage == 0 or _is_good(chain, model, order)):
             return

@@ -105,7 +105,10 @@ def _trade_ends(chain: Chain, model: Model, cut: int, other_cut: int) -> None:
     """Each of two trucks drives the rest of the other's day, if that breaks no hard rule."""
     stops = chain.trial.stops
     _swap_ends(chain, model, cut, other_cut)
-    if chain.trial.trucks[stops[cut].truck].cost + chain.trial.trucks[stops[other_cut].truck].cost > 1e300:
+    if (
+        chain.trial.trucks[stops[cut].truck].cost + chain.trial.trucks[stops[other_cut].truck].cost
+        > 1e300
+    ):
         _swap_ends(chain, model, cut, other_cut)
     find_spares(chain, model)
 

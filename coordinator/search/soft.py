@@ -79,7 +79,9 @@ def _sum_up_heads(stops: Records, truck: Record, terms: Terms, work: Clockwork, 
     count, cost = 0, 0.0
     for entry in work.line[:size]:
         stop = stops[entry.stop]
-        count, rise = add_window(work.kinks, count, 0.0, entry.low, entry.high, terms.early, terms.late)
+        count, rise = add_window(
+            work.kinks, count, 0.0, entry.low, entry.high, terms.early, terms.late
+        )
         cost += rise
         wait, stop.head_slope = best_wait(work.kinks, count, 0.0)
         stop.soonest = stops[truck.last].soonest = entry.soonest

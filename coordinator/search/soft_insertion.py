@@ -85,7 +85,9 @@ def _least_strain(
     least = 1e300
     for kink in (ready, due, new.earliest, new.latest):
         time = max(kink, soonest)
-        strain = before.head_slope * max(0.0, ready - time) + after.tail_slope * max(0.0, time - due)
+        strain = before.head_slope * max(0.0, ready - time) + after.tail_slope * max(
+            0.0, time - due
+        )
         strain += terms.early * max(0.0, new.earliest - time)
         least = min(least, strain + terms.late * max(0.0, time - new.latest))
     return least

@@ -130,7 +130,9 @@ def _time_within_limits(line: Records, kinks: Records, stops: int, terms: Terms)
         floor = max(floor, entry.floor)
         if entry.ceiling < floor - EDGE:
             return math.inf
-        count, rise = add_window(kinks, count, floor, entry.low, entry.high, terms.early, terms.late)
+        count, rise = add_window(
+            kinks, count, floor, entry.low, entry.high, terms.early, terms.late
+        )
         count, squeeze = _pull_down(kinks, count, max(floor, entry.ceiling), math.inf)
         cost += rise + squeeze
         entry.trial, _ = best_wait(kinks, count, floor)

@@ -1,0 +1,43 @@
+"""Drive a plan again, and list its broken rules and costs. Exits with 1 if a rule is broken.
+
+examples:
+  tara check my-day out/plan.json
+  tara check C101.vrp C101.sol --rounding dimacs
+"""
+
+import argparse
+import json
+from dataclasses import asdict
+
+from tara.api import check
+from tara.cli import flags
+from tara.cli.console import print_table, say
+from tara.cli.show import show_unserved
+from tara.files.plan_file import FORMAT
+from tara.reports.wording import counted, figures
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=flags.SCENARIO_HELP)
+    parser.add_argument("plan", metavar="PLAN", help="a plan.json, or a VRPLIB .sol file")
+    parser.add_argument("--json", action="store_true", help="print the findings as JSON")
+    flags.add_scenario_flags(parser)
+
+
+def main(arguments: argparse.Namespace) -> int:
+    scenario = flags.scenario_from(arguments, arguments.scenario)
+    found = check(scenario, arguments.plan)
+    if arguments.json:
+        print(json.dumps({"format": FORMAT} | asdict(found), allow_nan=False))
+    else:
+        say(
+            f"{counted(len(found.broken), 'broken rule')}:"
+            if found.broken
+            else "No rule is broken."
+        )
+        for rule in found.broken:
+            say(f"  {rule}")
+        say()
+        print_table(figures(scenario, found).items(), "<>", "  ")
+        show_unserved(found.unserved)
+    return 1 if found.broken else 0

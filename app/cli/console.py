@@ -1,0 +1,79 @@
+"""Standard output for results; standard error for progress and warnings."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from tara.reports.printable import printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+Advance = Callable[[float, str], None]
+
+
+class _ToStandardError(logging.Handler):
+    """Looks the stream up each time, since a progress bar redirects it while it shows."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(printable(self.format(record)), file=sys.stderr, flush=True)
+
+
+def set_up_logging(verbose: bool) -> None:
+    handler, log = _ToStandardError(), logging.getLogger("tara")
+    layout = "%(asctime)s %(message)s" if verbose else "tara: %(message)s"
+    handler.setFormatter(logging.Formatter(layout, "%H:%M:%S"))
+    log.handlers[:] = [handler]
+    log.setLevel(logging.INFO if verbose else logging.WARNING)
+
+
+def complain(error: object) -> None:
+    for line in str(error).split("\n"):
+        print(f"tara: {printable(line)}", file=sys.stderr)
+
+
+def say(text: str = "") -> None:
+    print(printable(text))
+
+
+def print_table(rows: Iterable[Sequence[str]], align: str, indent: str = "") -> None:
+    """`align` has a < or > per column. Nothing is cut or wrapped, so it can be piped."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        parts = (f"{cell:{side}{n}}" for cell, side, n in zip(row, align, widths, strict=True))
+        print((indent + "  ".join(parts)).rstrip())
+
+
+class Bars:
+    """Progress bars, if standard error is a terminal."""
+
+    def __init__(self, progress: "Progress | None") -> None:
+        self._progress = progress
+
+    def add(self, name: str) -> Advance:
+        """Gives a function that takes the share done and a note."""
+        if (progress := self._progress) is None:
+            return lambda share, note: None
+        task = progress.add_task(printable(name), total=1.0, note="")
+        return lambda share, note: progress.update(task, completed=share, note=note)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Bars]:
+    if not sys.stderr.isatty():
+        yield Bars(None)
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    name, note = (
+        TextColumn(f"{{task.{x}}}", markup=False) for x in ("description", "fields[note]")
+    )
+    with Progress(
+        name, BarColumn(), note, TimeElapsedColumn(),
+        console=Console(stderr=True), transient=True, redirect_stdout=False,
+    ) as progress:  # fmt: skip
+        yield Bars(progress)

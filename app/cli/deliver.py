@@ -1,0 +1,53 @@
+"""What `run` and `coordinator` do once a swarm has ended: search, save and tell."""
+
+import argparse
+import json
+import logging
+from collections.abc import Callable
+from pathlib import Path
+
+from tara.api import save
+from tara.cli.console import Bars
+from tara.cli.show import show_hosts, show_result
+from tara.files.plan_file import plan_json
+from tara.job import Job
+from tara.result import Result
+
+log = logging.getLogger("tara")
+
+
+def round_bar(bars: Bars, name: str, rounds: int) -> Callable[[int, float], None]:
+    advance = bars.add(name)
+    return lambda round, msd: advance(round / rounds, f"round {round}, MSD {msd:.3g}")
+
+
+def improved(job: Job, result: Result, bars: Bars) -> Result:
+    if not job.scenario.settings.searches:
+        return result
+    advance = bars.add(f"{job.scenario.name}: search")
+    return job.improve(result, lambda share, cost: advance(share, f"cost {cost:,.1f}"))
+
+
+def save_to(result: Result, folder: Path | None) -> None:
+    if folder:
+        log.warning("wrote %s in %s", ", ".join(path.name for path in save(result, folder)), folder)
+
+
+def tell(result: Result, arguments: argparse.Namespace, *, hosts: bool) -> None:
+    if arguments.json:
+        print(json.dumps(plan_json(result), allow_nan=False))
+        return
+    show_result(result)
+    if hosts:
+        show_hosts(result)
+
+
+def mention_search(results: list[Result]) -> None:
+    if any(_could_gain(result) for result in results):
+        log.warning("the swarm ignores distance; add --improve 10 to search for a cheaper plan")
+
+
+def _could_gain(result: Result) -> bool:
+    scenario, plan = result.scenario, result.plan
+    stops = sum(len(trip.stops) for day in plan.trucks for trip in day.trips)
+    return not scenario.settings.searches and stops > 1 and plan.total_cost > 0

@@ -1,0 +1,89 @@
+"""Flags that several commands share. Those for settings are made from the settings themselves."""
+
+import argparse
+import tomllib
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from tara.api import configure, load
+from tara.coordinator.scenario import Scenario
+from tara.coordinator.settings import GROUPS, SHORT_FORMS, Settings
+from tara.launch.named_laws import refuse_unknown_law
+from tara.protocol.errors import InputError
+from tara.protocol.fields import Rule, rules
+from tara.protocol.links import Link
+
+SCENARIO_HELP = "a TOML file or its folder, a VRPLIB or Solomon file, or a bundled name"
+_METAVARS = {
+    "law": "LAW", "gain": "K", "delay": "ROUNDS", "jitter": "ROUNDS", "loss": "P", "period": "MS",
+    "improve": "SECONDS", "host_timeout": "SECONDS", "patience": "SECONDS",
+}  # fmt: skip
+
+
+def add_scenario_flags(parser: argparse.ArgumentParser, *, trucks: bool = True) -> None:
+    group = parser.add_argument_group("scenario")
+    if trucks:
+        group.add_argument("--trucks", type=int, metavar="N", help="use this many trucks")
+    group.add_argument("--date", metavar="YYYY-MM-DD", help="the shipping day to plan")
+    group.add_argument(
+        "--rounding", choices=("exact", "dimacs"), default="exact",
+        help="for benchmark files; dimacs cuts each leg to one decimal",
+    )  # fmt: skip
+
+
+def add_setting_flags(parser: argparse.ArgumentParser, without: Collection[str] = ()) -> None:
+    known, defaults = rules(Link) | rules(Settings), Settings()
+    for title, names in GROUPS.items():
+        group = parser.add_argument_group(title)
+        for name in (name for name in names if name not in without):
+            _add_flag(group, name, known[name], getattr(defaults, name, None))
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE",
+        help="any setting, such as to_coordinator.delay=2 or to_agents.burst_loss=0.1",
+    )  # fmt: skip
+
+
+def add_output_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--out", type=Path, metavar="DIR", help="write plan, stop list and report")
+    group.add_argument("--trace", type=Path, metavar="FILE", help="write a JSON line per round")
+    group.add_argument("--json", action="store_true", help="print the plan as JSON, and no more")
+
+
+def _add_flag(group: argparse._ArgumentGroup, name: str, rule: Rule, default: object) -> None:
+    text = rule.help + (" on the way to the agents" if name in SHORT_FORMS else "")
+    options: dict[str, Any] = {"type": rule.kind}
+    if rule.kind is bool:
+        options = {"action": argparse.BooleanOptionalAction}
+        text += " (default: yes)" if default else ""
+    else:
+        fallback = "|".join(rule.choices) or ("N" if rule.kind is int else "X")
+        options["metavar"] = _METAVARS.get(name, fallback)
+        text += f" (default: {default})" if default else ""
+    group.add_argument(f"--{name.replace('_', '-')}", help=text, **options)
+
+
+def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The settings on the command line, checked before any file is read."""
+    names = [name for group in GROUPS.values() for name in group]
+    given = {name: getattr(arguments, name, None) for name in names}
+    given = {name: value for name, value in given.items() if value is not None}
+    for assignment in getattr(arguments, "set", []):
+        name, equals, text = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set takes NAME=VALUE, not {assignment!r}")
+        try:
+            given[name.strip()] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            given[name.strip()] = text
+    refuse_unknown_law(Settings().changed(given).law)
+    return given
+
+
+def scenario_from(arguments: argparse.Namespace, source: str) -> Scenario:
+    """The scenario, with the flags winning over its file."""
+    settings = given_settings(arguments) | {"trucks": getattr(arguments, "trucks", None)}
+    scenario = configure(load(source, date=arguments.date, rounding=arguments.rounding), settings)
+    refuse_unknown_law(scenario.settings.law)
+    return scenario

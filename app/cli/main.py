@@ -1,0 +1,88 @@
+"""Picks the command, and turns errors into a message and an exit status.
+
+Each command is a module with `add_arguments` and `main`, and its docstring is its help. Only
+the one that runs is imported.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from tara.protocol.errors import InputError, RunError
+from tara.version import __version__
+
+COMMANDS = {
+    "run": "plan one or more scenarios",
+    "compare": "set both gains beside the dispatch rules",
+    "check": "drive a plan again, for broken rules and costs",
+    "fleet": "find how many trucks a day needs",
+    "study": "sweep settings, such as gain and delay",
+    "init": "start a scenario of your own",
+    "generate": "write a synthetic day",
+    "coordinator": "run the coordinator alone",
+    "agents": "run one host of agents",
+    "keys": "make keys for a coordinator and its hosts",
+}
+_EXAMPLES = """examples:
+  tara run                                  plan a bundled day
+  tara init my-day                          start your own
+  tara run my-day --improve 10 --out out    a cheaper plan, with a report
+  tara run --help                           more on one command
+"""
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    # tara multiplies no matrices, and starting these threads is a good part of a short run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        return _dispatch(list(sys.argv[1:] if words is None else words))
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, RunError, OSError) as error:
+        from tara.cli.console import complain
+
+        complain(error)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("tara: interrupted", file=sys.stderr)
+        return 130
+
+
+def _dispatch(words: list[str]) -> int:
+    if not words or words[0] not in COMMANDS:
+        parser = _parser("tara", "Plan truck deliveries with a swarm of order agents.", _EXAMPLES)
+        parser.add_argument("--version", action="version", version=f"tara {__version__}")
+        commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+        for name, summary in COMMANDS.items():
+            commands.add_parser(name, help=summary)
+        parser.parse_args(words)
+        parser.print_help(sys.stderr)
+        return 2
+    from tara.cli.console import set_up_logging
+
+    command = import_module(f"tara.cli.{words[0]}")
+    summary, _, examples = (command.__doc__ or "").partition("\n\n")
+    parser = _parser(f"tara {words[0]}", summary, examples)
+    parser.add_argument("-v", "--verbose", action="store_true", help="log what the hosts do")
+    command.add_arguments(parser)
+    arguments = parser.parse_intermixed_args(words[1:])
+    set_up_logging(arguments.verbose)
+    status: int = command.main(arguments)
+    sys.stdout.flush()
+    return status
+
+
+def _parser(name: str, summary: str, examples: str) -> argparse.ArgumentParser:
+    return argparse.ArgumentParser(
+        name,
+        description=summary,
+        epilog=examples,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # or a new flag could break a script that shortens an old one
+    )

@@ -1,0 +1,96 @@
+from dataclasses import fields, replace
+
+import msgpack
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tara.protocol.codec import BadFrame, OtherVersion, decode, encode
+from tara.protocol.messages import Arrivals, Completions, Deal, Finish, Goodbye, Hello, Welcome
+
+INTS, FLOATS = np.array([0, 7]), np.array([1.5, -1e12])
+ARRIVALS = Arrivals("r", 1, 2, 0.5, INTS, FLOATS, FLOATS, INTS)
+MESSAGES = [
+    Hello("ñandú", 1, 0),
+    Welcome("r", 1, "dynamic", 0.6, 1.0, False, 5571, 3.0),
+    Deal("r", 1, INTS, ["a", "007"], FLOATS, FLOATS, FLOATS, FLOATS, INTS),
+    Completions("r", 1, 2, 0.5, INTS, INTS, FLOATS, FLOATS),
+    ARRIVALS,
+    Finish("r", ""),
+    Goodbye("r", 3, "why"),
+]
+VALUES = st.recursive(
+    st.none()
+    | st.booleans()
+    | st.integers(-(2**63), 2**64 - 1)
+    | st.floats()
+    | st.text()
+    | st.binary(),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner, max_size=3)
+    ),
+)
+
+
+def same(a, b):
+    return type(a) is type(b) and all(
+        np.array_equal(getattr(a, f.name), getattr(b, f.name)) for f in fields(a)
+    )
+
+
+def assert_refused_or_sound(frame):
+    try:
+        message = decode(frame)
+    except BadFrame:
+        return
+    assert same(decode(encode(message)), message)
+
+
+@pytest.mark.parametrize("message", MESSAGES)
+def test_round_trip(message):
+    assert same(decode(encode(message)), message)
+
+
+def test_the_bytes_on_the_wire_are_as_documented():
+    assert msgpack.unpackb(encode(ARRIVALS)) == {
+        "version": 1, "type": "arrivals", "run": "r", "deal": 1, "round": 2, "sent": 0.5,
+        "orders": b"\0\0\0\0\7\0\0\0", "heard": b"\0\0\0\0\7\0\0\0",
+        "arrival": FLOATS.astype("<f8").tobytes(), "memory": FLOATS.astype("<f8").tobytes(),
+    }  # fmt: skip
+
+
+@given(st.sampled_from(MESSAGES), st.data())
+def test_any_value_in_any_field_is_refused_or_sound(message, data):
+    body = msgpack.unpackb(encode(message))
+    body[data.draw(st.sampled_from(sorted(body)))] = data.draw(VALUES)
+    assert_refused_or_sound(msgpack.packb(body))
+
+
+@given(st.sampled_from(MESSAGES), st.integers(0, 300), st.integers(0, 4), st.binary(max_size=4))
+def test_damaged_bytes_are_refused_or_sound(message, at, cut, junk):
+    frame = encode(message)
+    assert_refused_or_sound(frame[:at] + junk + frame[at + cut :])
+
+
+@pytest.mark.parametrize(
+    ("frame", "cause"),
+    [
+        (b"", "malformed"),
+        (b"\x91" * 5000, "malformed"),
+        (encode(replace(ARRIVALS, arrival=np.array([1.0]))), "malformed"),
+        (encode(replace(ARRIVALS, arrival=np.array([1.0, np.nan]))), "not finite"),
+        (encode(replace(ARRIVALS, sent=np.inf)), "not finite"),
+        (b"x" * 9000, "oversized"),
+    ],
+    ids=range(6),
+)
+def test_each_fault_has_its_cause(frame, cause):
+    with pytest.raises(BadFrame, match=cause):
+        decode(frame, 8000)
+
+
+def test_another_version_is_told_apart():
+    with pytest.raises(OtherVersion) as caught:
+        decode(msgpack.packb({"version": 2, "type": "anything"}))
+    assert caught.value.version == 2

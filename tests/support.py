@@ -1,0 +1,112 @@
+"""Helpers and generators that several test files use."""
+
+import json
+import random
+import socket
+import sys
+import time
+from pathlib import Path
+
+import psutil
+
+import tara
+
+DATA = Path(__file__).parent / "data"
+ROOT = Path(__file__).parent.parent
+TARA = [sys.executable, "-m", "tara"]
+PAPER_SETS = ["paper-24", "paper-31", "paper-43", "paper-54"]
+
+
+def read_trace(path):
+    return [json.loads(line) for line in Path(path).read_text().splitlines()]
+
+
+def lines_in(path):
+    return Path(path).read_bytes().count(b"\n") if Path(path).exists() else 0
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.005)
+    return value
+
+
+def is_gone(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def free_port():
+    """One whose successor is free too, below the range that outgoing connections draw from."""
+    while True:
+        port = random.SystemRandom().randrange(15000, 30000)
+        with socket.socket() as first, socket.socket() as second:
+            try:
+                first.bind(("127.0.0.1", port))
+                second.bind(("127.0.0.1", port + 1))
+            except OSError:
+                continue
+            return port
+
+
+def random_scenario(seed, orders=25, trucks=4, places=7, benchmark=False):
+    """Awkward on purpose: ties, detours that beat direct legs, short depot hours, huge orders."""
+    rng = random.Random(seed)
+    names = [f"P{k}" for k in range(rng.randint(2, places))]
+    grain = rng.choice([0.5, 0.01])
+
+    def table(longest):
+        return [
+            [(a != b) * grain * rng.randint(0, int(longest / grain)) for b in names] for a in names
+        ]
+
+    travel = rng.choice([
+        lambda: tara.Travel(names, table(3)),
+        lambda: tara.Travel(names, table(3), distances=table(90)),
+        lambda: tara.Travel(names, coordinates=[(rng.uniform(40, 41), rng.uniform(0, 2)) for _ in names]),
+    ])()  # fmt: skip
+    day = []
+    for number in range(rng.randint(1, orders)):
+        opens = rng.randint(8, 50) / 2
+        window = rng.choice([(opens, opens), (opens, opens + rng.randint(1, 6)), (0, 24)])
+        pallets = rng.choice([0, 3, 7.5, 10, 10, 15, 20, 30, 45, 70])
+        unloading = rng.choice([None, None, 0, 1.25])
+        day.append(
+            tara.Order(
+                f"O{number}", rng.choice(names), pallets, *window, rng.random() < 0.15, unloading
+            )
+        )
+    fleet = [
+        tara.TruckType(
+            name, rng.randint(1, trucks), rng.choice([20, 30, 60]), rng.randint(1, 5),
+            rng.choice([0.3, 0.5, 1]), rng.choice([0, 0, 80]),
+        )
+        for name in "AB"[: rng.randint(1, 2)]
+    ]  # fmt: skip
+    return tara.Scenario(
+        orders=day,
+        travel=travel,
+        depot=names[0],
+        trucks=fleet,
+        site=tara.Site(
+            rng.choice([0, 4, 6]),
+            30 if benchmark else rng.choice([10, 16, 22]),
+            loading=rng.choice([0, 0.5]),
+        ),
+        penalty=tara.Penalty(rng.choice([0, 30, 100]), rng.choice([20, 100, 100])),
+        benchmark=benchmark,
+    )
+
+
+def simple_scenario(orders, hours=1.0, **more):
+    """Every order is at X, `hours` from the depot D."""
+    travel = tara.Travel(["D", "X"], [[0, hours], [hours, 0]])
+    return tara.Scenario(orders=orders, travel=travel, depot="D", **more)
+
+
+def stops_of(plan):
+    return {s.order: s for day in plan.trucks for trip in day.trips for s in trip.stops}
