@@ -6,13 +6,16 @@ INSTALL := $(BIN)/pip install --quiet --config-settings editable_mode=strict -e
 FILES := $(shell find agents app configs coordinator protocol -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 LINKED := build/linked-$(FILES)
 
-.PHONY: demo test lint format bench-setup clean
+.PHONY: demo test namespaces lint format bench-setup clean
 
 demo: $(LINKED)
 	$(BIN)/tara run
 
 test: .venv/dev $(LINKED)
 	$(BIN)/pytest -q
+
+namespaces: $(LINKED)
+	tests/namespaces.sh
 
 lint: .venv/dev $(LINKED)
 	$(BIN)/ruff check .

@@ -73,13 +73,14 @@ class Exchange:
         orders, arrival, memory, heard = answer.orders, answer.arrival, answer.memory, answer.heard
         if not in_order:
             newer = heard > self.heard[orders]
-            orders, arrival, memory, heard = (x[newer] for x in (orders, arrival, memory, heard))
+            orders, heard = orders[newer], heard[newer]
+            arrival, memory = arrival[newer], memory[newer]
         self.arrival[orders], self.memory[orders], self.heard[orders] = arrival, memory, heard
 
     def report(self, time: float, round: int, orders: Ints) -> None:
         """Sends these agents' arrival times on their way to the assignment."""
         if self.up:
-            self.up.put(time, round, orders, self.arrival[orders], self.heard[orders] * 1.0)
+            self.up.put(time, round, orders, self.arrival[orders], self.heard[orders].astype(float))
 
     def gather(self, time: float, round: int) -> tuple[float, float, float]:
         """Takes in what has come since `round`; gives the fresh share, mean and most staleness."""

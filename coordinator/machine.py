@@ -122,7 +122,8 @@ class Coordinator:
         elif isinstance(message, Arrivals):
             fault = self._on_arrivals(self.members[host], message, now)
         else:
-            fault = self._on_goodbye(host, message, now)
+            self._on_goodbye(host, message, now)
+            return
         if fault:
             self._count(host, fault)
 

@@ -64,8 +64,8 @@ def _table(
     given: ArrayLike | None,
     rows: Sequence[str],
     columns: Sequence[str],
-    least: ArrayLike,
-    most: ArrayLike,
+    least: float | tuple[float, float],
+    most: float | tuple[float, float],
 ) -> Floats | None:
     if given is None:
         return None

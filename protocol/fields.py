@@ -6,7 +6,7 @@ One declaration gives the Python argument, the scenario key, the flag and the er
 import math
 from dataclasses import dataclass, field, fields
 from numbers import Real
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from tara.protocol.errors import InputError, suggestion
 
@@ -26,7 +26,7 @@ class Rule:
     positive: bool = False
     choices: tuple[str, ...] = ()
 
-    def checked(self, name: str, value: object) -> object:
+    def checked(self, name: str, value: object) -> Any:
         """The value as this rule's type, or an error that names it."""
         if self.kind in (int, float):
             return self._number(name, value)
@@ -39,7 +39,8 @@ class Rule:
         return value
 
     def _number(self, name: str, value: Any) -> object:
-        if isinstance(value, bool) or not isinstance(value, int | float | Real) or value != value:
+        is_number = isinstance(value, int | float | Real) and not isinstance(value, bool)
+        if not is_number or value != value:
             wanted = "a number"
         elif self.positive and value <= 0:
             wanted = "above 0"
@@ -56,7 +57,7 @@ class Rule:
 
 def setting(default: T, kind: type, help: str, **limits: Any) -> T:
     """A field that `check_fields` holds to `Rule(kind, help, **limits)`."""
-    return cast(T, field(default=default, metadata={"rule": Rule(kind, help, **limits)}))
+    return field(default=default, metadata={"rule": Rule(kind, help, **limits)})
 
 
 def rules(cls: Any) -> dict[str, Rule]:

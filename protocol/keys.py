@@ -79,7 +79,9 @@ def _write_certificate(path: Path, public: bytes, secret: bytes | None = None) -
     text = b'metadata\ncurve\n    public-key = "%s"\n' % public
     if secret:
         text += b'    secret-key = "%s"\n' % secret
-    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    for folder in reversed(path.parents):
+        if not folder.is_dir():
+            folder.mkdir(mode=0o700)
     with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
         file.write(text)
 

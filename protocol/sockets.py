@@ -3,13 +3,14 @@
 Sending never blocks, and every queue is bounded. What a full queue loses is sent again.
 """
 
+import errno
 import logging
 import math
 import socket as system
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import zmq
 import zmq.asyncio
@@ -24,6 +25,7 @@ from tara.protocol.messages import HOST_ID_BYTES
 log = logging.getLogger("tara.sockets")
 
 QUEUE_FRAMES = 64
+_READABLE = int(zmq.POLLIN)
 _HANDSHAKE_EVENTS = (
     zmq.EVENT_HANDSHAKE_SUCCEEDED
     | zmq.EVENT_HANDSHAKE_FAILED_AUTH
@@ -67,10 +69,9 @@ class _Sockets:
     def _drain(socket: zmq.Socket[bytes]) -> Iterator[list[bytes]]:
         # Bounded, so that a flood cannot keep the caller from its timers.
         for _ in range(4 * QUEUE_FRAMES):
-            try:
-                yield socket.recv_multipart(zmq.NOBLOCK)
-            except zmq.Again:
+            if not cast(int, socket.get(zmq.EVENTS)) & _READABLE:
                 return
+            yield socket.recv_multipart(zmq.NOBLOCK)
 
 
 class _AllowList:
@@ -107,9 +108,8 @@ class CoordinatorSockets(_Sockets):
 
     def receive(self) -> Iterator[tuple[bytes, bytes]]:
         """The host id and frame of what has come in. Several parts read as an empty frame."""
-        if self._publisher.get(zmq.EVENTS) & zmq.POLLIN:  # type: ignore[operator]
-            for event, *_ in self._drain(self._publisher):
-                self._note_subscription(event)
+        for event, *_ in self._drain(self._publisher):
+            self._note_subscription(event)
         for host, *frames in self._drain(self._router):
             yield host, frames[0] if len(frames) == 1 else b""
 
@@ -159,7 +159,7 @@ def _bind(socket: zmq.Socket[bytes], address: Address) -> int:
         try:
             socket.bind(str(address))
         except zmq.ZMQError as error:
-            if error.errno != zmq.ENODEV:
+            if error.errno != errno.ENODEV:
                 raise
             # ZeroMQ binds to numbers and interface names only.
             socket.bind(str(replace(address, host=system.gethostbyname(address.host))))

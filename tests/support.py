@@ -64,11 +64,15 @@ def random_scenario(seed, orders=25, trucks=4, places=7, benchmark=False):
             [(a != b) * grain * rng.randint(0, int(longest / grain)) for b in names] for a in names
         ]
 
-    travel = rng.choice([
-        lambda: tara.Travel(names, table(3)),
-        lambda: tara.Travel(names, table(3), distances=table(90)),
-        lambda: tara.Travel(names, coordinates=[(rng.uniform(40, 41), rng.uniform(0, 2)) for _ in names]),
-    ])()  # fmt: skip
+    travel = rng.choice(
+        [
+            lambda: tara.Travel(names, table(3)),
+            lambda: tara.Travel(names, table(3), distances=table(90)),
+            lambda: tara.Travel(
+                names, coordinates=[(rng.uniform(40, 41), rng.uniform(0, 2)) for _ in names]
+            ),
+        ]
+    )()
     day = []
     for number in range(rng.randint(1, orders)):
         opens = rng.randint(8, 50) / 2
@@ -82,11 +86,15 @@ def random_scenario(seed, orders=25, trucks=4, places=7, benchmark=False):
         )
     fleet = [
         tara.TruckType(
-            name, rng.randint(1, trucks), rng.choice([20, 30, 60]), rng.randint(1, 5),
-            rng.choice([0.3, 0.5, 1]), rng.choice([0, 0, 80]),
+            name,
+            rng.randint(1, trucks),
+            rng.choice([20, 30, 60]),
+            rng.randint(1, 5),
+            rng.choice([0.3, 0.5, 1]),
+            rng.choice([0, 0, 80]),
         )
         for name in "AB"[: rng.randint(1, 2)]
-    ]  # fmt: skip
+    ]
     return tara.Scenario(
         orders=day,
         travel=travel,

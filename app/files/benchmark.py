@@ -109,7 +109,7 @@ def _scenario(instance: dict[str, Any], name: str, rounding: str) -> Scenario:
         cut = np.floor(np.round(travel.distances * 10, 6)) / 10
         travel = Travel(names, distances=cut, points=travel.points)
     orders = [
-        Order(node, node, float(demand[k]), *windows[k].tolist(), unloading=float(service[k]))
+        Order(node, node, demand[k], windows[k, 0], windows[k, 1], unloading=service[k])
         for k, node in enumerate(names)
         if k
     ]

@@ -34,7 +34,7 @@ def scenario_digest(scenario: Scenario) -> str:
 
 def trace_settings(settings: Settings) -> dict[str, Any]:
     """The settings that shape a trace, flat and in JSON's types."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in json.loads(json.dumps(asdict(settings))).items():
         if isinstance(value, dict):
             flat |= {f"{name}.{part}": item for part, item in value.items()}

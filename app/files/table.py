@@ -123,19 +123,19 @@ def _marks(text: str) -> str:
 def _csv_rows(text: str, separator: str, path: Path) -> Iterator[Row]:
     # The last line is ours. If it is not a row of its own, an open quote has swallowed it.
     reader = csv.reader(io.StringIO(text + "\n\x01"), delimiter=separator, skipinitialspace=True)
-    number = 0
 
     def records() -> Iterator[list[str]]:
-        nonlocal number
+        number = 1
         try:
-            for number, cells in enumerate(reader, 1):
+            for cells in reader:
+                if cells == ["\x01"]:
+                    return
                 if cells and cells[-1].endswith("\x01"):
-                    if cells != ["\x01"]:
-                        raise csv.Error
-                else:
-                    yield cells
+                    raise csv.Error
+                yield cells
+                number += 1
         except csv.Error:
-            if number > 1 or separator in text[:1000]:
+            if separator in text[:1000]:  # else this separator was only being tried
                 cause = "a quote is opened and never closed, or a cell is far too long"
                 raise InputError(f"{path}, row {number}: {cause}") from None
 

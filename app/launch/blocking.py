@@ -21,7 +21,7 @@ def block_on(work: Coroutine[Any, Any, T]) -> T:
         from concurrent.futures import ThreadPoolExecutor
 
         with ThreadPoolExecutor(1) as thread:
-            return thread.submit(block_on, work).result()
+            return thread.submit(lambda: block_on(work)).result()
     with asyncio.Runner(loop_factory=_new_loop) as runner:
         return runner.run(work)
 

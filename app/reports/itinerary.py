@@ -80,7 +80,7 @@ class _Reader:
             loads = ready
         loads = loads if previous else min(loads, site.closes)
         deferred = loads >= site.opens + 24 - 1e-6 and not self.scenario.benchmark
-        at, free, distance, visits = depot, ready + site.loading, 0.0, []
+        at, free, distance, visits = depot, ready + site.loading, 0.0, list[Visit]()
         before = previous.visits[-1].order.name if previous else None
         for stop, order in zip(trip.stops, orders, strict=True):
             soonest = free + self._hours(at, order.location)

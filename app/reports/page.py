@@ -22,7 +22,7 @@ MOST_SHEETS = 1000
 MOST_EXCEPTIONS = 2000
 
 
-def fill_template(name: str, **values: Any) -> str:
+def fill_template(name: str, /, **values: Any) -> str:
     environment = Environment(
         loader=PackageLoader("tara.reports"),
         autoescape=True,

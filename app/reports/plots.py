@@ -65,7 +65,7 @@ def route_map(result: Result, ax: Axes | None = None) -> Axes:
         ]
         spokes = [[depot, path[end]] for path in paths for end in (0, -1)]
         faint = {"alpha": 0.45 if few else 0.12, "linewidth": 0.7}
-        ax.add_collection(LineCollection(spokes, color=colour, linestyle=dash, **faint))  # type: ignore[arg-type]
+        ax.add_collection(LineCollection(spokes, color=colour, linestyle=dash, **faint))
         gaps = [part for path in paths for part in (path, np.full((1, 2), np.nan))]
         ax.plot(
             *np.vstack(gaps).T, color=colour, linestyle=dash, marker="o",
@@ -73,8 +73,14 @@ def route_map(result: Result, ax: Axes | None = None) -> Axes:
         )  # fmt: skip
     if 0 < len(days) <= 16:
         labels = [literal(day.truck) for day in days]
-        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-        ax.legend(ax.lines[-len(days) :], labels, fontsize=9, frameon=False, **place)
+        ax.legend(
+            ax.lines[-len(days) :],
+            labels,
+            fontsize=9,
+            frameon=False,
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+        )
     ax.plot(*depot, "s", color=INK, markersize=9, markeredgecolor="white")
     for name in {order.location for order in scenario.orders} - {scenario.depot} if few else ():
         ax.annotate(

@@ -32,7 +32,7 @@ class Cell:
         if row.get("rounds_to_settle"):
             self.settled[row["rounds_to_settle"]] += 1
         for name in _AVERAGED:
-            self._sums[name] += row.get(name, row["best_msd"])
+            self._sums[name] += row[name if name in row else "best_msd"]  # a rule has no tail
         if len(msd):
             # A run that stopped early counts with its last value from then on.
             rounds = max(len(msd), len(self._log_msd))

@@ -48,7 +48,7 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Study:
-    """`scenarios` are loaded once, here. A `synthetic-N` is not among them, as each seed has its own."""
+    """`scenarios` holds all but the `synthetic-N`, of which each seed has its own."""
 
     name: str
     description: str
@@ -121,7 +121,7 @@ def load_study(source: str) -> Study:
         tables = file.data.get("sweep", [])
         if not tables:
             raise InputError("no [sweep] table; it lists the values of each setting to vary")
-    shared, sweeps = file.table("settings"), []
+    shared, sweeps = file.table("settings"), list[Sweep]()
     scenarios: dict[str, Scenario] = {}
     for nth, table in enumerate(tables if isinstance(tables, list) else [tables]):
         with file.within("sweep", nth):
@@ -164,7 +164,7 @@ def _sweep(shared: dict[str, Any], table: dict[str, Any], default_name: str) -> 
 
 def _flat(table: dict[str, Any]) -> dict[str, Any]:
     """TOML reads `to_agents.tail = 2` as a table in a table."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         parts = value.items() if isinstance(value, dict) else ()
         flat |= {f"{key}.{part}": item for part, item in parts} or {key: value}

@@ -68,12 +68,14 @@ KINDS = {
         "rounds to settle",
         "Median over the seeds that settled, in a band from the 10th to the 90th percentile. "
         "Open marker: only some seeds settled. No marker: none did.",
-        figures.settling, lambda results: _only_tara(results) and results.others(), figures.delay_axis,
+        figures.settling, lambda results: _only_tara(results) and results.others(),
+        figures.delay_axis,
     ),
     "stability": Kind(
         "stability map",
         "The line is the bound for a lone point-window order without the predictor.",
-        figures.stability_map, lambda results: figures.delay_axis(results) and _varies("gain", results),
+        figures.stability_map,
+        lambda results: figures.delay_axis(results) and _varies("gain", results),
     ),
     "fleet": Kind(
         "time violation and cost by fleet size", "Mean over seeds.",

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from tara.coordinator.stability import critical_gain, set_delay
 from tara.reports.style import DASHES, MARKERS, SERIES, VERMILION, dressed, literal, new_figure
-from tara.studies.cells import Key, SweepResults, label
+from tara.studies.cells import MSD_FLOOR, Key, SweepResults, label
 from tara.studies.definition import scenario_at
 
 MOST_PANELS = 24
@@ -33,7 +33,9 @@ def msd_by_round(results: SweepResults) -> Figure:
         for number, (key, cell) in enumerate(cells.items()):
             rounds = np.arange(1, len(cell.msd) + 1)
             look = _look(number) | {"marker": "", "linewidth": 1.2}
-            ax.semilogy(rounds, cell.msd, label=literal(label(lines, key)) or "MSD", **look)
+            ax.plot(rounds, cell.msd, label=literal(label(lines, key)) or "MSD", **look)
+    highest = max(np.max(line.get_ydata()) for ax in figure.axes for line in ax.lines)
+    figure.axes[0].set(ylim=(MSD_FLOOR / 2, 4 * float(highest)), yscale="log")
     return _finish(figure, "round", "MSD (h²)")
 
 
@@ -53,8 +55,9 @@ def settling(results: SweepResults) -> Figure:
                 m if c.share_settled < 1 else math.nan
                 for m, c in zip(middle, cells.values(), strict=True)
             ]
-            ax.plot(x, partly, **(look | {"linestyle": "", "markerfacecolor": "white"}))
-            ax.update_datalim([(ax.convert_xunits(value), 0) for value in x])
+            look.update(linestyle="", markerfacecolor="white")
+            ax.plot(x, partly, **look)
+            ax.plot(x, np.zeros(len(x)), linestyle="")  # keeps 0, and every x, in view
     return _finish(figure, across, "rounds to settle")
 
 

@@ -79,7 +79,7 @@ class Store:
         if stored != identity:
             raise InputError(
                 f"{self._path.parent} holds results of another study, or of this one before its "
-                "settings, scenarios or clock changed; give another --out, or --fresh to discard them"
+                "settings, scenarios or clock changed; give another --out, or --fresh to start over"
             )
 
     def _remove_outputs(self) -> None:

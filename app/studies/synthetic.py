@@ -18,7 +18,7 @@ _MILES_PER_DEGREE = math.radians(EARTH_RADIUS["miles"])
 def synthetic_day(
     orders: int, seed: int = 0, *, trucks: int | None = None, locations: int | None = None
 ) -> Scenario:
-    """3 in 10 windows are points, half are ranges, the rest are open. 1 order in 10 is exclusive."""
+    """Of the windows, 30% are points, 50% ranges and 20% open. 10% of orders are exclusive."""
     Rule(int, "", least=1, most=MAX_ORDERS).checked("orders", orders)
     places = max(2, round(0.8 * orders)) if locations is None else locations
     Rule(int, "", least=2, most=MAX_ORDERS).checked("locations", places)
@@ -44,7 +44,7 @@ def synthetic_day(
             (opens, opens) if kind < 0.3 else (opens, opens + length) if kind < 0.8 else (0, 24)
         )
         location, pallets = names[1 + int(draw() * (places - 1))], 4 + int(draw() * 21)
-        day.append(Order(f"O{number:03}", location, pallets, *window, exclusive=draw() < 0.1))
+        day.append(Order(f"O{number:03}", location, pallets, window[0], window[1], draw() < 0.1))
     return Scenario(
         name=f"synthetic-{orders}",
         orders=day,

@@ -46,7 +46,8 @@ def new_chain(days: Days, model: Model, dice: Dice) -> Chain:
     return Chain(
         days.copy(), days.copy(), days.copy(), tally, touched, np.zeros(trucks, np.bool_),
         candidates, scanned,
-        np.zeros(orders, np.int64), np.zeros(orders), np.zeros(len(model.type_starts) - 1, np.int64),
+        np.zeros(orders, np.int64), np.zeros(orders),
+        np.zeros(len(model.type_starts) - 1, np.int64),
         records(1 + SHORTLIST, cost="f8", driving="f8", before="i8", way="i8"),
         new_clockwork(orders), dice,
     )  # fmt: skip

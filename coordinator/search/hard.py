@@ -1,4 +1,4 @@
-"""Days under benchmark rules: one trip and hard windows. An insertion is judged in constant time."""
+"""Days under benchmark rules: one trip and hard windows. An insertion is judged in O(1)."""
 
 import math
 

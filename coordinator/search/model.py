@@ -18,7 +18,7 @@ NEIGHBOURS = 100
 
 
 class Legs(NamedTuple):
-    """Each table also transposed, so that legs into a place lie side by side too. The depot is 0."""
+    """Each table also transposed, so that legs into a place lie side by side. The depot is 0."""
 
     hours: Floats
     hours_into: Floats

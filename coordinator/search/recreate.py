@@ -95,7 +95,7 @@ def _find_place(chain: Chain, model: Model, order: int, only_spare: bool) -> Non
 
 @inlined
 def _is_good(chain: Chain, model: Model, order: int) -> bool:
-    """Whether the place found costs no more than a trip of its own, which far trucks could drive."""
+    """Whether the place costs no more than a trip of its own, which a far truck could drive."""
     best, place = chain.places[0], chain.trial.stops[order].place
     day = chain.trial.trucks[chain.trial.stops[best.before].truck]
     own_trip = model.legs.distance[0, place] + model.legs.distance[place, 0]

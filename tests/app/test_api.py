@@ -14,9 +14,13 @@ import tara
 from tara.studies.synthetic import synthetic_day
 
 FLAGS = {
-    "dynamic": [], "static": ["--law", "static", "--gain", 0.4], "start-zero": ["--start", "zero"],
-    "no-wait": ["--no-wait"], "delay-3": ["--delay", 3], "delay-3-predict": ["--delay", 3, "--predict"],
-}  # fmt: skip
+    "dynamic": [],
+    "static": ["--law", "static", "--gain", 0.4],
+    "start-zero": ["--start", "zero"],
+    "no-wait": ["--no-wait"],
+    "delay-3": ["--delay", 3],
+    "delay-3-predict": ["--delay", 3, "--predict"],
+}
 
 
 def halfway(feedback):

@@ -98,12 +98,25 @@ def test_generate_writes_the_day_that_a_study_would_use(cli):
 @pytest.mark.parametrize(
     "words",
     [
-        "run --gain 0", "run --loss 2", "run --law pid", "run --rounds 0", "run --trucks 0",
-        "run --improve nan", "run --set nonsense", "run --date tomorrow", "run --rounding dimacs",
-        "run --law missing.py:law", "run --out /dev/null/x", "run --trace /dev/null/x", "plan",
-        "agents --connect nowhere", "coordinator --hosts 0", "study nothing", "fleet paper-24 --from 0",
+        "run --gain 0",
+        "run --loss 2",
+        "run --law pid",
+        "run --rounds 0",
+        "run --trucks 0",
+        "run --improve nan",
+        "run --set nonsense",
+        "run --date tomorrow",
+        "run --rounding dimacs",
+        "run --law missing.py:law",
+        "run --out /dev/null/x",
+        "run --trace /dev/null/x",
+        "plan",
+        "agents --connect nowhere",
+        "coordinator --hosts 0",
+        "study nothing",
+        "fleet paper-24 --from 0",
     ],
-)  # fmt: skip
+)
 def test_bad_usage_exits_with_2(cli, words):
     status, out, err = cli(*words.split())
     assert (status, out, bool(err)) == (2, "", True)

@@ -9,6 +9,7 @@ import pytest
 from support import free_port, wait_until
 
 import tara
+from tara.files.sources import BUNDLED
 from tara.studies.definition import EXHIBITS, bundled_studies, load_study
 from tara.studies.exhibits import KINDS
 
@@ -40,8 +41,8 @@ GATED = '[sweep]\nscenario = "day"\nlaw = "law.py:law"\nloss = 0.3\nseeds = 40\n
 
 
 @pytest.fixture(autouse=True)
-def files(in_empty_folder, cli):
-    cli("generate", "day", "--orders", 1)
+def files(in_empty_folder):
+    shutil.copytree(BUNDLED / "scenarios" / "lone-order", "day")
     Path("small.toml").write_text(SMALL)
     Path("gated.toml").write_text(GATED)
     Path("law.py").write_text(
@@ -78,7 +79,7 @@ def test_results_of_a_changed_study_are_never_mixed_in(cli):
     assert cli("study", "small.toml", "--workers", 1)[0] == 0
     before = rows("study-small")
     with Path("day/orders.csv").open("a") as file:
-        file.write("extra,L10002,5,,,no\n")
+        file.write("extra,Customer,5,,\n")
     status, _, err = cli("study", "small.toml")
     assert (status, "--fresh" in err, rows("study-small")) == (2, True, before)
     assert cli("study", "small.toml", "--fresh", "--workers", 1)[0] == 0

@@ -93,7 +93,8 @@ def test_a_guessed_encoding_is_announced_and_can_be_set(caplog):
         ORDERS.replace(",", " , ").replace("X", "x\u00a0"),
         "".join(f",{line},note\n\n" for line in ORDERS.splitlines()),
         ORDERS.replace("\nB", "\n" + HEAD + "B") + "Total,,15\nPrinted by the night shift\n",
-        "Order No.,Customer,Location Code,Qty,Window Start,WINDOW_END\nA,Acme,X,10,8,10\nB,Bolt,Y,5,-,n/a",
+        "Order No.,Customer,Location Code,Qty,Window Start,WINDOW_END\n"
+        "A,Acme,X,10,8,10\nB,Bolt,Y,5,-,n/a",
         "id,site,pallets,window\nA,X,10.0,08:00 - 10:00\nB,Y,5,",
     ],
 )
@@ -111,10 +112,29 @@ def test_a_column_map_and_the_warning_that_leads_to_it(caplog):
 
 @pytest.mark.parametrize(
     "text",
-    ["14:30", "14:30:00", "2:30 PM", "2:30pm", "02:30 p. m.", "14.5", "14,5", "14h30", "1430", "0.604166667",
-     "2026-04-03 14:30", "2026-04-03T14:30:00", "13/04/2026 2:30 PM", "4/13/26 14:30", "03.04.2026 14:30",
-     "3-Apr-2026 14:30", "Apr 3, 2026 2:30 PM", "Fri 3 Apr 2026 14:30", "46115.6041666667", "1899-12-30 14:30"],
-)  # fmt: skip
+    [
+        "14:30",
+        "14:30:00",
+        "2:30 PM",
+        "2:30pm",
+        "02:30 p. m.",
+        "14.5",
+        "14,5",
+        "14h30",
+        "1430",
+        "0.604166667",
+        "2026-04-03 14:30",
+        "2026-04-03T14:30:00",
+        "13/04/2026 2:30 PM",
+        "4/13/26 14:30",
+        "03.04.2026 14:30",
+        "3-Apr-2026 14:30",
+        "Apr 3, 2026 2:30 PM",
+        "Fri 3 Apr 2026 14:30",
+        "46115.6041666667",
+        "1899-12-30 14:30",
+    ],
+)
 def test_spellings_of_half_past_two(text):
     assert window(text, text) == (14.5, 14.5)
 
@@ -122,11 +142,15 @@ def test_spellings_of_half_past_two(text):
 @pytest.mark.parametrize(
     ("ends", "hours"),
     [
-        (("09:00", ""), (9, 24)), (("", "09:00"), (0, 9)), (("22:00", "02:00"), (22, 26)),
-        (("9:00", "00:00"), (9, 24)), (("12:00 AM", "12:00 PM"), (0, 12)), (("17:00", "33:00"), (17, 33)),
+        (("09:00", ""), (9, 24)),
+        (("", "09:00"), (0, 9)),
+        (("22:00", "02:00"), (22, 26)),
+        (("9:00", "00:00"), (9, 24)),
+        (("12:00 AM", "12:00 PM"), (0, 12)),
+        (("17:00", "33:00"), (17, 33)),
         (("2026-04-03 17:00", "2026-04-04 09:00"), (17, 33)),
     ],
-)  # fmt: skip
+)
 def test_open_ended_and_overnight_windows(ends, hours):
     assert window(*ends) == hours
 
@@ -161,10 +185,20 @@ def test_what_is_ambiguous_names_the_setting_that_settles_it(orders, setting, ex
 
 
 def test_all_bad_rows_are_reported_at_once():
-    rows = "A,Z,1,,\nA,X,1,,\nC,X,-1,,\n\nD,X,nan,,\nE,X,1,14:00,10:00\nF,X,1,25:61,\nG,X,1,5,8,9\n,X,1,,\nH,X,,,"
+    rows = "A,Z,1,,\nA,X,1,,\nC,X,-1,,\n\nD,X,nan,,\nE,X,1,14:00,10:00\n"
+    rows += "F,X,1,25:61,\nG,X,1,5,8,9\n,X,1,,\nH,X,,,"
     lines = fault(HEAD + rows).splitlines()
-    causes = ["unknown location 'Z'", "duplicate order 'A', first in row 2", "negative", "not a number",
-              "reversed", "no time of day", "6 cells under 5", "empty", "empty"]  # fmt: skip
+    causes = [
+        "unknown location 'Z'",
+        "duplicate order 'A', first in row 2",
+        "negative",
+        "not a number",
+        "reversed",
+        "no time of day",
+        "6 cells under 5",
+        "empty",
+        "empty",
+    ]
     for line, row, cause in zip(lines, [2, 3, 4, 6, 7, 8, 9, 10, 11], causes, strict=True):
         assert line.startswith(f"orders.csv, row {row}")
         assert cause in line
@@ -173,12 +207,17 @@ def test_all_bad_rows_are_reported_at_once():
 @pytest.mark.parametrize(
     ("orders", "words"),
     [
-        ("", "empty"), (HEAD, "no orders"), ("a,b\n1,2", "found no header"), (b"\x89PNG\0\1\2\xff" * 9, "not a text"),
-        (HEAD + 'A,X,1,,\n"B,X,1,,\nC,X,1,,', "row 3: a quote is opened"), (b"PK\x03\x04junk", "cannot read this workbook"),
-        ("order,pedido,location,pallets\nA,B,X,1", "could each be order"), (HEAD + "A,X,1,,\n" * 500_000, "limit of 200,000 rows"),
+        ("", "empty"),
+        (HEAD, "no orders"),
+        ("a,b\n1,2", "found no header"),
+        (b"\x89PNG\0\1\2\xff" * 9, "not a text"),
+        (HEAD + 'A,X,1,,\n"B,X,1,,\nC,X,1,,', "row 3: a quote is opened"),
+        (b"PK\x03\x04junk", "cannot read this workbook"),
+        ("order,pedido,location,pallets\nA,B,X,1", "could each be order"),
+        (HEAD + "A,X,1,,\n" * 500_000, "limit of 200,000 rows"),
     ],
     ids=range(8),
-)  # fmt: skip
+)
 def test_files_that_cannot_be_read(orders, words):
     assert words in fault(orders)
 

@@ -71,12 +71,15 @@ class World:
     def deliver(self, identity, to_host, frame):
         if not to_host:
             self.coordinator.receive(identity, decode(frame), self.now)
-        elif (host := self.hosts.get(identity)) and not host.done:
-            if self.frozen.get(identity, 0) <= self.now:
-                for agent in host.receive(decode(frame), self.now):
-                    agent.act()
-                for reply in [host.leave()] if host.done else host.poll(self.now):
-                    self.post(identity, False, reply)
+        elif (
+            (host := self.hosts.get(identity))
+            and not host.done
+            and self.frozen.get(identity, 0) <= self.now
+        ):
+            for agent in host.receive(decode(frame), self.now):
+                agent.act()
+            for reply in [host.leave()] if host.done else host.poll(self.now):
+                self.post(identity, False, reply)
 
     def step(self):
         self.now += 0.05

@@ -25,7 +25,7 @@ def improved(scenario, iterations=2000, **more):
 
 
 def best_timing(stops, site, penalty, step):
-    """Tries every completion time on a grid. A stop is (way back or None, lead, earliest, latest)."""
+    """Tries every time on a grid. A stop is (way back or None, lead, earliest, latest)."""
     grid = np.arange(0, 150, step)
     least = np.where(grid == site.opens + site.loading, 0.0, np.inf)
     for way_back, lead, earliest, latest in stops:
@@ -84,11 +84,17 @@ def tiny_scenario(seed, benchmark):
             Order(name, rng.choice("xyz"), rng.choice([5, 10, 20]), *window, rng.random() < 0.1, 1)
         )
     return tara.Scenario(
-        orders=orders, travel=tara.Travel(list("dxyz"), hours), depot="d", benchmark=benchmark,
-        trucks=[tara.TruckType("s", 1, 20, 2, 0.3), tara.TruckType("l", 1, 45, 4, 0.5, rng.choice([0, 150]))],
+        orders=orders,
+        travel=tara.Travel(list("dxyz"), hours),
+        depot="d",
+        benchmark=benchmark,
+        trucks=[
+            tara.TruckType("s", 1, 20, 2, 0.3),
+            tara.TruckType("l", 1, 45, 4, 0.5, rng.choice([0, 150])),
+        ],
         site=tara.Site(4, 40 if benchmark else rng.choice([14, 22])),
         penalty=tara.Penalty(rng.choice([20, 100]), 100),
-    )  # fmt: skip
+    )
 
 
 def cost_of_day(scenario, kind, trips):

@@ -41,10 +41,14 @@ def test_an_outage_loses_just_its_stretch():
 
 
 def test_the_same_orders_stay_slow():
-    drawn = fates(Link(slow_delay=4, slow_share=0.25, slow_orders=["O3", "O4", "O5"]))
+    drawn = fates(
+        Link(slow_delay=4, slow_share=0.25, slow_orders=["O3", "O4", "O5"]),
+        [f"O{k}" for k in range(20_000)],
+        rounds=5,
+    )
     assert (drawn == drawn[0]).all()
     assert drawn[0, 3:6].tolist() == [4, 4, 4]
-    assert (drawn[0] == 4).mean() == pytest.approx(0.25, abs=0.06)
+    assert (drawn[0] == 4).mean() == pytest.approx(0.25, abs=0.01)
 
 
 def test_fate_depends_on_seed_and_name_but_not_on_other_orders():
