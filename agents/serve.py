@@ -3,6 +3,7 @@
 import logging
 from time import monotonic
 
+from tara.agents.collector import rare_collections
 from tara.agents.machine import Host
 from tara.agents.tasks import AgentTasks
 from tara.protocol.address import Address
@@ -21,6 +22,11 @@ async def serve_host(
     host: Host, address: Address, identity: bytes, keys: HostKeys | None = None
 ) -> None:
     """Runs the host until the run ends. If cancelled, it says goodbye first."""
+    with rare_collections():
+        await _serve(host, address, identity, keys)
+
+
+async def _serve(host: Host, address: Address, identity: bytes, keys: HostKeys | None) -> None:
     tasks = AgentTasks()
     try:
         while not host.done:

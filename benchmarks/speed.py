@@ -40,7 +40,7 @@ def swarm(orders: int, rounds: int, *, active: bool = True, stock_loop: bool = F
     times: list[float] = []
     settings = {"rounds": rounds, "stop_early": False, "law": restless if active else "dynamic"}
     day = synthetic_day(orders, locations=400)
-    Assigner(Problem(synthetic_day(1)), wait=True, compile=True)  # loads numba
+    Assigner(Problem(synthetic_day(1)), wait=True, compile=True, indexed=True)  # loads numba
     began = perf_counter()
     job = make_job(day, settings, on_round=lambda *_: times.append(perf_counter()))
     (asyncio.run if stock_loop else block_on)(job.swarm())

@@ -1,4 +1,4 @@
-"""Peak memory of `tara study`, workers included, for a small study and one 20 times as large."""
+"""Peak memory of `tara study`, workers included, at 500 runs and at 10,000."""
 
 import subprocess
 import sys
@@ -33,6 +33,4 @@ if __name__ == "__main__":
     for label, few, many in zip(
         ("main", "worker"), peak_bytes(500), peak_bytes(10_000), strict=True
     ):
-        print(
-            f"{label}: {few / 1e6:.0f} MB at 500 runs, {many / 1e6:.0f} MB at 10,000: {many / few:.2f}"
-        )
+        print(f"{label}: {few / 1e6:.0f} MB, then {many / 1e6:.0f} MB: {many / few:.2f} times")

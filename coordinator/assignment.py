@@ -23,7 +23,7 @@ from tara.protocol.window import EDGE
 # Loading numba takes about as long as plain Python needs for this many offers.
 COMPILE_FROM_OFFERS = 1_000_000
 # Up to here, asking every truck is faster than keeping the index.
-INDEX_FROM_TRUCKS = 256
+INDEX_FROM_TRUCKS = 64
 
 
 class Score(NamedTuple):

@@ -53,7 +53,7 @@ def build_index(problem: Problem) -> TruckIndex:
         largest[node] = max(largest[2 * node], largest[2 * node + 1])
         leftmost[node] = leftmost[2 * node]
     locations = len(problem.scenario.travel.locations)
-    zone, least_hours = split_into_zones(problem.roads, locations, 2 * math.isqrt(count))
+    zone, least_hours = split_into_zones(problem.roads, locations, 3 * math.isqrt(count))
     pallets = problem.orders.pallets
     sizes = np.unique(np.sort(pallets)[np.arange(ROOM_CLASSES) * len(pallets) // ROOM_CLASSES])
     head, tail = np.zeros((2, len(least_hours), len(sizes)), np.int64)

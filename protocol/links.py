@@ -89,7 +89,8 @@ class Batch:
         bits += steps.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
         for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
             bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
-        return np.ldexp(((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)).astype(np.float64), -53)
+        draws: Floats = ((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+        return draws
 
 
 def _delay(link: Link, batch: Batch) -> float:

@@ -3,9 +3,9 @@
 Sending never blocks, and every queue is bounded. What a full queue loses is sent again.
 """
 
+import asyncio
 import errno
 import logging
-import math
 import socket as system
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,7 +13,6 @@ from dataclasses import replace
 from typing import Any, cast
 
 import zmq
-import zmq.asyncio
 from zmq.utils.monitor import parse_monitor_message
 
 from tara.protocol.address import Address
@@ -25,7 +24,7 @@ from tara.protocol.messages import HOST_ID_BYTES
 log = logging.getLogger("tara.sockets")
 
 QUEUE_FRAMES = 64
-_READABLE = int(zmq.POLLIN)
+_EVENTS, _READABLE = int(zmq.EVENTS), int(zmq.POLLIN)  # enums are slow
 _HANDSHAKE_EVENTS = (
     zmq.EVENT_HANDSHAKE_SUCCEEDED
     | zmq.EVENT_HANDSHAKE_FAILED_AUTH
@@ -34,23 +33,39 @@ _HANDSHAKE_EVENTS = (
 )
 
 
+def _is_readable(socket: zmq.Socket[bytes]) -> bool:
+    return bool(cast(int, socket.get(_EVENTS)) & _READABLE)
+
+
 class _Sockets:
     """Sockets in a context of their own, awaited together and read without blocking."""
 
     def __init__(self, address: Address) -> None:
         self.address = address
         self._context = zmq.Context()
-        self._poller = zmq.asyncio.Poller()
-        self._watched: list[zmq.asyncio.Socket] = []
+        self._watched: list[zmq.Socket[bytes]] = []
 
     async def wait(self, seconds: float) -> None:
-        """Returns when there is something to read, or after `seconds`."""
-        await self._poller.poll(max(1, math.ceil(seconds * 1000)))
+        """Returns when there may be something to read, or after `seconds`."""
+        # A ZeroMQ descriptor signals changes, not waiting messages, so look before sleeping.
+        if any(map(_is_readable, self._watched)):
+            await asyncio.sleep(0)
+            return
+        # zmq.asyncio's poller does the same, but takes a tenth of a round of 1,000 orders.
+        loop, changed = asyncio.get_running_loop(), asyncio.Event()
+        descriptors = [socket.fileno() for socket in self._watched]
+        timer = loop.call_later(max(seconds, 0.001), changed.set)
+        for descriptor in descriptors:
+            loop.add_reader(descriptor, changed.set)
+        try:
+            await changed.wait()
+        finally:
+            timer.cancel()
+            for descriptor in descriptors:
+                loop.remove_reader(descriptor)
 
     def close(self, linger_ms: int = 0) -> None:
-        for watched in self._watched:
-            watched.close(linger_ms)
-        self._context.destroy(0)
+        self._context.destroy(linger_ms)
 
     def _open(self, kind: int) -> zmq.Socket[bytes]:
         socket = self._context.socket(kind)
@@ -61,15 +76,14 @@ class _Sockets:
         return self._watch(socket)
 
     def _watch(self, socket: zmq.Socket[bytes]) -> zmq.Socket[bytes]:
-        self._watched.append(zmq.asyncio.Socket.from_socket(socket))
-        self._poller.register(self._watched[-1], zmq.POLLIN)
+        self._watched.append(socket)
         return socket
 
     @staticmethod
     def _drain(socket: zmq.Socket[bytes]) -> Iterator[list[bytes]]:
         # Bounded, so that a flood cannot keep the caller from its timers.
         for _ in range(4 * QUEUE_FRAMES):
-            if not cast(int, socket.get(zmq.EVENTS)) & _READABLE:
+            if not _is_readable(socket):
                 return
             yield socket.recv_multipart(zmq.NOBLOCK)
 
@@ -120,8 +134,8 @@ class CoordinatorSockets(_Sockets):
         socket.send(frame, zmq.NOBLOCK)
 
     def close(self, linger_ms: int = 0) -> None:
-        for watched in self._watched:
-            watched.close(linger_ms)
+        for socket in self._watched:
+            socket.close(linger_ms)
         if self._authenticator:
             # Only now: a CURVE socket without its authenticator admits anyone.
             self._authenticator.stop()
@@ -236,4 +250,5 @@ class HostSockets(_Sockets):
 
     def close(self, linger_ms: int = 0) -> None:
         self._dealer.monitor(None, 0)
+        self._subscriber.close(0)  # an unsent subscription is not worth waiting for
         super().close(linger_ms)

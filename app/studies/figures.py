@@ -32,7 +32,7 @@ def msd_by_round(results: SweepResults) -> Figure:
     for ax, cells in drawn:
         for number, (key, cell) in enumerate(cells.items()):
             rounds = np.arange(1, len(cell.msd) + 1)
-            look = _look(number) | {"marker": "", "linewidth": 1.2}
+            look: dict[str, Any] = _look(number) | {"marker": "", "linewidth": 1.2}
             ax.plot(rounds, cell.msd, label=literal(label(lines, key)) or "MSD", **look)
     highest = max(np.max(line.get_ydata()) for ax in figure.axes for line in ax.lines)
     figure.axes[0].set(ylim=(MSD_FLOOR / 2, 4 * float(highest)), yscale="log")
