@@ -28,7 +28,7 @@ _NO_DEADLINE = LARGEST_NUMBER / 10
 
 def read_benchmark(path: Path, rounding: str) -> Scenario:
     try:
-        instance = _parse(read_text(path))
+        instance = _parse(read_text(path).replace("\xa0", " "))
         _refuse_unmodelled(instance)
         return _scenario(instance, path.stem, rounding)
     except InputError as error:

@@ -48,6 +48,10 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _NOTHING
 
 
+def is_sum(label: Cell) -> bool:
+    return re.fullmatch(r"(grand |sub)?total(es|s)?:?|suma?", folded(label)) is not None
+
+
 def yes_or_no(cell: Cell) -> bool:
     word = folded(cell).removesuffix(".0")
     if word not in _YES and word not in _NO and not is_blank(cell):

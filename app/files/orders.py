@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from tara.coordinator.scenario import MAX_NAME, MAX_ORDERS, Order
 from tara.files.calendar import Calendar
-from tara.files.cells import Cell, Numbers, as_text, folded, is_blank, yes_or_no
+from tara.files.cells import Cell, Numbers, as_text, is_blank, is_sum, yes_or_no
 from tara.files.durations import Durations
 from tara.files.headers import find_columns, has_columns, require
 from tara.files.locations import Places, read_position
@@ -160,9 +160,8 @@ class OrdersReader:
         """A sum below the orders, or a remark that stands alone in its row."""
         filled = [cell for cell in row.cells if cell != ""]
         place = row.at(self._columns.get("location", self._columns.get("latitude")))
-        is_sum = re.fullmatch(r"(grand |sub)?total(es|s)?:?|suma?", folded(filled[0]))
         is_remark = len(filled) == 1 and re.search(r"^#|\S\s+\S+\s+\S", as_text(filled[0]))
-        if is_remark or (is_sum and (place == "" or place is filled[0])):
+        if is_remark or (is_sum(filled[0]) and (place == "" or place is filled[0])):
             log.warning("%s, row %d: skipped %r", self._table.place, row.number, filled[0])
             return True
         return False

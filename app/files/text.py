@@ -42,13 +42,15 @@ def read_text(path: Path) -> str:
 def decode(content: bytes, path: Path, legacy: str | None = None) -> str:
     """Unicode shows itself. For anything else `legacy` is used, or a guess that is announced."""
     try:
-        text = _as_unicode(content)
+        text = _as_unicode(content, legacy)
         if text is None:
             encoding = legacy or _guess(content, path)
             text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: not valid {error.encoding} text") from error
+        raise InputError(
+            f"{path}, line {line}: not valid {error.encoding} text; save it as UTF-8"
+        ) from error
     except LookupError as error:
         raise InputError(f"{path}: unknown encoding {legacy!r}") from error
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
@@ -57,7 +59,7 @@ def decode(content: bytes, path: Path, legacy: str | None = None) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _as_unicode(content: bytes) -> str | None:
+def _as_unicode(content: bytes, legacy: str | None) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding)
@@ -68,7 +70,9 @@ def _as_unicode(content: bytes) -> str | None:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        if content.startswith(codecs.BOM_UTF8):
+        # Legacy text is hardly ever valid UTF-8 by chance, so a mixture is a damaged file.
+        odd = re.findall("[^\0-\x7f]", content[: 2**20].decode("utf-8", "replace"))
+        if odd and 2 * odd.count("\ufffd") <= len(odd) and not legacy:
             raise
         return None
 

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -22,6 +23,7 @@ def read_sheets(
     try:
         if content.startswith(b"PK"):
             _refuse_if_too_large(content, path)
+            content = _with_errors_as_text(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if wanted is not None and wanted not in book.sheet_names:
             raise InputError(f"{path}: no sheet {wanted!r}{suggestion(wanted, book.sheet_names)}")
@@ -30,7 +32,7 @@ def read_sheets(
             (name, iter(book.get_sheet_by_name(name).to_python(skip_empty_area=False)))
             for name in ([wanted] if wanted else visible)
         ]
-    except (CalamineError, zipfile.BadZipFile, OSError) as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, RuntimeError) as error:
         raise InputError(f"{path}: cannot read this workbook: {error}") from error
 
 
@@ -48,3 +50,12 @@ def _refuse_if_too_large(content: bytes, path: Path) -> None:
                         f"{path}: a sheet reaches to {(corner[1] + corner[2]).decode()}, "
                         f"past the limit of {MAX_CELLS:,} cells; delete its unused rows and columns"
                     )
+
+
+def _with_errors_as_text(content: bytes) -> bytes:
+    """calamine reads #N/A as an empty cell, which would pass for an order without a window."""
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(out, "w") as target:
+        for name in dict.fromkeys(source.namelist()):
+            target.writestr(name, re.sub(rb'(<c [^>]*)\bt="e"', rb'\1t="str"', source.read(name)))
+    return out.getvalue()

@@ -1,6 +1,7 @@
 """A plan as a driver lives it: when to leave, what to unload, and why a window is missed."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from tara.coordinator.plan import Plan, Stop, Trip
 from tara.coordinator.roads import leg_distance, leg_hours, roads_of
@@ -9,12 +10,13 @@ from tara.coordinator.trucks import next_opening
 from tara.reports.wording import clock, duration
 
 ON_TIME = 0.5 / 60  # hours; anything less does not show on a clock
+_UNSETTLED = "its arrival time had not settled; more rounds or --improve may mend it"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Visit:
     order: Order
-    arrives: float
+    soonest: float  # when the truck could be there
     start: float
     completion: float
     state: str  # "on time", "early", "late" or "deferred"
@@ -62,6 +64,9 @@ def itineraries(scenario: Scenario, plan: Plan) -> list[Itinerary]:
         for trip in day.trips:
             tours.append(reader.tour(trip, tours[-1] if tours else None))
         result.append(Itinerary(day.truck, scenario.fleet[day.truck], tours))
+        for visit, following in pairwise(result[-1].visits):
+            if visit.state == "early" and following.start - following.soonest < ON_TIME:
+                visit.reason = f"starting later would delay {following.order.name}"
     return result
 
 
@@ -76,17 +81,15 @@ class _Reader:
         orders = [self.scenario.by_name[stop.order] for stop in trip.stops]
         leaves = trip.stops[0].start - self._hours(depot, orders[0].location)
         loads = leaves - site.loading
-        if next_opening(site.opens, site.closes, loads + 1e-6) > loads + 1e-6 and previous:
-            loads = ready
-        loads = loads if previous else min(loads, site.closes)
-        deferred = loads >= site.opens + 24 - 1e-6 and not self.scenario.benchmark
+        if (opening := next_opening(site.opens, site.closes, loads)) > loads + ON_TIME:
+            loads = opening - 24 + site.closes - site.opens  # it leaves at night, loaded before
+        deferred = ready >= site.opens + 24
         at, free, distance, visits = depot, ready + site.loading, 0.0, list[Visit]()
         before = previous.visits[-1].order.name if previous else None
         for stop, order in zip(trip.stops, orders, strict=True):
             soonest = free + self._hours(at, order.location)
-            arrives = soonest if visits else stop.start
             off_by, state, reason = self._judge(stop, order, soonest, before, deferred)
-            visits.append(Visit(order, arrives, stop.start, stop.completion, state, off_by, reason))
+            visits.append(Visit(order, soonest, stop.start, stop.completion, state, off_by, reason))
             distance += self._distance(at, order.location)
             at, free, before = order.location, stop.completion, order.name
         back = free + self._hours(at, depot)
@@ -98,11 +101,7 @@ class _Reader:
         scenario, window = self.scenario, self.scenario.window(order)
         early, late = window.earliest - stop.completion, stop.completion - window.latest
         if early >= ON_TIME:
-            return (
-                early,
-                "early",
-                "unloaded ahead of its window, freeing the truck for what follows",
-            )
+            return early, "early", _UNSETTLED
         if late < ON_TIME:
             return 0.0, "on time", ""
         if deferred:
@@ -114,7 +113,7 @@ class _Reader:
         elif stop.start - soonest < ON_TIME and before:
             reason = f"its truck serves {before} first and cannot be there sooner"
         else:
-            reason = "its arrival time had not settled; more rounds or --improve may mend it"
+            reason = _UNSETTLED
         return late, "late", reason
 
     def _hours(self, origin: str, target: str) -> float:

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
+from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError
 from tara.reports.itinerary import itineraries
 from tara.reports.style import BLUE, DASHES, GREY, INK, SERIES, VERMILION, dressed, literal
@@ -82,14 +83,23 @@ def route_map(result: Result, ax: Axes | None = None) -> Axes:
             bbox_to_anchor=(1, 1),
         )
     ax.plot(*depot, "s", color=INK, markersize=9, markeredgecolor="white")
-    for name in {order.location for order in scenario.orders} - {scenario.depot} if few else ():
-        ax.annotate(
-            literal(name, 16), tuple(positions[travel.index[name]]), (4, 3),
-            textcoords="offset points", fontsize=7,
-        )  # fmt: skip
+    if few:
+        names = dict.fromkeys(order.location for order in scenario.orders)
+        _name_places({name: positions[travel.index[name]] for name in names}, ax)
     if travel.coordinates is None:
         ax.set_aspect("equal", "datalim")
     else:
         ax.set(xlabel="longitude", ylabel="latitude")
         ax.set_aspect(1 / max(0.05, np.cos(np.radians(depot[1]))), "datalim")
     return ax
+
+
+def _name_places(places: dict[str, Floats], ax: Axes) -> None:
+    """Leaves out a name that would land on another."""
+    room = max(ax.dataLim.width, ax.dataLim.height) * np.array([0.08, 0.022])
+    named: list[Floats] = []
+    for name, position in places.items():
+        if all((abs(position - other) >= room).any() for other in named):
+            named.append(position)
+            spot = position[0], position[1]
+            ax.annotate(literal(name, 16), spot, (4, 3), textcoords="offset points", fontsize=7)

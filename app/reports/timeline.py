@@ -43,8 +43,10 @@ def draw_days(
     scenario: Scenario, days: Sequence[Itinerary], span: tuple[float, float], ax: Axes
 ) -> Axes:
     rows = list(enumerate(days))
-    trips = [_box(tour.leaves, tour.back, row, 0.07) for row, day in rows for tour in day.tours]
-    ax.add_collection(PolyCollection(trips, facecolor="#BDBDBD", label="trip"))
+    trips = [_box(tour.leaves, tour.back, row, 0.09) for row, day in rows for tour in day.tours]
+    ax.add_collection(
+        PolyCollection(trips, facecolor="#BDBDBD", edgecolor="white", linewidth=1.2, label="trip")
+    )
     for state, (colour, hatch) in _LOOKS.items():
         boxes = [
             _box(visit.start, visit.completion, row, 0.15)

@@ -47,7 +47,7 @@ def ending(result: Result) -> str:
         + ("." if result.rounds_to_settle == result.rounds else f", and held to {result.rounds}."),
         Verdict.UNSETTLED: f"Not settled after {rounds}. {best}",
         Verdict.OSCILLATING: f"Still oscillating after {rounds}, around MSD {tail}. {best}",
-        Verdict.DIVERGED: f"Diverged: after {rounds} MSD is about {tail}. {best}",
+        Verdict.DIVERGED: f"Diverged: oscillating around MSD {tail} after {rounds}. {best}",
         Verdict.INTERRUPTED: f"Interrupted after {rounds}. {best}",
     }[result.verdict]
 

@@ -67,7 +67,7 @@ def _run(scenario: Scenario, method: str, laws: Mapping[str, Law], live: bool) -
         "rounds_played": result.rounds,
         "rounds_to_settle": result.rounds_to_settle,
         "best_msd": float(result.history.msd[result.best_round - 1]),
-        "tail_msd": tail_msd(result.history.msd),
+        "tail_msd": tail_msd(result.history.msd[(result.rounds_to_settle or 1) - 1 :]),
         "mean_staleness": result.history.staleness,
     }
     return row, result.history.msd.astype("<f8").tobytes()

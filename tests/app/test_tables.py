@@ -239,6 +239,7 @@ def test_huge_files_are_refused_unread():
     [
         (",D,X,Y\nD,,0.5,1.5\nX,,,0.25\nY", ""),
         ("Hours\n\nloc;D;X;Y\nD;0\nX;0,5;-\nY;1,5;0,25;0", ""),
+        ("D,X,code,Y,Remarks\n-,-,,-\n0,.5,D,1.5,depot\n.5,0,X,.25\n1.5,.25,Y,0\n2,1,Total,2", ""),
         ("D,X,Y\nY,1.5,0.25,0\nD,0,0.5,1.5\nX,0.5,0,0.25", ""),
         ("from,D,X,Y\nD,0:00,0:30,1:30\nX,0:30,0:00,0:15\nY,1:30,0:15,0:00", ""),
         ("minutes,D,X,Y\nD,0,30,90\nX,30,0,15\nY,90,15,0", ""),
@@ -377,3 +378,12 @@ def test_scenario_faults(more, words):
 def test_a_depot_open_across_midnight():
     site = load(more='[site]\nopens = "18:00"\ncloses = 02:00:00').site
     assert (site.opens, site.closes) == (18, 26)
+
+
+def test_an_error_cell_is_not_taken_for_an_open_window():
+    rows = [HEAD.strip().split(","), ["A", "X", 1, "#N/A", None]]
+    assert "row 2, column 'earliest': '#N/A' is not a time" in fault(rows)
+
+
+def test_utf8_with_a_stray_byte_is_not_read_as_a_code_page():
+    assert "line 3: not valid utf-8" in fault((HEAD + "Peña,X,1,,\n").encode() + b"Jos\xe9,X,1,,")
