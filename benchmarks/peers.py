@@ -1,5 +1,6 @@
 """PyVRP and OR-Tools models of a tara scenario. Each gives trucks' days as plan.json has them."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,6 +58,7 @@ def pyvrp_plan(scenario: tara.Scenario, seconds: float, seed: int) -> Days | Non
     """Hard windows, as PyVRP has no others; reloads at a depot with the loading hours."""
     import pyvrp
 
+    warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
     tables = Tables(scenario)
     reloads, nodes = not scenario.benchmark, range(len(tables.pallets))
     # PyVRP's penalties are bounded, and work best when loads, times and costs are of like size.

@@ -12,7 +12,7 @@ from tara.coordinator.scenario import Order, Penalty, Scenario, Site, TruckType
 from tara.coordinator.settings import DIRECTIONS, GROUPS, Settings
 from tara.coordinator.travel import Travel
 from tara.files.calendar import Calendar
-from tara.files.cells import tidy
+from tara.files.cells import folded, tidy
 from tara.files.headers import FIELDS
 from tara.files.locations import Places, Position
 from tara.files.options import KM_PER_MILE, Reading, Units
@@ -25,6 +25,7 @@ from tara.protocol.fields import Rule
 log = logging.getLogger("tara.files")
 
 FORMAT = 1
+_DEPOT_NAMES = "depot", "deposito", "almacen", "bodega", "cedis", "warehouse", "dc"
 _FILES = "orders", "travel", "distances", "locations"
 _TABLES = "site", "trucks", "penalty", "columns", "units", "reading", "calendar", *GROUPS
 
@@ -153,13 +154,23 @@ def _depot(
                 "no way to tell travel times; name a travel table, or give the orders "
                 "latitude and longitude and the depot's in [site]"
             )
-        first = tabled[0] if tabled else "depot" if position else next(iter(places.positions))
-        given = file.data.get("depot", first)
+        if "depot" in file.data or (position and not tabled):
+            given = file.data.get("depot", "depot")
+        else:
+            given = _likely_depot(tabled or list(places.positions), file.path)
         name = str(given) if type(given) is int else expect(given, str, "depot", "a location")
         try:
             return places.locate(tidy(name), position)
         except ValueError as error:
             raise InputError(f"depot: {error}", "depot") from error
+
+
+def _likely_depot(locations: list[str], path: Path) -> str:
+    named = [name for name in locations if folded(name) in _DEPOT_NAMES]
+    if len(named) == 1:
+        return named[0]
+    log.warning('%s names no depot, so it is the first location: depot = "%s"', path, locations[0])
+    return locations[0]
 
 
 def _pick_day(

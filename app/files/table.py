@@ -96,7 +96,7 @@ def read_table(
             found.append((Table(place, top[start], top[start + 1 :], separator), rows))
     if not found:
         raise InputError(_no_header(path, wanted, seen))
-    table, rest = found[0]
+    table, rest = min(found, key=lambda entry: entry[0].header.number)
     if len(found) > 1 and not table.separator:
         names = " and ".join(other.place.rpartition(", sheet ")[2] for other, _ in found)
         raise InputError(f"{path}: sheets {names} could each be meant; set [reading] {role}_sheet")

@@ -48,11 +48,11 @@ def read_legs(
         ends = has_columns(row, ("from", "to"), given) == 2
         return ends and not has_columns(row, ["pallets"], given)
 
+    def is_header(rows: Sequence[Row]) -> bool:
+        return label_column(rows) is not None or is_list(rows[0])
+
     wanted = "the locations, as in the first column, or with from and to"
-    table = read_table(
-        path, role, reading, lambda rows: label_column(rows) is not None or is_list(rows[0]), wanted,
-        MAX_LIST_ROWS,
-    )  # fmt: skip
+    table = read_table(path, role, reading, is_header, wanted, MAX_LIST_ROWS)
     labels = label_column([table.header, *table.rows[:3]])
     is_matrix = labels is not None or not is_list(table.header)
     if is_matrix:
