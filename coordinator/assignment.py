@@ -58,7 +58,9 @@ class Assigner:
         self._assign: Callable[..., tuple[int, float, float, float]] = _assign
         if compile:
             example = self.schedule.sequence, self.schedule.start, *self._arguments
-            self._assign = compiled(_assign, "the truck assignment", *example)
+            self._assign = compiled(
+                _assign, f"the truck assignment{' for large fleets' * indexed}", *example
+            )
 
     def __call__(self, arrival: Floats, priority: Floats | None = None) -> Score:
         """Step 2 takes orders by rising arrival time, or by `priority`; ties go in file order."""

@@ -39,7 +39,7 @@ def synthetic_day(
     ]
     day = []
     for number in range(1, orders + 1):
-        kind, opens, length = draw(), 7 + int(draw() * 21) / 2, 1 + int(draw() * 4)
+        kind, opens, length = draw(), 7 + int(draw() * 21) / 2, (1 + int(draw() * 8)) / 2
         window = (
             (opens, opens) if kind < 0.3 else (opens, opens + length) if kind < 0.8 else (0, 24)
         )

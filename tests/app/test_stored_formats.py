@@ -1,0 +1,34 @@
+"""Files that earlier releases wrote. Add to them for a new format; never write them anew."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from support import DATA
+
+RUN = "day", "--rounds", 12, "--jitter", 2, "--set", "to_coordinator.delay=1", "--json"
+
+
+@pytest.fixture(autouse=True)
+def stored(in_empty_folder):
+    shutil.copytree(DATA / "stored" / "format-1", ".", dirs_exist_ok=True)
+
+
+def test_a_scenario_and_its_plan(cli):
+    status, out, _ = cli("check", "day", "plan.json", "--json")
+    stored = json.loads(Path("plan.json").read_text())
+    assert (status, json.loads(out)["total_cost"]) == (0, pytest.approx(stored["total_cost"]))
+
+
+def test_a_state_file_from_mid_run(cli):
+    flags = "--state", "run.state", "--bind", "tcp://127.0.0.1:0", "--processes", 1
+    status, out, err = cli("coordinator", *RUN, *flags)
+    assert (status, "resuming from round 5" in err) == (0, True)
+    assert json.loads(out)["trucks"] == json.loads(Path("plan.json").read_text())["trucks"]
+
+
+def test_a_studys_results(cli):
+    status, _, err = cli("study", "study.toml", "--out", "study")
+    assert (status, "2 of 2 runs are done" in err) == (0, True)
+    assert len(Path("study/results.csv").read_text().splitlines()) == 3
