@@ -245,8 +245,10 @@ class Coordinator:
     def _drop_the_silent(self, now: float) -> None:
         timeout = self._settings.host_timeout
         stalled, self._polled = now - self._polled > timeout / 2, now
+        if stalled:  # we were busy or frozen ourselves, so silence proves nothing
+            self._since = now
         for host, member in list(self.members.items()):
-            if stalled:  # we were busy or frozen ourselves, so silence proves nothing
+            if stalled:
                 member.last_seen = member.asked_at = now
             elif now - member.last_seen > timeout:
                 self.lose(host, f"no heartbeat for {timeout:g} s")

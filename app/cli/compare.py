@@ -13,18 +13,11 @@ from tara.cli import flags
 from tara.cli.console import print_table
 from tara.coordinator.settings import GROUPS
 from tara.files.plan_file import FORMAT, measures_of
-from tara.files.sources import DEFAULT_SCENARIO
 from tara.reports.wording import figures
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "scenario",
-        nargs="?",
-        default=DEFAULT_SCENARIO,
-        metavar="SCENARIO",
-        help=flags.SCENARIO_HELP,
-    )
+    flags.add_optional_scenario(parser)
     parser.add_argument("--json", action="store_true", help="print the measures as JSON")
     flags.add_scenario_flags(parser)
     flags.add_setting_flags(

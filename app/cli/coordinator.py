@@ -16,7 +16,6 @@ from tara.cli.console import progress_bars
 from tara.cli.show import host_rows
 from tara.coordinator.machine import MAX_HOSTS
 from tara.files.atomic import prepare_folder
-from tara.files.sources import DEFAULT_SCENARIO
 from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets
 from tara.protocol.address import DEFAULT_ADDRESS, Address
@@ -29,13 +28,7 @@ log = logging.getLogger("tara")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "scenario",
-        nargs="?",
-        default=DEFAULT_SCENARIO,
-        metavar="SCENARIO",
-        help=flags.SCENARIO_HELP,
-    )
+    flags.add_optional_scenario(parser)
     group = parser.add_argument_group("deployment")
     group.add_argument(
         "--bind", default=DEFAULT_ADDRESS, metavar="tcp://HOST:PORT",

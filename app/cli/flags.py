@@ -9,6 +9,7 @@ from typing import Any
 from tara.api import configure, load
 from tara.coordinator.scenario import Scenario
 from tara.coordinator.settings import GROUPS, SHORT_FORMS, Settings
+from tara.files.sources import DEFAULT_SCENARIO
 from tara.launch.named_laws import refuse_unknown_law
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule, rules
@@ -19,6 +20,12 @@ _METAVARS = {
     "law": "LAW", "gain": "K", "delay": "ROUNDS", "jitter": "ROUNDS", "loss": "P", "period": "MS",
     "improve": "SECONDS", "host_timeout": "SECONDS", "patience": "SECONDS",
 }  # fmt: skip
+
+
+def add_optional_scenario(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario", nargs="?", default=DEFAULT_SCENARIO, metavar="SCENARIO", help=SCENARIO_HELP
+    )
 
 
 def add_scenario_flags(parser: argparse.ArgumentParser, *, trucks: bool = True) -> None:

@@ -191,7 +191,10 @@ def _window(earliest: Moment, latest: Moment) -> tuple[datetime.date | None, flo
     day, opens = earliest.date or latest.date, earliest.hours or 0.0
     closes = 24 * (opens // 24 + 1) if latest.hours is None else latest.hours
     if earliest.date and latest.date:
-        closes += 24 * (latest.date - earliest.date).days
+        days = (latest.date - earliest.date).days
+        # A workbook gives midnight as a date alone.
+        at_midnight = days > 0 and latest.hours is None and earliest.hours is not None
+        closes = 24 * days + (0.0 if at_midnight else closes)
     elif closes < opens < 24 and (closes + 24 - opens <= LONGEST_NIGHT or closes == 0):
         closes += 24
         day = earliest.date or (latest.date and latest.date - datetime.timedelta(1))

@@ -30,6 +30,8 @@ def clock_hours(cell: Cell) -> float | None:
     """Hours for 14:30, 2:30 PM, 14h30 or a time cell; None for anything else, numbers included."""
     if isinstance(cell, datetime.timedelta):
         return _from_seconds(cell.total_seconds())
+    if type(cell) is datetime.date:
+        cell = datetime.datetime.combine(cell, datetime.time())
     if isinstance(cell, datetime.time | datetime.datetime):
         days = 0
         if isinstance(cell, datetime.datetime):

@@ -32,6 +32,7 @@ HOT, COLD = 5.0, 0.08  # temperatures, in costs of a short leg
 STAGES = 40
 SHARE_FROM = 0.5
 REPEATABLE_WORKERS = 4  # fixed, so that an iteration budget gives one plan on every machine
+LOADING_SECONDS = 1.0
 SLICE_SECONDS = 0.01
 SLICE_ITERATIONS = 200
 
@@ -60,7 +61,8 @@ def search(
     chains = [new_chain(days, model, new_dice(settings.seed, k)) for k in range(count)]
     prepared = perf_counter()
     step = compiled(anneal, "the plan search", chains[0], model, 0, 1.0, 1.0)
-    began += perf_counter() - prepared  # compiling is not part of the budget
+    # Loading from the cache comes out of the budget, if that leaves half of it. Compiling does not.
+    began += max(0.0, perf_counter() - prepared - min(LOADING_SECONDS, settings.improve / 2))
     scale = _usual_cost(problem, model, places)
     workers = [_Worker(chain, model, step, scale, stop) for chain in chains]
     searching, seconds = perf_counter(), settings.improve - (perf_counter() - began)

@@ -387,3 +387,15 @@ def test_an_error_cell_is_not_taken_for_an_open_window():
 
 def test_utf8_with_a_stray_byte_is_not_read_as_a_code_page():
     assert "line 3: not valid utf-8" in fault((HEAD + "Peña,X,1,,\n").encode() + b"Jos\xe9,X,1,,")
+
+
+def test_midnight_in_a_workbook():
+    book = openpyxl.Workbook()
+    book.active.append(HEAD.strip().split(","))
+    book.active.append(["dated", "X", 1, dt.datetime(2026, 4, 3, 22), dt.datetime(2026, 4, 4)])
+    for days in (0, 1, 1.25):
+        book.active.append([f"days-{days}", "X", 1, dt.time(22), days])
+        book.active.cell(book.active.max_row, 5).number_format = "h:mm"
+    book.save("night.xlsx")
+    scenario = load(None, more='orders = "night.xlsx"')
+    assert [order.latest for order in scenario.orders] == [24, 24, 24, 30]
