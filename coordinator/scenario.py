@@ -16,6 +16,7 @@ from tara.protocol.window import Window
 MAX_ORDERS = 200_000
 MAX_TRUCKS = 100_000
 MAX_NAME = 200
+NO_DEADLINE = 1e8  # where a benchmark instance has no windows
 
 _AMOUNT = Rule(float, "")
 

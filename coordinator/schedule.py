@@ -40,7 +40,7 @@ def to_plan(problem: Problem, schedule: Schedule) -> Plan:
     )
     window_cost = float(penalty.early * early.sum() + penalty.late * late.sum())
     crowded_out = [
-        Unserved(problem.names[order], "no truck with room for it can be there in time")
+        Unserved(problem.names[order], "no truck has both room and time for it")
         for order in np.flatnonzero(schedule.truck < 0).tolist()
     ]
     return Plan(

@@ -8,12 +8,13 @@ examples:
 import argparse
 import json
 from dataclasses import asdict
+from pathlib import Path
 
 from tara.api import check
 from tara.cli import flags
 from tara.cli.console import print_table, say
 from tara.cli.show import show_unserved
-from tara.files.plan_file import FORMAT
+from tara.files.plan_file import FORMAT, date_of_plan
 from tara.reports.wording import counted, figures
 
 
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
+    arguments.date = arguments.date or date_of_plan(Path(arguments.plan))
     scenario = flags.scenario_from(arguments, arguments.scenario)
     found = check(scenario, arguments.plan)
     if arguments.json:

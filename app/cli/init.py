@@ -24,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     folder = arguments.folder
+    if arguments.travel and not arguments.orders:
+        raise InputError("give --orders too; the sample orders would not fit your locations")
     files = {path.name: path.read_text("utf-8") for path in (BUNDLED / "starter").iterdir()}
     scenario = files.pop("scenario.toml")
     for key in ("orders", "travel"):

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from tara.coordinator.scenario import Order, Penalty, Scenario, Site, TruckType
+from tara.coordinator.scenario import NO_DEADLINE, Order, Penalty, Scenario, Site, TruckType
 from tara.coordinator.travel import Travel
 from tara.files.text import read_text
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError
-from tara.protocol.fields import LARGEST_NUMBER
 
 _MODELLED = {
     "name", "comment", "type", "dimension", "vehicles", "capacity", "service_time", "demand",
@@ -23,7 +22,6 @@ _SUPPORTED = {
     "type": ("VRPTW", "CVRPTW", "CVRP", "ACVRP", "VRP"),
     "edge_weight_type": ("EUC_2D", "EXPLICIT"),
 }
-_NO_DEADLINE = LARGEST_NUMBER / 10
 
 
 def read_benchmark(path: Path, rounding: str) -> Scenario:
@@ -98,7 +96,7 @@ def _scenario(instance: dict[str, Any], name: str, rounding: str) -> Scenario:
         raise InputError(f"DIMENSION is {instance.get('dimension')}, but {nodes} nodes have demand")
     demand = _section(instance, "demand", (nodes,), 0.0)
     service = _section(instance, "service_time", (nodes,), 0.0)
-    windows = _section(instance, "time_window", (nodes, 2), (0.0, _NO_DEADLINE))
+    windows = _section(instance, "time_window", (nodes, 2), (0.0, NO_DEADLINE))
     if demand[0] or (service[0] and np.ndim(instance["service_time"])):
         raise InputError("tara does not model DEMAND or SERVICE_TIME at the depot")
     if instance.get("edge_weight_type") == "EXPLICIT" and "edge_weight" not in instance:

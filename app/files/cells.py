@@ -49,7 +49,7 @@ def is_blank(cell: Cell) -> bool:
 
 
 def is_sum(label: Cell) -> bool:
-    return re.fullmatch(r"(grand |sub)?total(es|s)?:?|suma?", folded(label)) is not None
+    return re.fullmatch(r"(grand |sub)?total(es|s)?\b.*|suma?", folded(label)) is not None
 
 
 def yes_or_no(cell: Cell) -> bool:

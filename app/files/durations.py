@@ -21,6 +21,8 @@ class Durations:
         self._numbers = numbers
 
     def hours(self, cell: Cell) -> float:
+        if self._unit not in (None, "hours") and isinstance(cell, str) and cell.count(":") == 1:
+            raise ValueError(f"{cell!r} is ambiguous in a column of {self._unit}; write a number")
         if (hours := clock_hours(cell)) is not None:
             return hours
         return self._numbers.amount(cell) / PER_HOUR[self._unit or "hours"]

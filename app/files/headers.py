@@ -1,11 +1,15 @@
 """Which column holds what."""
 
+import logging
 import re
 from collections.abc import Collection, Mapping
 
 from tara.files.cells import Cell, as_text, folded
+from tara.files.options import PER_HOUR
 from tara.files.table import Row, Table
 from tara.protocol.errors import InputError
+
+log = logging.getLogger("tara.files")
 
 # Before the "/" stand a field's usual names; after it, those that count only if none is there.
 _SYNONYMS = {
@@ -15,7 +19,8 @@ _SYNONYMS = {
     "location": "location locationid locationcode loc ubicacion localizacion localizacao "
     "codigoubicacion destination destino lieu ort standort / customer customerid cliente client "
     "site store tienda place lugar local address direccion shipto",
-    "pallets": "pallets pallet palletcount numpallets numberofpallets noofpallets tarimas tarima "
+    "pallets": "pallets pallet palletcount plts ofpallets "
+    "numpallets numberofpallets noofpallets tarimas tarima "
     "palets pales paletas paletes palettes paletten estibas / quantity qty cantidad demand "
     "demanda volume volumen load carga size",
     "earliest": "earliest earliesttime earliestdelivery windowstart windowfrom windowopen twstart "
@@ -33,11 +38,13 @@ _SYNONYMS = {
     "tiempodedescarga tiempodeservicio /",
     "received": "received receivedat receivedon datereceived orderdate ordered recibido "
     "recepcion fecharecepcion fechaderecepcion fechapedido fechadepedido recebido /",
+    "date": "deliverydate shipdate shippingdate fechaentrega fechadeentrega /",
     "latitude": "latitude lat latitud /",
     "longitude": "longitude lon lng long longitud /",
     "from": "from origin fromlocation source origen origem desde de von /",
     "to": "to destination tolocation target destino hasta a para nach /",
-    "travel": "travel time traveltime drivingtime duration tiempo tiempodeviaje duracion tempo /",
+    "travel": "travel time traveltime drivetime drivingtime duration tiempo tiempodeviaje "
+    "duracion tempo /",
     "distance": "distance dist distancia /",
 }
 _UNITS = {
@@ -45,6 +52,7 @@ _UNITS = {
     "minutes": "minutes minute mins min minutos",
     "seconds": "seconds second secs sec s segundos",
     "miles": "miles mile mi millas",
+    "m": "m metres meters metros",
     "km": "km kms kilometres kilometers kilometros",
 }
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
@@ -70,9 +78,11 @@ def _rank(header: Cell, key: str, given: Mapping[str, str]) -> int | None:
     if len(words) > 1 and words[-1] in _UNIT_OF and key in ("unloading", "travel", "distance"):
         words.pop()
     name = "".join(words)
-    if name in _UNIT_OF and key == ("distance" if _UNIT_OF[name] in ("miles", "km") else "travel"):
-        return 0
-    return next((rank for rank, names in enumerate(_NAMES[key]) if name in names), None)
+    rank = next((rank for rank, names in enumerate(_NAMES[key]) if name in names), None)
+    unit = unit_in(header)
+    if rank is None and unit and key == ("travel" if unit in PER_HOUR else "distance"):
+        return 0 if name in _UNIT_OF else 1
+    return rank
 
 
 def has_columns(row: Row, keys: Collection[str], given: Mapping[str, str]) -> int:
@@ -103,4 +113,19 @@ def require(table: Table, columns: Mapping[str, int], keys: Collection[str]) -> 
         raise InputError(
             f"{table.place}, row {table.header.number}: no column for {' or '.join(missing)} "
             f'among {headers}; name it in the scenario with [columns] {missing[0]} = "..."'
+        )
+
+
+def is_fallback(header: Cell, key: str, given: Mapping[str, str]) -> bool:
+    return _rank(header, key, given) == 1
+
+
+def warn_of_unread(table: Table, read: Collection[int]) -> None:
+    """Extra columns are harmless, unless one holds a rule under a name that we do not know."""
+    header = enumerate(table.header.cells)
+    if unread := [repr(as_text(cell)) for k, cell in header if cell != "" and k not in read]:
+        log.warning(
+            "%s: %s went unread; if one matters, name it in the scenario's [columns]",
+            table.place,
+            ", ".join(unread[:12]),
         )

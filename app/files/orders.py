@@ -12,11 +12,11 @@ from tara.coordinator.scenario import MAX_NAME, MAX_ORDERS, Order
 from tara.files.calendar import Calendar
 from tara.files.cells import Cell, Numbers, as_text, is_blank, is_sum, yes_or_no
 from tara.files.durations import Durations
-from tara.files.headers import find_columns, has_columns, require
+from tara.files.headers import find_columns, has_columns, is_fallback, require, warn_of_unread
 from tara.files.locations import Places, read_position
 from tara.files.options import Reading, Units
 from tara.files.table import Row, Table, read_table
-from tara.files.times import Moment, Times
+from tara.files.times import Moment, Times, split_window
 from tara.protocol.errors import InputError
 
 log = logging.getLogger("tara.files")
@@ -24,7 +24,7 @@ log = logging.getLogger("tara.files")
 T = TypeVar("T")
 
 _NEEDED = "order", "location", "pallets"
-_TIMES = "earliest", "latest", "received"
+_TIMES = "earliest", "latest", "received", "date"
 _NUMBERS = "pallets", "unloading", "latitude", "longitude"
 _KEYS = *_NEEDED, *_TIMES, *_NUMBERS[1:], "window", "exclusive"
 _NO_TIME = Moment(None, None)
@@ -57,11 +57,16 @@ class OrdersReader:
     ) -> None:
         self._table, self._calendar, self._places = table, calendar, places
         self._columns = columns = find_columns(table, _KEYS, given)
-        needed = ["order", "pallets", *(key for key in given if key in _KEYS[:6] + _KEYS[-2:])]
+        for key in columns.keys() & _TIMES[:2] if "window" in columns else ():
+            if is_fallback(table.header.at(columns[key]), key, given):
+                del columns[key]
+        mapped = [key for key in given if key in _KEYS and key not in ("latitude", "longitude")]
+        needed = ["order", "pallets", *mapped]
         if "latitude" in columns or "longitude" in columns:
             needed += ["latitude", "longitude"]
         require(table, columns, needed if "latitude" in needed else [*needed, "location"])
-        self._rows = [row for row in table.rows if not self._is_footer(row)]
+        end = max((row.number for row in table.rows if len(_filled(row)) > 1), default=0)
+        self._rows = [row for row in table.rows if not self._is_footer(row, row.number > end)]
         cells = (row.at(columns.get(key)) for key in (*_NUMBERS, *_TIMES) for row in self._rows)
         self._numbers = Numbers(cells, reading.decimal, table.separator)
         times = [cell for row in self._rows for cell in self._time_cells(row) if cell != ""]
@@ -79,7 +84,7 @@ class OrdersReader:
         self._first_row: dict[str, int] = {}
 
     def read(self) -> list[DatedOrder]:
-        self._warn_of_unread_columns()
+        warn_of_unread(self._table, self._columns.values())
         orders = [order for row in self._rows if (order := self._order(row))]
         self._table.raise_faults()
         if not orders:
@@ -103,12 +108,16 @@ class OrdersReader:
         unloading = self._field(
             row, "unloading", lambda cell: None if is_blank(cell) else self._unloading.hours(cell)
         )
-        earliest, latest, received = (
+        earliest, latest, received, date = (
             self._moment(row, key, cell)
             for key, cell in zip(_TIMES, self._time_cells(row), strict=True)
         )
         with table.noting_faults(row, None):
+            ends = (row.at(self._columns.get(key)) for key in _TIMES[:2])
+            if not (is_blank(row.at(self._columns.get("window"))) or all(map(is_blank, ends))):
+                raise ValueError("the window is given twice: in one cell, and by its ends")
             day, opens, closes = _window(earliest, latest)
+            day = day or date.date
             if len(table.faults) == faults and name and location and pallets is not None:
                 order = Order(name, location, pallets, opens, closes, bool(exclusive), unloading)
                 return self._dated(order, day, received)
@@ -145,9 +154,8 @@ class OrdersReader:
     def _time_cells(self, row: Row) -> list[Cell]:
         cells = [row.at(self._columns.get(key)) for key in _TIMES]
         window = row.at(self._columns.get("window"))
-        if not is_blank(window) and not self._columns.keys() & {"earliest", "latest"}:
-            ends = re.split(r"\s*[-\u2013]\s*|\s+(?:to|a)\s+(?=\d)", as_text(window))
-            cells[:2] = ends if len(ends) == 2 else (window, window)
+        if not is_blank(window):
+            cells[:2] = split_window(window)
         return cells
 
     def _new_name(self, cell: Cell, row: Row) -> str:
@@ -156,27 +164,21 @@ class OrdersReader:
             raise ValueError(f"duplicate order {name!r}, first in row {first}")
         return name
 
-    def _is_footer(self, row: Row) -> bool:
-        """A sum below the orders, or a remark that stands alone in its row."""
-        filled = [cell for cell in row.cells if cell != ""]
+    def _is_footer(self, row: Row, below_the_orders: bool) -> bool:
+        """A sum, which lacks an order or a location; or a remark that stands alone."""
+        first, *others = map(as_text, _filled(row))
         place = row.at(self._columns.get("location", self._columns.get("latitude")))
-        is_remark = len(filled) == 1 and re.search(r"^#|\S\s+\S+\s+\S", as_text(filled[0]))
-        if is_remark or (is_sum(filled[0]) and (place == "" or place is filled[0])):
-            log.warning("%s, row %d: skipped %r", self._table.place, row.number, filled[0])
+        incomplete = "" in (place, row.at(self._columns["order"]))
+        is_prose = below_the_orders and re.fullmatch(r"[^;|\t,]*\S\s+\S+\s+\S[^;|\t]*", first)
+        is_remark = not others and (first.startswith("# ") or is_prose)
+        if is_remark or (is_sum(first) and incomplete):
+            log.warning("%s, row %d: skipped %r", self._table.place, row.number, first)
             return True
         return False
 
-    def _warn_of_unread_columns(self) -> None:
-        # Extra columns are harmless, unless one is a rule under a name that we do not know.
-        expected = ("exclusive",) if "window" in self._columns else (*_TIMES[:2], "exclusive")
-        missing = [key for key in expected if key not in self._columns]
-        header = enumerate(self._table.header.cells)
-        unread = [as_text(cell) for k, cell in header if cell and k not in self._columns.values()]
-        if missing and unread:
-            log.warning(
-                "%s: no column for %s, and %s went unread. If one is that, name it in [columns]",
-                self._table.place, " or ".join(missing), ", ".join(map(repr, unread[:12])),
-            )  # fmt: skip
+
+def _filled(row: Row) -> list[Cell]:
+    return [cell for cell in row.cells if cell != ""]
 
 
 def _name(cell: Cell) -> str:
@@ -195,7 +197,7 @@ def _window(earliest: Moment, latest: Moment) -> tuple[datetime.date | None, flo
         # A workbook gives midnight as a date alone.
         at_midnight = days > 0 and latest.hours is None and earliest.hours is not None
         closes = 24 * days + (0.0 if at_midnight else closes)
-    elif closes < opens < 24 and (closes + 24 - opens <= LONGEST_NIGHT or closes == 0):
+    elif opens < 24 and (closes == 0 or opens - closes >= 24 - LONGEST_NIGHT):
         closes += 24
         day = earliest.date or (latest.date and latest.date - datetime.timedelta(1))
     if closes < opens:

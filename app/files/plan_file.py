@@ -62,6 +62,12 @@ def solution_text(plan: Plan) -> str:
     return "\n".join([*lines, f"Cost {round(plan.distance, 6)}\n"])
 
 
+def date_of_plan(path: Path) -> str | None:
+    """The shipping day that a plan names. Whatever is wrong with it, `read_plan` will say."""
+    match = re.search(r'"date"\s*:\s*"(\d{4}-\d\d-\d\d)"', read_text(path))
+    return match[1] if match else None
+
+
 def read_plan(path: Path, scenario: Scenario) -> tuple[list[TruckDay], list[Unserved]]:
     text = read_text(path)
     try:

@@ -3,7 +3,6 @@
 import datetime
 import logging
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,7 @@ from tara.files.headers import FIELDS
 from tara.files.locations import Places, Position
 from tara.files.options import KM_PER_MILE, Reading, Units
 from tara.files.orders import DatedOrder, OrdersReader, open_orders
-from tara.files.toml import TomlFile, expect, refuse_unknown
+from tara.files.toml import TomlFile, as_hours, expect, refuse_unknown
 from tara.files.travel import Legs, read_legs
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
@@ -128,12 +127,13 @@ def _site_and_trucks(file: TomlFile, unit: str) -> tuple[Site, list[TruckType], 
                 for key, limit in (("latitude", 90), ("longitude", 180))
             )
             position = latitude, longitude
-    site = file.build(Site, "site", values | {"distance_unit": unit, "opens": 0})
-    opens = file.build(
-        Site, "site", {"opens": values.get("opens", Site.opens), "closes": 1e9}
-    ).opens
+        opens, closes = (
+            Rule(float, "").checked(key, as_hours(key, values.get(key, getattr(Site, key))))
+            for key in ("opens", "closes")
+        )
     # A depot that closes at 02:00 closes the night after it opens.
-    site = replace(site, opens=opens, closes=site.closes + 24 * (site.closes < opens))
+    hours = {"opens": opens, "closes": closes + 24 * (closes <= opens)}
+    site = file.build(Site, "site", values | hours | {"distance_unit": unit})
     entries = file.data.get("trucks", {})
     trucks = []
     for nth, entry in enumerate(entries if isinstance(entries, list) else [entries]):

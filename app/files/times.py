@@ -54,6 +54,24 @@ def clock_hours(cell: Cell) -> float | None:
     return _from_seconds(hours * 3600 + minutes * 60 + seconds)
 
 
+def split_window(cell: Cell) -> tuple[Cell, Cell]:
+    """The ends of 08:00-12:00, of 2-4 PM, or of either after a date. A lone time is a point."""
+    match = re.fullmatch(
+        r"(\d+[-/.]\d+[-/.]\d+ +)?([\d:.,h ]+?)\s*([ap][. m]*?)?\s*(?:[-\u2013]| to | a )\s*"
+        r"([\d:.,h ]+?)\s*([ap][. m]*)?",
+        as_text(cell).lower(),
+    )
+    if not match:
+        return cell, cell
+    date, first, half, second, second_half = (part or "" for part in match.groups())
+    if second_half and not half:
+        hours = [int(re.split(r"\D", text)[0] or 0) for text in (first, second)]
+        if hours[0] <= 12:  # 2-4 PM shares its half of the day, and 10-2 PM does not
+            shared = hours[0] % 12 <= hours[1] % 12
+            half = "pm" if shared == second_half.startswith("p") else "am"
+    return date + first + half, second + second_half
+
+
 def _from_seconds(seconds: float) -> float:
     # One formula for every spelling, so that each gives the very same float.
     if seconds < 0:
@@ -94,8 +112,8 @@ class Times:
             return Moment(None, _from_seconds(value * 86400))
         if self.style is None and value % 1:
             raise ValueError(
-                f"{as_text(cell)!r} is ambiguous: decimal hours, or hours and minutes; "
-                'set [reading] times = "hours" or "clock"'
+                f"{as_text(cell)!r} is ambiguous: hours, hours and minutes, or part of a day; "
+                'set [reading] times = "hours", "clock" or "days"'
             )
         military = value >= 100 or re.fullmatch(r"0\d{3}", text)
         if self.style != "clock" and not military:
@@ -111,7 +129,7 @@ class Times:
             year, month, day = first, second, third
         else:
             order = self._date_order
-            if first.isalpha() or second.isalpha() or match[2] == ".":
+            if first.isalpha() or second.isalpha() or (match[2] == "." and order is None):
                 order = "mdy" if first.isalpha() else "dmy"
             elif order is None and int(first) != int(second):
                 raise ValueError(
@@ -156,7 +174,10 @@ def _style_in_use(cells: Sequence[Cell]) -> str | None:
     if fractions and max(numbers) < 1.5:
         return "days"
     decimals = {text.partition(".")[2] for text in fractions}
-    if decimals and all(len(digits) == 2 and digits < "60" for digits in decimals):
-        return "hours" if decimals <= {"25", "50"} else None
-    # A workbook drops the zero of 8.30, but then there would be other tenths too.
-    return None if "3" in decimals and decimals <= {"3", "15", "45"} else "hours"
+    if fractions and max(map(float, fractions)) < 1 and max(map(len, decimals)) > 2:
+        return None  # parts of a day, it seems, but beside whole hours
+    minutes = {digits.ljust(2, "0") for digits in decimals}  # a workbook drops the zero of 8.30
+    if not all(len(digits) == 2 and digits < "60" for digits in minutes):
+        return "hours"
+    only_tenths = all(len(digits) == 1 for digits in decimals) and "3" not in decimals
+    return "hours" if only_tenths or minutes <= {"25", "50"} else None

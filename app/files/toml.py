@@ -15,7 +15,7 @@ from tara.protocol.errors import InputError, suggestion
 T = TypeVar("T")
 
 MAX_TOML_BYTES = 4 * 2**20
-_TIME_KEYS = "opens", "closes", "cutoff", "loading"
+_TIME_KEYS = {"opens": 48, "closes": 48, "cutoff": 24, "loading": 8}  # the most that is plausible
 
 
 class TomlFile:
@@ -47,7 +47,7 @@ class TomlFile:
     def build(self, cls: type[T], name: str, values: dict[str, Any], nth: int = 0) -> T:
         with self.within(name, nth):
             refuse_unknown(values, [item.name for item in fields(cls)])  # type: ignore[arg-type]
-            return cls(**{key: _as_hours(key, value) for key, value in values.items()})
+            return cls(**{key: as_hours(key, value) for key, value in values.items()})
 
     def _line_of(self, key: str | None, table: str, nth: int) -> int | None:
         if key is None:
@@ -78,7 +78,9 @@ def expect(value: object, kind: type[T], key: str, wanted: str) -> T:
     return value
 
 
-def _as_hours(key: str, value: Any) -> Any:
+def as_hours(key: str, value: Any) -> Any:
+    if key in _TIME_KEYS and isinstance(value, int | float) and value > _TIME_KEYS[key]:
+        raise InputError(f'{key} = {value} would be hours; write a time such as "0:30"', key)
     if key not in _TIME_KEYS or isinstance(value, int | float):
         return value
     try:

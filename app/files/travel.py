@@ -8,7 +8,7 @@ import numpy as np
 
 from tara.files.cells import Numbers, as_text
 from tara.files.durations import Durations
-from tara.files.headers import find_columns, has_columns, require, unit_in
+from tara.files.headers import find_columns, has_columns, require, unit_in, warn_of_unread
 from tara.files.matrix import Parse, align_matrix, label_column, read_matrix, refuse_if_too_many
 from tara.files.options import Reading, Units
 from tara.files.table import Row, Table, read_table
@@ -57,10 +57,12 @@ def read_legs(
     is_matrix = labels is not None or not is_list(table.header)
     if is_matrix:
         align_matrix(table, labels or 0)
-        columns = {role: 0}
+        in_distance = unit_in(table.header.at(0)) in ("miles", "km")
+        columns = {"distances" if in_distance else role: 0}
         cells = (cell for row in table.rows for cell in row.cells[1:])
     else:
         ends, columns = _list_columns(table, role, given)
+        warn_of_unread(table, [*ends, *columns.values()])
         cells = (row.at(column) for row in table.rows for column in columns.values())
     numbers = Numbers(cells, reading.decimal, table.separator)
     found = {}
@@ -71,6 +73,8 @@ def read_legs(
             parse: Parse = durations.hours
         else:
             parse, unit = numbers.amount, unit_in(header)
+            if unit == "m":
+                raise InputError(f"{table.place}: column {header!r}: give distances in km or miles")
         names, values = (
             read_matrix(table, parse) if is_matrix else _list(table, ends, column, parse)
         )

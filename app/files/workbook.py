@@ -14,6 +14,7 @@ from tara.protocol.errors import InputError, suggestion
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_CELLS = 40_000_000  # of a sheet's bounding box, which calamine holds in full
+_NO_VALUE = re.compile(rb'(<c r="\w+"(?: s="\d+")?)><f>[^<]*</f><v\s*(?:/>|></v>)')
 
 
 def read_sheets(
@@ -53,9 +54,12 @@ def _refuse_if_too_large(content: bytes, path: Path) -> None:
 
 
 def _with_errors_as_text(content: bytes) -> bytes:
-    """calamine reads #N/A as an empty cell, which would pass for an order without a window."""
+    """calamine reads #N/A, or a formula never worked out, as empty: an order with no window."""
     out = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(out, "w") as target:
         for name in dict.fromkeys(source.namelist()):
-            target.writestr(name, re.sub(rb'(<c [^>]*)\bt="e"', rb'\1t="str"', source.read(name)))
+            part = re.sub(rb'(<c [^>]*)\bt="e"', rb'\1t="str"', source.read(name))
+            target.writestr(
+                name, _NO_VALUE.sub(rb'\1 t="str"><v>formula without a value</v>', part)
+            )
     return out.getvalue()

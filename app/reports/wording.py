@@ -3,7 +3,7 @@
 import math
 
 from tara.coordinator.plan import Measures
-from tara.coordinator.scenario import Order, Scenario
+from tara.coordinator.scenario import NO_DEADLINE, Order, Scenario
 from tara.coordinator.verdict import Verdict, tail_msd
 from tara.result import Result
 
@@ -23,7 +23,7 @@ def clock(scenario: Scenario, time: float) -> str:
 
 
 def has_window(order: Order) -> bool:
-    return (order.earliest, order.latest) != (0, 24)
+    return order.earliest > 0 or order.latest not in (24, NO_DEADLINE)
 
 
 def window_text(scenario: Scenario, order: Order) -> str:

@@ -399,3 +399,63 @@ def test_midnight_in_a_workbook():
     book.save("night.xlsx")
     scenario = load(None, more='orders = "night.xlsx"')
     assert [order.latest for order in scenario.orders] == [24, 24, 24, 30]
+
+
+@pytest.mark.parametrize(
+    ("cell", "hours"),
+    [
+        ("2-4 PM", (14, 16)), ("10:00 - 2:00 pm", (10, 14)), ("9am to 11am", (9, 11)),
+        ("8 a 12", (8, 12)), ("2026-03-05 08:00-12:00", (8, 12)), ("22:00-00:00", (22, 24)),
+    ],
+)  # fmt: skip
+def test_a_window_in_one_cell_beside_a_column_that_might_be_an_end(cell, hours):
+    [order] = load(f"order,location,pallets,window,due date\nA,X,5,{cell},2026-03-04").orders
+    assert (order.earliest, order.latest) == hours
+
+
+def test_midnight_as_the_only_end():
+    assert window("", "00:00") == window("00:00", "12:00 AM") == (0, 24)
+    assert load(more='[site]\nopens = "06:00"\ncloses = "06:00"').site.closes == 30
+
+
+def test_a_delivery_date_column_and_the_check_of_its_plan(cli):
+    load("order,location,pallets,Fecha de entrega\nA,X,1,24/03/2026\nB,X,1,25/03/2026")
+    Path("plan.json").write_text(cli("run", ".", "--date", "2026-03-25", "--json")[1])
+    status, out, _ = cli("check", ".", "plan.json")
+    assert (status, "A  ships on 2026-03-24" in out) == (0, True)
+
+
+def test_a_customer_called_total_is_no_sum():
+    travel = TRAVEL.replace("X", "Total")
+    orders = "location,order,pallets\nTotal,A,5\nTotal general,,5"
+    assert [order.name for order in load(orders, travel).orders] == ["A"]
+
+
+def test_units_in_travel_headers():
+    legs = load(HEAD + "A,X,1,,", "from,to,Time on road (min),road km\nD,X,54,9").travel
+    assert (legs.hours[0, 1], legs.distances[0, 1]) == (0.9, 9)
+    legs = load(travel=TRAVEL.replace("location", "km")).travel
+    assert (legs.hours, legs.distances.tolist()) == (None, HOURS)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"orders": ORDERS + "#1002,,"}, "row 4"),
+        ({"orders": "order,location,pallets,window,latest\nA,X,1,8-9,10"}, "given twice"),
+        ({"orders": HEAD + "A,X,1,8.3,9.2\nB,X,1,10,11.45"}, "ambiguous"),
+        ({"orders": HEAD + "A,X,1,0.375,0.5\nB,X,1,9,12"}, "ambiguous"),
+        ({"orders": [HEAD.strip().split(","), ["A", "X", 1, 8, "=D2+1"]]}, "formula without"),
+        ({"orders": "order,location,pallets,unloading (min)\nA,X,1,30:00"}, "ambiguous"),
+        ({"more": '[columns]\nunloading = "Dwel"'}, "no column for unloading"),
+        ({"more": "[site]\ncloses = 1800"}, "would be hours"),
+        ({"travel": "from,to,distance (m)\nD,X,36000"}, "km or miles"),
+    ],
+)
+def test_what_could_be_misread_is_refused(given, words):
+    assert words in fault(**given)
+
+
+def test_a_set_date_order_holds_for_dotted_dates_too():
+    scenario = load(HEAD + "A,X,1,03.04.2026 09:00,", more='[reading]\ndate_order = "mdy"')
+    assert scenario.date == dt.date(2026, 3, 4)
