@@ -7,7 +7,7 @@ from tara.coordinator.schedule import Schedule
 from tara.coordinator.search.days import Days, empty_days, link
 from tara.coordinator.search.model import Model
 from tara.coordinator.search.soft import lay_out
-from tara.coordinator.search.timing import new_clockwork, time_day
+from tara.coordinator.search.timing import Clockwork, time_day
 from tara.protocol.arrays import Ints
 
 
@@ -20,21 +20,26 @@ def to_days(problem: Problem, schedule: Schedule, places: Ints) -> Days:
     return days
 
 
-def to_schedule(problem: Problem, days: Days, model: Model) -> Schedule:
-    schedule, work = Schedule.allocate(len(problem)), new_clockwork(len(problem))
-    rank, terms = np.zeros(len(problem), np.int64), model.terms
-    for number in np.flatnonzero(days.trucks.length).tolist():
-        size = lay_out(days.stops, days.trucks[number], model.legs.hours, terms, work.line)
-        line = work.line[:size]
-        if terms.hard:
-            completion = days.stops.done[line.stop]
-        else:
-            time_day(work.line, work.kinks, work.branches, size, terms)
-            completion = line.soonest + line.wait
-        schedule.truck[line.stop] = number
-        schedule.new_trip[line.stop] = (line.back >= 0) | (np.arange(size) == 0)
-        schedule.completion[line.stop] = completion
-        rank[line.stop] = np.arange(size)
-    schedule.start[:] = schedule.completion - problem.orders.unloading
-    schedule.sequence[:] = rank.argsort(kind="stable")
-    return schedule
+def time_days(days: Days, model: Model, work: Clockwork) -> None:
+    """A kernel: sets each stop's `done` to its completion in the best timing of its day."""
+    if model.terms.hard:  # there it is that already
+        return
+    for truck in days.trucks:
+        size = lay_out(days.stops, truck, model.legs.hours, model.terms, work.line)
+        time_day(work.line, work.kinks, work.branches, size, model.terms)
+        for entry in work.line[:size]:
+            days.stops[entry.stop].done = entry.soonest + entry.wait
+
+
+def to_schedule(problem: Problem, days: Days) -> Schedule:
+    """Of days that `time_days` has timed."""
+    count, stops = len(problem), days.stops
+    after, truck = stops.after.tolist(), stops.truck[:count].copy()
+    sequence = np.flatnonzero(truck < 0).tolist()
+    for stop in days.trucks.first.tolist():
+        while (stop := after[stop]) < count:
+            sequence.append(stop)
+    new_trip = stops.reload[:count] | (stops.before[:count] >= count)
+    completion = stops.done[:count].copy()
+    start = completion - problem.orders.unloading
+    return Schedule(np.array(sequence), truck, new_trip, start, completion)

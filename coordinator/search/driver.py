@@ -21,7 +21,7 @@ from tara.coordinator.schedule import Schedule
 from tara.coordinator.search.anneal import anneal
 from tara.coordinator.search.chain import Chain, new_chain
 from tara.coordinator.search.chance import new_dice
-from tara.coordinator.search.convert import to_days, to_schedule
+from tara.coordinator.search.convert import time_days, to_days, to_schedule
 from tara.coordinator.search.model import Model, build_model
 from tara.protocol.arrays import Ints
 
@@ -61,6 +61,7 @@ def search(
     chains = [new_chain(days, model, new_dice(settings.seed, k)) for k in range(count)]
     prepared = perf_counter()
     step = compiled(anneal, "the plan search", chains[0], model, 0, 1.0, 1.0)
+    set_times = compiled(time_days, "the timing of plans", days, model, chains[0].work)
     # Loading from the cache comes out of the budget, if that leaves half of it. Compiling does not.
     began += max(0.0, perf_counter() - prepared - min(LOADING_SECONDS, settings.improve / 2))
     scale = _usual_cost(problem, model, places)
@@ -86,7 +87,8 @@ def search(
                 ranked = sorted(workers, key=_Worker.score)
                 for better, worse in zip(ranked[: count // 2], ranked[::-1], strict=False):
                     worse.follow(better)
-    schedule = to_schedule(problem, best.chain.best, model)
+    set_times(best.chain.best, model, best.chain.work)
+    schedule = to_schedule(problem, best.chain.best)
     return Found(schedule, perf_counter() - began, sum(w.iterations for w in workers), count)
 
 
