@@ -45,7 +45,7 @@ class OrderAgent:
         # The Smith predictor adds the moves that the stale completion cannot have seen.
         self.completion = self._told + (before - self._echoed) if self._predict else self._told
         try:
-            arrival = before + self._law(self)
+            arrival = before + float(self._law(self))
             if not -ARRIVAL_LIMIT <= arrival <= ARRIVAL_LIMIT:
                 if math.isnan(arrival):
                     raise ValueError("it returned NaN")

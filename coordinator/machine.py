@@ -98,7 +98,8 @@ class Coordinator:
         self._orphans = True  # some orders have no host
         self._news: News | None = None  # lock-step: of the round that is open
         self._since = self._polled = self._remind_at = now  # `_since` is the last progress
-        self._origin = self._next_tick = now  # of the free-running clock
+        self._origin = now  # of the free-running clock
+        self._next_tick = rounds.time  # in its milliseconds
         self._resumed = rounds.round > 0
         if rounds.verdict:
             self._close(now)
@@ -163,7 +164,7 @@ class Coordinator:
             self._gather(now)
         if self.phase is Phase.RUNNING:
             if self._settings.period:
-                self._run_free(now, self._settings.period / 1000)
+                self._run_free(now, self._settings.period)
             else:
                 self._run_in_lock_step(now)
             if self.rounds.verdict:
@@ -177,13 +178,13 @@ class Coordinator:
     def deadline(self) -> float:
         """When to poll again if nothing comes in."""
         deadline = self._polled + min(0.1, self._settings.host_timeout / 4)
-        if self.phase is not Phase.RUNNING:
+        if self.phase is not Phase.RUNNING or not self.members:
             return deadline
         if self._settings.period:
-            next_news = self._origin + self.rounds.exchange.next_due / 1000
-            return min(deadline, self._next_tick, next_news)
+            next_event = min(self._next_tick, self.rounds.exchange.next_due)
+            return min(deadline, self._origin + next_event / 1000)
         resends = [member.resend_at for member in self.members.values() if member.owes]
-        return min([deadline, *resends]) if resends or not self.members else self._polled
+        return min([deadline, *resends]) if resends else self._polled
 
     # Messages. Each handler returns the cause if the message is dropped.
 
@@ -277,10 +278,10 @@ class Coordinator:
     # Phases
 
     def _gather(self, now: float) -> None:
-        # A resumed run has had its quorum, and some of those hosts may be gone for good.
-        wanted = 1 if self._resumed else self._wanted
+        # A run that got past round 1 has had its quorum, and some hosts may be gone for good.
+        wanted = 1 if self.rounds.round > 1 else self._wanted
         if len(self.members) >= wanted:
-            self.phase, self._since, self._next_tick = Phase.RUNNING, now, now
+            self.phase, self._since = Phase.RUNNING, now
             self._origin = now - self.rounds.time / 1000
         else:
             self._wait(now, f"hosts ({len(self.members)} of {wanted} have joined)")
@@ -308,15 +309,15 @@ class Coordinator:
     def _run_free(self, now: float, period: float) -> None:
         if not self.members:
             self._wait(now, "a host (none is left)")
-        else:
-            self._since = now
-            if self._joined or self._orphans:
-                self._deal_out()
-        time = self._milliseconds(now)
-        if now >= self._next_tick:
+            return
+        self._since, time = now, self._milliseconds(now)
+        if self._joined or self._orphans:
+            self._deal_out()
+        if time >= self._next_tick:
             self.rounds.play(time)
             # Missed ticks are skipped: a burst of rounds would hear no answers in between.
-            self._next_tick += period * (1 + (now - self._next_tick) // period)
+            ticks = 1 + (time - self._next_tick) // period
+            self._next_tick = round(self._next_tick + ticks * period, 3)
         if not self.rounds.verdict and (news := self.rounds.exchange.news(time)):
             self._send(news, now)
 

@@ -17,7 +17,9 @@ def in_rounds(settings: Settings, delay: float) -> float:
 
 def set_delay(settings: Settings) -> float:
     """The usual delay around the loop, in rounds."""
-    return in_rounds(settings, settings.to_agents.usual_delay + settings.to_coordinator.usual_delay)
+    down, up = settings.to_agents.usual_delay, settings.to_coordinator.usual_delay
+    # A report that is due right on a tick is in time for it.
+    return in_rounds(settings, down + up - (1e-6 if up and settings.period else 0))
 
 
 def gain_warning(settings: Settings, delay: float, kind: str) -> str | None:

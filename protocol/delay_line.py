@@ -43,7 +43,7 @@ class DelayLine:
 
     def take(self, time: float) -> tuple[Ints, Ints, Floats, Floats]:
         """Orders (rising), rounds and payloads now due. Of several for one order, the newest."""
-        due = self.in_flight[_DUE] <= time
+        due = self.in_flight[_DUE] <= time + 1e-6  # sums of milliseconds are not exact
         arrived = self.in_flight.compress(due, axis=1)
         self.in_flight = self.in_flight.compress(~due, axis=1)
         newest = np.full(len(self._keys), -1)

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any, TypeVar
 
+import numpy as np
+
 from tara.protocol.errors import InputError, suggestion
 
 T = TypeVar("T")
@@ -30,6 +32,8 @@ class Rule:
         """The value as this rule's type, or an error that names it."""
         if self.kind in (int, float):
             return self._number(name, value)
+        if isinstance(value, np.bool_):
+            value = bool(value)
         if not isinstance(value, self.kind):
             wanted = "true or false" if self.kind is bool else "text"
             raise InputError(f"{name} must be {wanted}, not {value!r}", name)

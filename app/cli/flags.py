@@ -1,6 +1,7 @@
 """Flags that several commands share. Those for settings are made from the settings themselves."""
 
 import argparse
+import re
 import tomllib
 from collections.abc import Collection
 from pathlib import Path
@@ -83,7 +84,7 @@ def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
         try:
             given[name.strip()] = tomllib.loads(f"value = {text}")["value"]
         except tomllib.TOMLDecodeError:
-            given[name.strip()] = text
+            given[name.strip()] = float(text) if re.fullmatch(r"\d*\.\d+", text) else text
     refuse_unknown_law(Settings().changed(given).law)
     return given
 

@@ -4,6 +4,7 @@ import asyncio
 import os
 from collections.abc import Callable, Collection
 from contextlib import closing
+from functools import partial
 from threading import Event
 from time import monotonic
 
@@ -39,7 +40,8 @@ async def coordinate(
     from tara.launch.processes import HostProcesses
 
     with HostProcesses(sockets.address, rounds.settings) as processes:
-        await _serve(coordinator, sockets, stop, lambda: processes.watch(coordinator))
+        watch = partial(processes.watch, coordinator)
+        await _serve(coordinator, sockets, stop, watch, release_hosts=not resumable)
     return coordinator
 
 

@@ -6,7 +6,6 @@ Only names that the local user gives come here. A name from the wire is compared
 import importlib
 import runpy
 import sys
-from functools import cache
 from pathlib import Path
 
 from tara.agents.laws import LAWS, Law
@@ -19,8 +18,8 @@ def refuse_unknown_law(name: str) -> None:
         raise InputError(f"unknown law {name!r}{hint} (your own is FILE.py:FUNCTION)", "law")
 
 
-@cache
 def load_law(name: str) -> Law:
+    """A file is run anew each time, so that edits count and no state is carried over."""
     refuse_unknown_law(name)
     if name in LAWS:
         return LAWS[name]
@@ -29,7 +28,8 @@ def load_law(name: str) -> Law:
         if home.endswith(".py"):
             names = runpy.run_path(home)
         else:
-            sys.path.append(str(Path.cwd()))  # where a user expects their module to be found
+            if str(Path.cwd()) not in sys.path:  # where a user expects their module to be found
+                sys.path.append(str(Path.cwd()))
             names = vars(importlib.import_module(home))
     except Exception as error:
         raise InputError(f"cannot load the law {name!r}: {error}") from error
@@ -50,7 +50,8 @@ def name_of(law: Law) -> str:
     return f"{module.__name__}:{function}"
 
 
-def source_of(law: Law) -> str:
-    """The text of the file that defines `law`, or nothing if there is none."""
-    path = Path(getattr(getattr(law, "__code__", None), "co_filename", ""))
-    return path.read_text("utf-8", "replace") if path.is_file() else ""
+def source_of(name: str) -> str:
+    """The text of the file that a law of one's own is named from, or nothing if there is none."""
+    home = name.rpartition(":")[0]
+    file = home if home.endswith(".py") else getattr(sys.modules.get(home), "__file__", None)
+    return Path(file).read_text("utf-8", "replace") if file else ""

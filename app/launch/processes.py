@@ -43,6 +43,9 @@ class HostProcesses:
         if coordinator.rounds.round > self._round:
             self._round, self._restarts = coordinator.rounds.round, 0
         for identity, process in list(self.running.items()):
+            stats = coordinator.stats.get(identity)
+            if stats and stats.lost and identity not in coordinator.members:
+                process.kill()  # frozen; once it is dead, it is replaced like any other
             if process.poll() is None:
                 continue
             del self.running[identity]

@@ -14,6 +14,7 @@ from tara.agents.laws import LAWS
 from tara.api import configure
 from tara.coordinator.dispatch import RULES
 from tara.coordinator.scenario import Scenario
+from tara.coordinator.settings import SHORT_FORMS
 from tara.files.fingerprint import scenario_digest
 from tara.files.sources import BUNDLED, load_scenario
 from tara.files.toml import TomlFile, expect, refuse_unknown
@@ -26,6 +27,8 @@ FORMAT = 1
 MAX_RUNS = 10_000_000
 METHODS = "TARA", *RULES
 EXHIBITS = "msd", "settling", "stability", "fleet", "msd-table", "distance-table", "summary"
+
+_SAME_AS = {"scenarios": "scenario"} | {f"to_agents.{name}": name for name in SHORT_FORMS}
 
 Point = dict[str, Any]
 
@@ -75,7 +78,7 @@ class Study:
             [[[axis, _plain(values)] for axis, values in s.axes.items()] for s in self.sweeps],
             {name: scenario_digest(scenario) for name, scenario in self.scenarios.items()},
             {name: _own_settings(scenario) for name, scenario in self.scenarios.items()},
-            {law: source_of(load_law(law)) for law in laws},
+            {law: source_of(law) for law in laws},
         ]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
@@ -125,7 +128,12 @@ def load_study(source: str) -> Study:
     scenarios: dict[str, Scenario] = {}
     for nth, table in enumerate(tables if isinstance(tables, list) else [tables]):
         with file.within("sweep", nth):
-            sweep = _sweep(shared, expect(table, dict, "sweep", "a table"), f"sweep-{nth + 1}")
+            sweep = _sweep(
+                shared,
+                expect(table, dict, "sweep", "a table"),
+                f"sweep-{nth + 1}",
+                file.path.parent,
+            )
             if any(sweep.name == other.name for other in sweeps):
                 raise InputError(f"two sweeps are named {sweep.name!r}", "name")
             sweeps.append(sweep)
@@ -138,7 +146,7 @@ def load_study(source: str) -> Study:
     return Study(name, description, sweeps, scenarios)
 
 
-def _sweep(shared: dict[str, Any], table: dict[str, Any], default_name: str) -> Sweep:
+def _sweep(shared: dict[str, Any], table: dict[str, Any], default_name: str, folder: Path) -> Sweep:
     values = _flat(shared) | _flat(table)
     name = expect(values.pop("name", default_name), str, "name", "text")
     show = expect(values.pop("show", []), list, "show", "a list")
@@ -154,7 +162,9 @@ def _sweep(shared: dict[str, Any], table: dict[str, Any], default_name: str) -> 
         choices = value if several else [value]
         if not choices or len(set(map(repr, choices))) < len(choices):
             raise InputError(f"{key} must list each value once", key)
-        axes[{"seeds": "seed", "scenarios": "scenario"}.get(key, key)] = choices
+        if key == "law":
+            choices = [_beside(folder, law) for law in choices]
+        axes["seed" if key == "seeds" else key] = choices
     if "scenario" not in axes:
         raise InputError('no scenario; add a line such as scenario = ["paper-24"]')
     for entry in axes["scenario"]:
@@ -162,12 +172,21 @@ def _sweep(shared: dict[str, Any], table: dict[str, Any], default_name: str) -> 
     return Sweep(name, axes, show)
 
 
+def _beside(folder: Path, law: Any) -> Any:
+    """A law's file, like a scenario, is found from the study's folder."""
+    return str(folder / law) if isinstance(law, str) and ".py:" in law else law
+
+
 def _flat(table: dict[str, Any]) -> dict[str, Any]:
-    """TOML reads `to_agents.tail = 2` as a table in a table."""
+    """One name for each setting. TOML reads `to_agents.tail = 2` as a table in a table."""
     flat: dict[str, Any] = {}
     for key, value in table.items():
         parts = value.items() if isinstance(value, dict) else ()
-        flat |= {f"{key}.{part}": item for part, item in parts} or {key: value}
+        for name, item in ({f"{key}.{part}": item for part, item in parts} or {key: value}).items():
+            name = _SAME_AS.get(name, name)
+            if name in flat:
+                raise InputError(f"{name} is given twice, under two names", key)
+            flat[name] = item
     return flat
 
 

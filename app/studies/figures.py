@@ -19,7 +19,7 @@ MOST_PANELS = 24
 
 
 def delay_axis(results: SweepResults) -> str | None:
-    names = "delay", "to_agents.delay", "to_coordinator.delay"
+    names = "delay", "to_coordinator.delay"
     return next((name for name in names if name in results.sweep.varied), None)
 
 

@@ -4,10 +4,12 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
+    CancelledError,
     Executor,
     Future,
     ProcessPoolExecutor,
@@ -59,7 +61,8 @@ def run_study(
             while len(sent) < room and (batch := list(islice(todo, size))):
                 needed = {point["scenario"] for _, point in batch} & study.scenarios.keys()
                 scenarios = {name: study.scenarios[name] for name in needed}
-                sent[executor.submit(run_batch, batch, scenarios, laws, live)] = monotonic()
+                with _ctrl_c_held_back():
+                    sent[executor.submit(run_batch, batch, scenarios, laws, live)] = monotonic()
             if not sent:
                 return
             for future in wait(sent, 0.2, FIRST_COMPLETED).done:
@@ -71,11 +74,28 @@ def run_study(
                 yield
 
 
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A worker started meanwhile inherits this, so Ctrl-C cannot hit it while it imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _outcome(future: Future[list[Trial]]) -> list[Trial]:
     try:
         return future.result()
     except (InputError, RunError):
         raise
+    except CancelledError as error:
+        raise RunError(
+            "the cluster dropped the work or is gone; the same command resumes"
+        ) from error
     except Exception as error:
         why = (
             "a worker died" if isinstance(error, BrokenExecutor) else f"a worker failed: {error!r}"

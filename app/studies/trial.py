@@ -11,6 +11,7 @@ from tara.coordinator.scenario import Scenario
 from tara.coordinator.verdict import tail_msd
 from tara.job import Job
 from tara.launch.blocking import block_on
+from tara.protocol.errors import RunError
 from tara.reports.itinerary import ON_TIME
 from tara.studies.definition import Point, scenario_at
 
@@ -41,7 +42,10 @@ def run_batch(
     for number, point in points:
         scenario = scenario_at(point, scenarios)
         method = point.get("method", "TARA")
-        row, msd = _run(scenario, method, laws, live)
+        try:
+            row, msd = _run(scenario, method, laws, live)
+        except RunError as error:
+            raise RunError(f"the run with {point} failed: {error}") from error
         trials.append(Trial(number, _settings(scenario, method) | point | row, msd))
     return trials
 

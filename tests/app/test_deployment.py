@@ -267,11 +267,12 @@ def test_only_allowed_keys_answer_or_listen(swarm, cli):
     assert heard == [True, False, False]
 
 
-def test_local_hosts_are_replaced_when_they_die(spawn):
+@pytest.mark.parametrize("fate", [signal.SIGKILL, signal.SIGSTOP])
+def test_local_hosts_are_replaced_when_they_die_or_freeze(spawn, fate):
     run = spawn("run", *RUN, "--processes", 2, "--json")
     reach(5)
     for child in psutil.Process(run.pid).children():
-        child.kill()
+        child.send_signal(fate)
     assert_as_in_one_process(run)
 
 

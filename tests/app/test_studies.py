@@ -154,3 +154,23 @@ def test_the_paper_study_makes_its_tables_and_figures(cli):
 def test_the_delay_study_loads_and_every_exhibit_exists():
     assert len(load_study("delay")) > 1000
     assert tuple(KINDS) == EXHIBITS
+
+
+def test_a_short_form_and_its_long_name_are_one_axis():
+    Path("small.toml").write_text(
+        '[settings]\ndelay = 1\n[sweep]\nscenario = "day"\nto_agents.delay = [0, 3]'
+    )
+    assert [point["delay"] for point in load_study("small.toml").points()] == [0, 3]
+
+
+def test_a_law_is_found_beside_its_study_and_any_edit_counts():
+    Path("day/s.toml").write_text('[sweep]\nscenario = "."\nlaw = "mine.py:law"')
+    outcomes = set()
+    for step in (0.1, 0.2):
+        Path("day/mine.py").write_text(
+            f"import functools\nlaw = functools.partial(lambda s, _: s, {step})"
+        )
+        moved = tara.run("day", law="day/mine.py:law", rounds=2).history.arrival[1, 0]
+        assert moved == 14 + step
+        outcomes.add(load_study("day/s.toml").digest())
+    assert len(outcomes) == 2

@@ -108,3 +108,15 @@ def test_running_free_on_sockets_records_real_staleness():
 
 def test_with_every_message_lost_agents_hold():
     assert np.ptp(simulated("paper-24", loss=1, rounds=10).history.msd) == 0
+
+
+@pytest.mark.parametrize("period", [10, 100, 125, 33.3])
+def test_ticks_do_not_drift_against_delays(period):
+    delay = math.ceil(3 * period)
+    history = simulated("lone-order", period=period, delay=delay, rounds=300).history
+    assert set(history.max_staleness[4:].tolist()) == {3}
+
+
+def test_a_report_due_on_a_tick_is_in_time_for_it():
+    result = simulated("lone-order", period=10, delay=15, to_coordinator={"delay": 15})
+    assert (result.history.staleness, result.warnings) == (2, ())

@@ -220,6 +220,15 @@ def test_running_free_a_lost_host_stalls_nobody_and_its_orders_move():
     assert world.coordinator.rounds.verdict == "converged"
 
 
+def test_running_free_with_no_host_left_is_a_failure():
+    world = World(configure("paper-24", {"period": 100, "patience": 30}), hosts=1)
+    world.until_round(2)
+    world.hosts.clear()
+    while world.coordinator.phase is not Phase.DONE:
+        world.step()
+    assert "none is left" in world.coordinator.error
+
+
 def test_whoever_waits_gives_up_and_says_for_what():
     world = World(configure("paper-24", {"patience": 5}), hosts=1)
     world.coordinator = Coordinator(world.coordinator.rounds, "r", 0.0, hosts=2)
