@@ -52,7 +52,7 @@ class OrderAgent:
                 arrival = math.copysign(ARRIVAL_LIMIT, arrival)
             if not math.isfinite(self.memory):
                 raise ValueError(f"it set memory to {self.memory}")
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise RunError(f"the control law failed for order {self.order}: {error!r}") from error
         self.arrival = arrival
         self._asleep = self._may_sleep and arrival == before

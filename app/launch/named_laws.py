@@ -31,6 +31,11 @@ def load_law(name: str) -> Law:
             if str(Path.cwd()) not in sys.path:  # where a user expects their module to be found
                 sys.path.append(str(Path.cwd()))
             names = vars(importlib.import_module(home))
+    except SystemExit as error:
+        raise InputError(
+            f"cannot load the law {name!r}: {home} exits when it is read; "
+            'put its script under `if __name__ == "__main__":`'
+        ) from error
     except Exception as error:
         raise InputError(f"cannot load the law {name!r}: {error}") from error
     if not callable(names.get(function)):

@@ -1,4 +1,5 @@
 import asyncio
+import sys
 from dataclasses import replace
 
 import pytest
@@ -65,7 +66,7 @@ def test_an_arrival_time_never_overflows():
     assert one.arrival == -ARRIVAL_LIMIT
 
 
-@pytest.mark.parametrize("law", [lambda _: float("nan"), lambda _: None, lambda _: 1 / 0])
+@pytest.mark.parametrize("law", [lambda _: float("nan"), lambda _: None, lambda _: 1 / 0, sys.exit])
 def test_a_failing_law_names_its_order(law):
     with pytest.raises(RunError, match="order A"):
         agent(law).act()

@@ -159,3 +159,10 @@ def test_fleet_names_the_fewest_trucks(cli):
     assert status == 0
     assert f"Fewest with every order on time: {punctual[0]} trucks" in out
     assert lines_in("f/results.csv") == 8
+
+
+def test_a_law_file_that_exits_when_read_is_an_error_and_no_silent_success(cli):
+    Path("mine.py").write_text("import sys\ndef law(feedback): return 0\nsys.exit(0)")
+    status, _, err = cli("run", "--law", "mine.py:law")
+    assert status == 2
+    assert "mine.py exits when it is read" in err
