@@ -6,7 +6,7 @@ import math
 import re
 
 from tara.coordinator.plan import Plan
-from tara.coordinator.scenario import Scenario
+from tara.coordinator.scenario import NO_DEADLINE, Scenario
 from tara.reports.itinerary import itineraries
 
 _HEADER = (
@@ -27,10 +27,12 @@ def stop_list(scenario: Scenario, plan: Plan) -> bytes:
     """A row per order. It has the orders file's separator and, with ";", decimal commas."""
 
     def number(value: float) -> str:
-        text = f"{value:.3f}".rstrip("0").rstrip(".")
+        text = f"{value:z.3f}".rstrip("0").rstrip(".")
         return text.replace(".", ",") if scenario.csv_separator == ";" else text
 
     def time(value: float) -> str:
+        if value == NO_DEADLINE:
+            return ""
         # Past midnight it counts on, as in 29:30, which spreadsheets still read as a time.
         hours, minutes = divmod(math.floor(value * 60 + 0.5), 60)
         return number(value) if scenario.benchmark else f"{hours:02}:{minutes:02}"

@@ -15,7 +15,7 @@ def counted(count: int, noun: str) -> str:
 def clock(scenario: Scenario, time: float) -> str:
     """14:30, or 05:10+1 on the day after. Benchmark files keep their own units."""
     if scenario.benchmark:
-        return f"{time:.1f}".removesuffix(".0")
+        return f"{time:z.1f}".removesuffix(".0")
     days, minutes = divmod(math.floor(time * 60 + 0.5), 1440)
     if (days, minutes) == (1, 0):
         return "24:00"
@@ -75,7 +75,7 @@ def search_summary(result: Result) -> str:
     placed = len(before.unserved) - len(after.unserved)
     return (
         f"The search took the swarm's plan from {before.total_cost:,.1f} to "
-        f"{after.total_cost:,.1f} ({change:+.1f}%) in {result.search.seconds:.1f} s"
+        f"{after.total_cost:,.1f} ({change:+z.1f}%) in {result.search.seconds:.1f} s"
         + (f", and placed {counted(placed, 'more order')}" if placed else "")
         + (", when it was interrupted." if result.search.interrupted else ".")
     )

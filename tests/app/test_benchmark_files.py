@@ -1,9 +1,11 @@
+import csv
 import json
 from pathlib import Path
 
 import pytest
 
 import tara
+from tara.reports.wording import clock
 
 VRPLIB = """NAME : tiny
 TYPE : VRPTW
@@ -60,6 +62,20 @@ def test_run_writes_a_solution_that_check_prices_the_same(cli, text, cost):
     assert Path("o/plan.sol").read_text() == f"Route #1: 1 2\nCost {cost}\n"
     status, out, _ = cli("check", "tiny.txt", "o/plan.sol", *flags)
     assert (status, json.loads(out)["total_cost"]) == (0, pytest.approx(cost))
+
+
+def test_an_instance_without_windows_lists_no_deadline():
+    Path("tiny.vrp").write_text(
+        VRPLIB.replace("TIME_WINDOW_SECTION\n1 0 100\n2 0 2\n3 20 20\n", "")
+    )
+    tara.save(tara.run("tiny.vrp"), "o")
+    with Path("o/stops.csv").open(encoding="utf-8-sig") as file:
+        assert [row["latest"] for row in csv.DictReader(file)] == ["", ""]
+
+
+def test_a_rounding_error_does_not_show_as_minus_zero():
+    Path("tiny.vrp").write_text(VRPLIB)
+    assert clock(tara.load("tiny.vrp"), -1e-15) == "0"
 
 
 def test_a_solution_that_misses_a_window_is_broken():
