@@ -1,5 +1,6 @@
 """The locations that orders may name, and their positions."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -10,10 +11,13 @@ from tara.files.options import Reading
 from tara.files.table import Row, Table, read_table
 from tara.protocol.errors import suggestion
 
+log = logging.getLogger("tara.files")
+
 Position = tuple[float, float]
 
 _KEYS = "location", "latitude", "longitude"
 _MOST_SUGGESTIONS = 20  # each one searches all names
+_FAR_DEGREES = 20  # more than a day's drive
 
 
 class Places:
@@ -66,9 +70,25 @@ class Places:
                     self.locate(name, position)
         table.raise_faults()
 
+    def warn_if_far(self, depot: str, names: Sequence[str], place: str) -> None:
+        """A lost minus sign, swapped columns or a geocoder's 0, 0 all give a valid position."""
+        home = self.positions[depot]
+        far = [name for name in names if _degrees_apart(self.positions[name], home) > _FAR_DEGREES]
+        if far:
+            log.warning(
+                "%s: location %r%s is at %s, far from the depot at %s; "
+                "is a sign lost, or are latitude and longitude swapped?",
+                place, far[0], f" (one of {len(far)})" if far[1:] else "",
+                self.positions[far[0]], home,
+            )  # fmt: skip
+
     def _add(self, name: str) -> None:
         self._names[name] = None
         self._by_folded.setdefault(folded(name), []).append(name)
+
+
+def _degrees_apart(one: Position, other: Position) -> float:
+    return max(abs((a - b + 180) % 360 - 180) for a, b in zip(one, other, strict=True))
 
 
 def read_position(

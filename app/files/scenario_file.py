@@ -59,6 +59,8 @@ def read_scenario(path: Path, date: datetime.date | None) -> Scenario:
     dated = OrdersReader(table, reading, units, calendar, columns, places).read()
     date, orders, other_days = _pick_day(dated, date, table.place)
     travel = _travel([depot, *(order.location for order in orders)], legs, places)
+    if travel.coordinates is not None:
+        places.warn_if_far(depot, travel.locations, str(paths.get("locations", table.place)))
     with file.within():
         return Scenario(
             name=name, orders=orders, travel=travel, depot=depot, trucks=trucks, site=site,

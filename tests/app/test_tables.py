@@ -308,6 +308,19 @@ def test_coordinates_in_place_of_a_table():
     assert "[site]" in fault(orders, None)
 
 
+@pytest.mark.parametrize(
+    ("depot", "position", "warned"),
+    [
+        ((19, -99), "0,0", True), ((19, -99), "19.4,99.1", True), ((48, 2), "2.3,48.9", True),
+        ((19, -99), "25.7,-100.3", False), ((-16.8, 179.9), "-16.8,-179.9", False),
+    ],
+)  # fmt: skip
+def test_a_position_far_from_the_depot_draws_a_warning(caplog, depot, position, warned):
+    site = "[site]\nlatitude = {}\nlongitude = {}".format(*depot)
+    load(f"order,location,pallets,lat,lon\nA,X,5,{position}", None, site)
+    assert ("orders.csv: location 'X' is at" in caplog.text) is warned
+
+
 def test_one_workbook_can_hold_orders_and_travel():
     book = openpyxl.Workbook()
     for name, text in (("Pedidos", ORDERS), ("Tiempos", TRAVEL)):
