@@ -13,12 +13,12 @@ from tara.version import __version__
 if TYPE_CHECKING:
     from tara.agents.laws import Feedback, Law
     from tara.api import check, compare, load, run, run_async, save
-    from tara.coordinator.check import Check
     from tara.coordinator.history import History
-    from tara.coordinator.plan import Plan
-    from tara.coordinator.scenario import Order, Penalty, Scenario, Site, TruckType
-    from tara.coordinator.settings import Settings
-    from tara.coordinator.travel import Travel
+    from tara.coordinator.model.check import Check
+    from tara.coordinator.model.plan import Plan
+    from tara.coordinator.model.scenario import Order, Penalty, Scenario, Site, TruckType
+    from tara.coordinator.model.settings import Settings
+    from tara.coordinator.model.travel import Travel
     from tara.coordinator.verdict import Verdict
     from tara.protocol.errors import InputError, RunError
     from tara.protocol.links import Link
@@ -35,12 +35,12 @@ __all__ = [
 _HOMES = {
     "agents.laws": "Feedback Law",
     "api": "check compare load run run_async save",
-    "coordinator.check": "Check",
+    "coordinator.model.check": "Check",
     "coordinator.history": "History",
-    "coordinator.plan": "Plan",
-    "coordinator.scenario": "Order Penalty Scenario Site TruckType",
-    "coordinator.settings": "Settings",
-    "coordinator.travel": "Travel",
+    "coordinator.model.plan": "Plan",
+    "coordinator.model.scenario": "Order Penalty Scenario Site TruckType",
+    "coordinator.model.settings": "Settings",
+    "coordinator.model.travel": "Travel",
     "coordinator.verdict": "Verdict",
     "protocol.errors": "InputError RunError",
     "protocol.links": "Link",

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from tara.agents.laws import Law
-from tara.coordinator.check import Check, check_plan
-from tara.coordinator.dispatch import RULES, dispatch
-from tara.coordinator.plan import Plan
-from tara.coordinator.scenario import Scenario
+from tara.coordinator.assignment.dispatch import RULES, dispatch
+from tara.coordinator.model.check import Check, check_plan
+from tara.coordinator.model.plan import Plan
+from tara.coordinator.model.scenario import Scenario
 from tara.files.plan_file import read_plan
-from tara.files.sources import load_scenario
+from tara.files.scenarios.sources import load_scenario
 from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets
 from tara.launch.named_laws import name_of

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 from tara.agents.laws import LAWS, Law
 from tara.coordinator import stability
 from tara.coordinator.machine import Coordinator
-from tara.coordinator.problem import Problem
+from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.schedule import Schedule, to_plan
 from tara.coordinator.rounds import Played, Rounds
-from tara.coordinator.scenario import Scenario
-from tara.coordinator.schedule import Schedule, to_plan
 from tara.coordinator.verdict import Verdict
 from tara.files.trace import TraceFile
 from tara.launch.live import coordinate, run_here

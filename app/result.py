@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from tara.coordinator.history import History
 from tara.coordinator.members import HostStats
-from tara.coordinator.plan import Plan
-from tara.coordinator.scenario import Scenario
+from tara.coordinator.model.plan import Plan
+from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import Verdict
 
 

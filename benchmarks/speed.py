@@ -21,9 +21,9 @@ from references import bare_loop, mango_round, per_round
 from tara.agents.laws import dynamic
 from tara.agents.machine import Host
 from tara.api import make_job
-from tara.coordinator.assignment import Assigner
+from tara.coordinator.assignment.assigner import Assigner
 from tara.coordinator.machine import Coordinator
-from tara.coordinator.problem import Problem
+from tara.coordinator.model.problem import Problem
 from tara.coordinator.rounds import Rounds
 from tara.launch.blocking import block_on
 from tara.protocol.codec import encode

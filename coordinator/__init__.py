@@ -1,1 +1,1 @@
-"""The plant: trucks, travel, assignment, rounds and plan search."""
+"""The loop: rounds, the hosts that take part, their state machine and its sockets."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.settings import Settings
+from tara.coordinator.model.settings import Settings
 from tara.protocol.arrays import Floats, Ints
 from tara.protocol.delay_line import DelayLine
 from tara.protocol.messages import Arrivals

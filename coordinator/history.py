@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tara.coordinator.assignment import Score
+from tara.coordinator.assignment.assigner import Score
 from tara.protocol.arrays import Floats
 
 SAMPLED_AGENTS = 60

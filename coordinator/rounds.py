@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.assignment import Assigner, Score, worth_compiling
+from tara.coordinator.assignment.assigner import Assigner, Score, worth_compiling
 from tara.coordinator.exchange import Exchange
 from tara.coordinator.history import Recorder
-from tara.coordinator.problem import Problem
-from tara.coordinator.schedule import Schedule
+from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.schedule import Schedule
 from tara.coordinator.stability import in_rounds
 from tara.coordinator.verdict import Verdict, judge_unconverged
 from tara.protocol.messages import ARRIVAL_LIMIT

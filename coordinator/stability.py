@@ -2,7 +2,7 @@
 
 import math
 
-from tara.coordinator.settings import Settings
+from tara.coordinator.model.settings import Settings
 
 
 def critical_gain(delay: float) -> float:

@@ -11,7 +11,7 @@ import json
 from tara.api import compare
 from tara.cli import flags
 from tara.cli.console import print_table
-from tara.coordinator.settings import GROUPS
+from tara.coordinator.model.settings import GROUPS
 from tara.files.plan_file import FORMAT, measures_of
 from tara.reports.wording import figures
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from tara.api import configure, load
-from tara.coordinator.scenario import Scenario
-from tara.coordinator.settings import GROUPS, SHORT_FORMS, Settings
-from tara.files.sources import DEFAULT_SCENARIO
+from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.settings import GROUPS, SHORT_FORMS, Settings
+from tara.files.scenarios.sources import DEFAULT_SCENARIO
 from tara.launch.named_laws import refuse_unknown_law
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule, rules

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tara.cli.console import say
 from tara.files.atomic import write_new_files
-from tara.files.sources import BUNDLED
+from tara.files.scenarios.sources import BUNDLED
 from tara.protocol.errors import InputError
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tara.cli.console import print_table, say
 from tara.coordinator.members import HostStats
-from tara.coordinator.plan import Unserved
+from tara.coordinator.model.plan import Unserved
 from tara.reports import wording
 from tara.reports.itinerary import itineraries
 from tara.reports.wording import clock, counted

@@ -5,8 +5,8 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from tara.coordinator.scenario import Scenario
-from tara.coordinator.settings import Settings
+from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.settings import Settings
 
 # Stored files hold these digests, so a later field may join only where it is not at its default.
 _ORDER = "name", "location", "pallets", "earliest", "latest", "exclusive", "unloading"

@@ -7,11 +7,11 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from tara.coordinator.plan import Measures, Plan, Stop, Trip, TruckDay, Unserved
-from tara.coordinator.scenario import Scenario
-from tara.files.text import read_text
+from tara.coordinator.model.plan import Measures, Plan, Stop, Trip, TruckDay, Unserved
+from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError
 from tara.result import Result
+from tara.tables.text import read_text
 
 FORMAT = 1
 

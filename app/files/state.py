@@ -9,13 +9,13 @@ from typing import Any
 import msgpack
 import numpy as np
 
-from tara.coordinator.assignment import Score
+from tara.coordinator.assignment.assigner import Score
 from tara.coordinator.rounds import Played, Rounds
 from tara.coordinator.verdict import Verdict
 from tara.files.atomic import prepare_folder, write_atomically
 from tara.files.fingerprint import changed_setting, scenario_digest, trace_settings
-from tara.files.text import read_bytes
 from tara.protocol.errors import InputError
+from tara.tables.text import read_bytes
 
 log = logging.getLogger("tara.coordinator")
 

@@ -8,9 +8,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
-from tara.files.text import decode, read_bytes
-from tara.files.times import clock_hours
 from tara.protocol.errors import InputError, suggestion
+from tara.tables.text import decode, read_bytes
+from tara.tables.times import clock_hours
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ import logging
 from pathlib import Path
 from typing import Any, Self
 
-from tara.coordinator.problem import Problem
+from tara.coordinator.model.problem import Problem
 from tara.coordinator.rounds import Played
 from tara.protocol.errors import InputError
 

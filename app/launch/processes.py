@@ -8,7 +8,7 @@ from time import monotonic
 from typing import Self
 
 from tara.coordinator.machine import Coordinator, Phase
-from tara.coordinator.settings import Settings
+from tara.coordinator.model.settings import Settings
 from tara.protocol.address import Address
 from tara.protocol.messages import new_host_id
 

@@ -5,8 +5,8 @@ import io
 import math
 import re
 
-from tara.coordinator.plan import Plan
-from tara.coordinator.scenario import NO_DEADLINE, Scenario
+from tara.coordinator.model.plan import Plan
+from tara.coordinator.model.scenario import NO_DEADLINE, Scenario
 from tara.reports.itinerary import itineraries
 
 _HEADER = (

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from tara.coordinator.scenario import Scenario
+from tara.coordinator.model.scenario import Scenario
 from tara.reports.itinerary import Itinerary, itineraries
 from tara.reports.style import BLUE, INK, ORANGE, PURPLE, VERMILION, dressed, literal
 from tara.reports.wording import clock, has_window

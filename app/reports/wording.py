@@ -2,8 +2,8 @@
 
 import math
 
-from tara.coordinator.plan import Measures
-from tara.coordinator.scenario import NO_DEADLINE, Order, Scenario
+from tara.coordinator.model.plan import Measures
+from tara.coordinator.model.scenario import NO_DEADLINE, Order, Scenario
 from tara.coordinator.verdict import Verdict, tail_msd
 from tara.result import Result
 

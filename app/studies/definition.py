@@ -12,11 +12,11 @@ from typing import Any
 
 from tara.agents.laws import LAWS
 from tara.api import configure
-from tara.coordinator.dispatch import RULES
-from tara.coordinator.scenario import Scenario
-from tara.coordinator.settings import SHORT_FORMS
+from tara.coordinator.assignment.dispatch import RULES
+from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.settings import SHORT_FORMS
 from tara.files.fingerprint import scenario_digest
-from tara.files.sources import BUNDLED, load_scenario
+from tara.files.scenarios.sources import BUNDLED, load_scenario
 from tara.files.toml import TomlFile, expect, refuse_unknown
 from tara.launch.named_laws import load_law, source_of
 from tara.protocol.errors import InputError, suggestion

@@ -3,9 +3,9 @@
 import math
 import random
 
-from tara.coordinator.roads import EARTH_RADIUS
-from tara.coordinator.scenario import MAX_ORDERS, Order, Scenario, TruckType
-from tara.coordinator.travel import Travel
+from tara.coordinator.model.roads import EARTH_RADIUS
+from tara.coordinator.model.scenario import MAX_ORDERS, Order, Scenario, TruckType
+from tara.coordinator.model.travel import Travel
 from tara.protocol.fields import Rule
 from tara.reports.wording import clock, has_window
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from tara.agents.laws import Law
-from tara.coordinator.dispatch import dispatch
-from tara.coordinator.plan import Plan
-from tara.coordinator.scenario import Scenario
+from tara.coordinator.assignment.dispatch import dispatch
+from tara.coordinator.model.plan import Plan
+from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import tail_msd
 from tara.job import Job
 from tara.launch.blocking import block_on

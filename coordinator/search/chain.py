@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.jit import inlined
+from tara.coordinator.model.jit import inlined
 from tara.coordinator.search.chance import Dice
 from tara.coordinator.search.days import NONE, Days, copy_day, records
 from tara.coordinator.search.hard import refresh_hard

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tara.coordinator.jit import inlined
+from tara.coordinator.model.jit import inlined
 
 Dice = NDArray[np.uint64]
 

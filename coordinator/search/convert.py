@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tara.coordinator.problem import Problem
-from tara.coordinator.schedule import Schedule
+from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.schedule import Schedule
 from tara.coordinator.search.days import Days, empty_days, link
 from tara.coordinator.search.model import Model
 from tara.coordinator.search.soft import lay_out

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.jit import inlined
-from tara.coordinator.problem import Problem
+from tara.coordinator.model.jit import inlined
+from tara.coordinator.model.problem import Problem
 from tara.coordinator.search.model import Record, Records
 from tara.protocol.arrays import Ints
 from tara.protocol.window import EDGE

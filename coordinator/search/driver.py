@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.jit import compiled
-from tara.coordinator.problem import Problem
-from tara.coordinator.schedule import Schedule
+from tara.coordinator.model.jit import compiled
+from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.schedule import Schedule
 from tara.coordinator.search.anneal import anneal
 from tara.coordinator.search.chain import Chain, new_chain
 from tara.coordinator.search.chance import new_dice

@@ -2,7 +2,7 @@
 
 import math
 
-from tara.coordinator.jit import inlined, kernel
+from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.search.chance import BLINK, Dice, uniform
 from tara.coordinator.search.days import holds
 from tara.coordinator.search.model import Legs, Record, Records, Terms

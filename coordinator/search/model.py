@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tara.coordinator.problem import Problem
-from tara.coordinator.roads import distances_between, hours_between
+from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.roads import distances_between, hours_between
 from tara.protocol.arrays import Floats, Ints
 from tara.protocol.errors import InputError
 

@@ -2,7 +2,7 @@
 
 import math
 
-from tara.coordinator.jit import inlined
+from tara.coordinator.model.jit import inlined
 from tara.coordinator.search.chain import Chain, added_cost, find_spares, refresh
 from tara.coordinator.search.chance import below, uniform
 from tara.coordinator.search.days import NONE

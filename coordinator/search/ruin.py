@@ -4,7 +4,7 @@ The method is Christiaens and Vanden Berghe's (Transportation Science 54(2), 202
 ends of two days is added, as reinsertion alone seldom moves half a day to another truck.
 """
 
-from tara.coordinator.jit import inlined
+from tara.coordinator.model.jit import inlined
 from tara.coordinator.search.chain import Chain, add_to_pool, find_spares, refresh
 from tara.coordinator.search.chance import below, uniform
 from tara.coordinator.search.days import NONE, join, unlink

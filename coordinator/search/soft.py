@@ -2,7 +2,7 @@
 
 import math
 
-from tara.coordinator.jit import inlined, kernel
+from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.search.days import FAR, holds
 from tara.coordinator.search.model import Record, Records, Terms
 from tara.coordinator.search.timing import Clockwork, add_window, best_wait, time_day

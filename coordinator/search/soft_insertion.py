@@ -6,7 +6,7 @@ If nothing has to move off its best time, that price is exact. Otherwise it is a
 the way goes on a shortlist, of which only the promising are timed in full.
 """
 
-from tara.coordinator.jit import inlined, kernel
+from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.search.chance import BLINK, Dice, uniform
 from tara.coordinator.search.days import Days, holds, link, unlink
 from tara.coordinator.search.model import Legs, Record, Records, Terms

@@ -12,10 +12,10 @@ the convex answer would load at night, both cases are tried, by branch and bound
 import math
 from typing import NamedTuple
 
-from tara.coordinator.jit import inlined, kernel
+from tara.coordinator.assignment.trucks import next_opening
+from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.search.days import FAR, records
 from tara.coordinator.search.model import Records, Terms
-from tara.coordinator.trucks import next_opening
 from tara.protocol.window import EDGE
 
 MOST_BRANCHES = 200  # reached only by a truck that is out for many nights

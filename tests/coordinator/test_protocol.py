@@ -16,7 +16,7 @@ import tara
 from tara.agents.machine import Host
 from tara.api import configure
 from tara.coordinator.machine import Coordinator, Phase
-from tara.coordinator.problem import Problem
+from tara.coordinator.model.problem import Problem
 from tara.coordinator.rounds import Rounds
 from tara.files.state import StateFile
 from tara.protocol.codec import BadFrame, OtherVersion, decode, encode

@@ -1,0 +1,1 @@
+"""Reading a day: its TOML file and tables, or a VRPLIB instance."""

@@ -1,0 +1,1 @@
+"""People's files as clean cells. Nothing here knows about trucks."""

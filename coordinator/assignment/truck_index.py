@@ -1,0 +1,187 @@
+"""Finds the earliest truck without asking every one. It is exact, ties included.
+
+A truck reaches an order either from the depot or from where it stands, so it is filed twice:
+
+- in a tree over all trucks that keeps the earliest time at which any below could leave the depot;
+- while its trip is open, in a queue sorted by free time. There is one queue for each zone and
+  class of room left, so trucks that are too full or too far away are passed over in bulk.
+
+Both give lower bounds. Only a truck whose bound could beat the best offer is asked for its own.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tara.coordinator.assignment.trucks import Trucks, offer
+from tara.coordinator.assignment.zones import split_into_zones
+from tara.coordinator.model.jit import inlined, kernel
+from tara.coordinator.model.problem import Depot, Fleet, Orders, Problem
+from tara.coordinator.model.roads import Roads, leg_hours
+from tara.protocol.arrays import Floats, Ints
+from tara.protocol.window import EDGE
+
+ROOM_CLASSES = 8
+NONE = -1
+
+
+class TruckIndex(NamedTuple):
+    leaves: Floats  # binary tree, root at 1, trucks in its second half
+    largest: Floats  # the same tree, of capacities
+    leftmost: Ints  # the first truck below each node
+    stack: Ints
+    zone: Ints
+    least_hours: Floats  # [target zone, origin zone]
+    sizes: Floats  # a truck of class c has room for sizes[c] pallets
+    size_class: Ints  # by order: the lowest class that may hold it
+    soonest: Floats  # [class, zone]: the earliest free time in that class or a higher one
+    head: Ints  # [zone, class]
+    tail: Ints
+    previous: Ints  # by truck
+    following: Ints
+    filed_zone: Ints
+    filed_class: Ints
+
+
+def build_index(problem: Problem) -> TruckIndex:
+    count = len(problem.fleet.capacity)
+    width = 1 << (count - 1).bit_length()
+    largest, leftmost = np.full(2 * width, -np.inf), np.arange(-width, width)
+    largest[width : width + count] = problem.fleet.capacity
+    for node in range(width - 1, 0, -1):
+        largest[node] = max(largest[2 * node], largest[2 * node + 1])
+        leftmost[node] = leftmost[2 * node]
+    locations = len(problem.scenario.travel.locations)
+    zone, least_hours = split_into_zones(problem.roads, locations, 3 * math.isqrt(count))
+    pallets = problem.orders.pallets
+    sizes = np.unique(np.sort(pallets)[np.arange(ROOM_CLASSES) * len(pallets) // ROOM_CLASSES])
+    head, tail = np.zeros((2, len(least_hours), len(sizes)), np.int64)
+    previous, following, filed_zone, filed_class = np.zeros((4, count), np.int64)
+    return TruckIndex(
+        np.zeros(2 * width), largest, leftmost, np.zeros(128, np.int64), zone, least_hours,
+        sizes, np.searchsorted(sizes, pallets, "right") - 1,
+        np.zeros((len(sizes), len(least_hours))),
+        head, tail, previous, following, filed_zone, filed_class,
+    )  # fmt: skip
+
+
+@kernel
+def reset_index(index: TruckIndex, trucks: Trucks) -> None:
+    width = len(index.leaves) // 2
+    for truck in range(width):
+        index.leaves[width + truck] = trucks.free[truck] if truck < len(trucks.at) else math.inf
+    for node in range(width - 1, 0, -1):
+        index.leaves[node] = min(index.leaves[2 * node], index.leaves[2 * node + 1])
+    for truck in range(len(trucks.at)):
+        index.filed_class[truck] = NONE
+    for zone in range(len(index.least_hours)):
+        for size in range(len(index.sizes)):
+            index.head[zone, size] = index.tail[zone, size] = NONE
+            index.soonest[size, zone] = math.inf
+
+
+@inlined
+def earliest_by_index(
+    index: TruckIndex,
+    trucks: Trucks,
+    orders: Orders,
+    order: int,
+    fleet: Fleet,
+    depot: Depot,
+    roads: Roads,
+) -> tuple[int, float]:
+    winner, best = _from_depot(index, trucks, orders, order, fleet, depot, roads)
+    if orders.exclusive[order]:
+        return winner, best
+    smallest, target = index.size_class[order], index.zone[orders.location[order]]
+    for zone in range(len(index.least_hours)):
+        least = index.least_hours[target, zone]
+        if index.soonest[smallest, zone] + least > best:
+            continue
+        for size in range(smallest, len(index.sizes)):
+            truck = index.head[zone, size]
+            while truck != NONE and trucks.free[truck] + least <= best:
+                time = offer(trucks, truck, orders, order, fleet, depot, roads)
+                if time < best or (time == best and truck < winner):
+                    winner, best = truck, time
+                truck = index.following[truck]
+    return winner, best
+
+
+@inlined
+def _from_depot(
+    index: TruckIndex,
+    trucks: Trucks,
+    orders: Orders,
+    order: int,
+    fleet: Fleet,
+    depot: Depot,
+    roads: Roads,
+) -> tuple[int, float]:
+    way_out = leg_hours(roads, depot.location, orders.location[order])
+    winner, best = NONE, math.inf
+    index.stack[0], depth = 1, 1
+    while depth:
+        depth -= 1
+        node = index.stack[depth]
+        bound, truck = index.leaves[node] + way_out, index.leftmost[node]
+        promising = bound < best or (bound == best and truck < winner)
+        if not promising or orders.pallets[order] > index.largest[node] + EDGE:
+            continue
+        if 2 * node < len(index.leaves):
+            sooner = 2 * node + (index.leaves[2 * node + 1] < index.leaves[2 * node])
+            index.stack[depth], index.stack[depth + 1] = sooner ^ 1, sooner
+            depth += 2
+        else:
+            time = offer(trucks, truck, orders, order, fleet, depot, roads)
+            if time < best or (time == best and truck < winner):
+                winner, best = truck, time
+    return winner, best
+
+
+@inlined
+def refile(index: TruckIndex, trucks: Trucks, truck: int) -> None:
+    """Files a truck anew after it has taken an order."""
+    node = len(index.leaves) // 2 + truck
+    index.leaves[node] = trucks.reloaded[truck]
+    while node > 1:
+        node //= 2
+        index.leaves[node] = min(index.leaves[2 * node], index.leaves[2 * node + 1])
+    zone, size = index.filed_zone[truck], index.filed_class[truck]
+    if size != NONE:
+        _link(index, zone, size, index.previous[truck], index.following[truck])
+        _update_soonest(index, trucks, zone)
+    zone, size = index.zone[trucks.at[truck]], len(index.sizes) - 1
+    while size != NONE and index.sizes[size] > trucks.room[truck] + EDGE:
+        size -= 1
+    index.filed_zone[truck], index.filed_class[truck] = zone, size
+    if size != NONE:
+        # Free times mostly rise through a round, so its place is near the tail.
+        before, after = index.tail[zone, size], NONE
+        while before != NONE and trucks.free[before] > trucks.free[truck]:
+            before, after = index.previous[before], before
+        _link(index, zone, size, before, truck)
+        _link(index, zone, size, truck, after)
+        _update_soonest(index, trucks, zone)
+
+
+@inlined
+def _link(index: TruckIndex, zone: int, size: int, before: int, after: int) -> None:
+    if before == NONE:
+        index.head[zone, size] = after
+    else:
+        index.following[before] = after
+    if after == NONE:
+        index.tail[zone, size] = before
+    else:
+        index.previous[after] = before
+
+
+@inlined
+def _update_soonest(index: TruckIndex, trucks: Trucks, zone: int) -> None:
+    soonest = math.inf
+    for size in range(len(index.sizes) - 1, -1, -1):
+        if index.head[zone, size] != NONE:
+            soonest = min(soonest, trucks.free[index.head[zone, size]])
+        index.soonest[size, zone] = soonest

@@ -1,0 +1,31 @@
+"""Groups nearby locations, and bounds the driving time between the groups from below."""
+
+import numpy as np
+
+from tara.coordinator.model.roads import Roads, hours_between
+from tara.protocol.arrays import Floats, Ints
+
+
+def split_into_zones(roads: Roads, locations: int, most: int) -> tuple[Ints, Floats]:
+    """Each location's zone, and `least[target zone, origin zone]`: no leg between is shorter."""
+    everywhere = np.arange(locations)
+    zone, reach = np.zeros(locations, np.int64), np.full(locations, np.inf)
+    centres: list[int] = []
+    while len(centres) < most and reach.max() > 0:
+        centre = int(reach.argmax())  # the location farthest from all centres so far
+        hours = hours_between(roads, centre, everywhere)
+        hours[centre] = 0.0
+        zone[hours < reach] = len(centres)
+        reach = np.minimum(reach, hours)
+        centres.append(centre)
+    if roads.hours.size or roads.distances.size:
+        # A table need not obey the triangle inequality, so take true minima.
+        least = np.full((len(centres), len(centres)), np.inf)
+        for origin in range(locations):
+            np.minimum.at(least[:, zone[origin]], zone, hours_between(roads, origin, everywhere))
+        return zone, least
+    radius = np.zeros(len(centres))
+    np.maximum.at(radius, zone, reach)
+    apart = hours_between(roads, np.array(centres)[:, None], np.array(centres))
+    rounding = (0.3 * roads.tenths + 1e-6) / roads.speed + 1e-9 * apart
+    return zone, np.maximum(0.0, apart - radius - radius[:, None] - rounding)
