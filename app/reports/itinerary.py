@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tara.coordinator.assignment.trucks import next_opening
+from tara.coordinator.model.depot_hours import next_opening
 from tara.coordinator.model.plan import Plan, Stop, Trip
 from tara.coordinator.model.roads import leg_distance, leg_hours, roads_of
 from tara.coordinator.model.scenario import Order, Scenario, TruckType

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from tara.files.scenarios.headers import unit_in
 from tara.protocol.errors import InputError
 from tara.tables.cells import Cell, Numbers
 from tara.tables.options import PER_HOUR
 from tara.tables.times import clock_hours
+from tara.tables.units import unit_in
 
 
 class Durations:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tara.coordinator.model.depot_hours import next_opening
 from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.model.problem import Depot, Fleet, Orders
 from tara.coordinator.model.roads import Roads, leg_distance, leg_hours
@@ -36,13 +37,6 @@ def park(trucks: Trucks, fleet: Fleet, depot: Depot) -> None:
         trucks.stops[truck] = 0
         trucks.room[truck] = fleet.capacity[truck]
         trucks.driven[truck] = 0.0
-
-
-@inlined
-def next_opening(opens: float, closes: float, time: float) -> float:
-    """The first moment from `time` on at which the depot loads."""
-    opened = opens + 24.0 * math.floor((time - opens) / 24.0)
-    return time if time - opened <= closes - opens + EDGE else opened + 24.0
 
 
 @inlined

@@ -12,7 +12,7 @@ the convex answer would load at night, both cases are tried, by branch and bound
 import math
 from typing import NamedTuple
 
-from tara.coordinator.assignment.trucks import next_opening
+from tara.coordinator.model.depot_hours import next_opening
 from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.search.days import FAR, records
 from tara.coordinator.search.model import Records, Terms

@@ -8,6 +8,7 @@ from tara.protocol.errors import InputError
 from tara.tables.cells import Cell, as_text, folded
 from tara.tables.options import PER_HOUR
 from tara.tables.table import Row, Table
+from tara.tables.units import UNIT_OF, unit_in
 
 log = logging.getLogger("tara.files")
 
@@ -47,24 +48,9 @@ _SYNONYMS = {
     "duracion tempo /",
     "distance": "distance dist distancia /",
 }
-_UNITS = {
-    "hours": "hours hour hrs hr h horas",
-    "minutes": "minutes minute mins min minutos",
-    "seconds": "seconds second secs sec s segundos",
-    "miles": "miles mile mi millas",
-    "m": "m metres meters metros",
-    "km": "km kms kilometres kilometers kilometros",
-}
-_UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _NAMES = {key: [set(tier.split()) for tier in text.split("/")] for key, text in _SYNONYMS.items()}
 
 FIELDS = tuple(_SYNONYMS)
-
-
-def unit_in(header: Cell) -> str | None:
-    """The unit that a header ends in, as in "Unloading (min)"."""
-    words = re.findall("[a-z]+", folded(header))
-    return _UNIT_OF.get(words[-1]) if words else None
 
 
 def _rank(header: Cell, key: str, given: Mapping[str, str]) -> int | None:
@@ -75,13 +61,13 @@ def _rank(header: Cell, key: str, given: Mapping[str, str]) -> int | None:
     if any(text == folded(name) for name in given.values()):
         return None
     words = re.findall("[a-z0-9]+", re.sub(r"\(.*?\)|\[.*?\]", "", text))
-    if len(words) > 1 and words[-1] in _UNIT_OF and key in ("unloading", "travel", "distance"):
+    if len(words) > 1 and words[-1] in UNIT_OF and key in ("unloading", "travel", "distance"):
         words.pop()
     name = "".join(words)
     rank = next((rank for rank, names in enumerate(_NAMES[key]) if name in names), None)
     unit = unit_in(header)
     if rank is None and unit and key == ("travel" if unit in PER_HOUR else "distance"):
-        return 0 if name in _UNIT_OF else 1
+        return 0 if name in UNIT_OF else 1
     return rank
 
 

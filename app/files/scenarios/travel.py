@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tara.files.scenarios.headers import find_columns, has_columns, require, unit_in, warn_of_unread
+from tara.files.scenarios.headers import find_columns, has_columns, require, warn_of_unread
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError
 from tara.tables.cells import Numbers, as_text
@@ -14,6 +14,7 @@ from tara.tables.durations import Durations
 from tara.tables.matrix import Parse, align_matrix, label_column, read_matrix, refuse_if_too_many
 from tara.tables.options import Reading, Units
 from tara.tables.table import Row, Table, read_table
+from tara.tables.units import unit_in
 
 MAX_LIST_ROWS = 1_000_000
 
