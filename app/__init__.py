@@ -15,9 +15,12 @@ if TYPE_CHECKING:
     from tara.api import check, compare, load, run, run_async, save
     from tara.coordinator.history import History
     from tara.coordinator.model.check import Check
+    from tara.coordinator.model.fleet import TruckType
+    from tara.coordinator.model.order import Order
     from tara.coordinator.model.plan import Plan
-    from tara.coordinator.model.scenario import Order, Penalty, Scenario, Site, TruckType
+    from tara.coordinator.model.scenario import Scenario
     from tara.coordinator.model.settings import Settings
+    from tara.coordinator.model.site import Penalty, Site
     from tara.coordinator.model.travel import Travel
     from tara.coordinator.verdict import Verdict
     from tara.protocol.errors import InputError, RunError
@@ -38,7 +41,10 @@ _HOMES = {
     "coordinator.model.check": "Check",
     "coordinator.history": "History",
     "coordinator.model.plan": "Plan",
-    "coordinator.model.scenario": "Order Penalty Scenario Site TruckType",
+    "coordinator.model.fleet": "TruckType",
+    "coordinator.model.order": "Order",
+    "coordinator.model.scenario": "Scenario",
+    "coordinator.model.site": "Penalty Site",
     "coordinator.model.settings": "Settings",
     "coordinator.model.travel": "Travel",
     "coordinator.verdict": "Verdict",

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from tara.coordinator.model.depot_hours import next_opening
+from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, Stop, Trip
 from tara.coordinator.model.roads import leg_distance, leg_hours, roads_of
-from tara.coordinator.model.scenario import Order, Scenario, TruckType
+from tara.coordinator.model.scenario import Scenario
 from tara.reports.wording import clock, duration
 
 ON_TIME = 0.5 / 60  # hours; anything less does not show on a clock

@@ -5,8 +5,9 @@ import io
 import math
 import re
 
+from tara.coordinator.model.order import NO_DEADLINE
 from tara.coordinator.model.plan import Plan
-from tara.coordinator.model.scenario import NO_DEADLINE, Scenario
+from tara.coordinator.model.scenario import Scenario
 from tara.reports.itinerary import itineraries
 
 _HEADER = (

@@ -2,8 +2,9 @@
 
 import math
 
+from tara.coordinator.model.order import NO_DEADLINE, Order
 from tara.coordinator.model.plan import Measures
-from tara.coordinator.model.scenario import NO_DEADLINE, Order, Scenario
+from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import Verdict, tail_msd
 from tara.result import Result
 

@@ -3,8 +3,10 @@
 import math
 import random
 
+from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.roads import EARTH_RADIUS
-from tara.coordinator.model.scenario import MAX_ORDERS, Order, Scenario, TruckType
+from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
 from tara.coordinator.model.travel import Travel
 from tara.protocol.fields import Rule
 from tara.reports.wording import clock, has_window

@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import isnan
 
+from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Measures, Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.roads import leg_distance, leg_hours, roads_of
-from tara.coordinator.model.scenario import Order, Scenario, TruckType
+from tara.coordinator.model.scenario import Scenario
 
 SLACK = 1e-5  # for times that were rounded when they were written
 

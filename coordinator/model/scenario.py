@@ -6,93 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from tara.coordinator.model.fleet import MAX_TRUCKS, TruckType
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Unserved
 from tara.coordinator.model.settings import DIRECTIONS, Settings
+from tara.coordinator.model.site import Penalty, Site
 from tara.coordinator.model.travel import Travel
 from tara.protocol.errors import InputError, suggestion
 from tara.protocol.fields import Rule, check_fields, setting
 from tara.protocol.window import Window
 
 MAX_ORDERS = 200_000
-MAX_TRUCKS = 100_000
-MAX_NAME = 200
-NO_DEADLINE = 1e8  # where a benchmark instance has no windows
-
-_AMOUNT = Rule(float, "")
-
-
-@dataclass(frozen=True, slots=True)
-class Order:
-    """One delivery. Its window bounds the end of unloading; `unloading` is its own hours."""
-
-    name: str
-    location: str
-    pallets: float
-    earliest: float = 0.0
-    latest: float = 24.0
-    exclusive: bool = False
-    unloading: float | None = None
-
-    def __post_init__(self) -> None:
-        for key in ("name", "location"):
-            text = getattr(self, key)
-            if not isinstance(text, str) or not 0 < len(text) <= MAX_NAME:
-                raise InputError(f"an order's {key} must be text of 1 to {MAX_NAME} characters")
-        for key in ("pallets", "earliest", "latest", "unloading"):
-            value = getattr(self, key)
-            if value is not None or key != "unloading":
-                object.__setattr__(self, key, _AMOUNT.checked(f"order {self.name}: {key}", value))
-        if self.exclusive not in (True, False):
-            raise InputError(f"order {self.name}: exclusive must be True or False")
-        if self.earliest > self.latest:
-            raise InputError(
-                f"order {self.name}: the window is reversed "
-                f"(earliest {self.earliest:g}, latest {self.latest:g})"
-            )
-
-
-@dataclass(frozen=True)
-class TruckType:
-    """Trucks that are alike. They are called NAME-1, NAME-2, and so on."""
-
-    name: str = setting("T", str, "what the trucks are called")
-    count: int = setting(12, int, "how many there are", most=MAX_TRUCKS)
-    capacity: float = setting(60.0, float, "pallets on one trip", positive=True)
-    max_orders: int = setting(4, int, "orders on one trip", least=1)
-    distance_cost: float = setting(0.4833, float, "cost of one mile or kilometre")
-    fixed_cost: float = setting(0.0, float, "cost of using a truck at all")
-
-    def __post_init__(self) -> None:
-        check_fields(self)
-
-
-@dataclass(frozen=True)
-class Site:
-    """The depot's hours, and how fast things go."""
-
-    opens: float = setting(4.0, float, "when loading may begin")
-    closes: float = setting(22.0, float, "the last moment at which loading may begin")
-    unload_rate: float = setting(30.0, float, "pallets unloaded in an hour", least=1e-3)
-    loading: float = setting(0.0, float, "hours to load one trip")
-    speed: float = setting(60.0, float, "miles or kilometres in an hour", least=1e-3)
-    detour: float = setting(1.3, float, "road over straight distance", least=1, most=100)
-    distance_unit: str = setting("miles", str, "unit of distance", choices=("miles", "km"))
-
-    def __post_init__(self) -> None:
-        check_fields(self)
-        if self.closes < self.opens:
-            raise InputError("the depot closes before it opens", "closes")
-
-
-@dataclass(frozen=True)
-class Penalty:
-    """The cost of an hour outside a window: alpha and beta of equation 2."""
-
-    early: float = setting(100.0, float, "cost of an hour early")
-    late: float = setting(100.0, float, "cost of an hour late")
-
-    def __post_init__(self) -> None:
-        check_fields(self)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from tara.coordinator.model.scenario import NO_DEADLINE, Order, Penalty, Scenario, Site, TruckType
+from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.order import NO_DEADLINE, Order
+from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.site import Penalty, Site
 from tara.coordinator.model.travel import Travel
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError

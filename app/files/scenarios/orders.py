@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
-from tara.coordinator.model.scenario import MAX_NAME, MAX_ORDERS, Order
+from tara.coordinator.model.order import MAX_NAME, Order
+from tara.coordinator.model.scenario import MAX_ORDERS
 from tara.files.scenarios.calendar import Calendar
 from tara.files.scenarios.headers import (
     find_columns,

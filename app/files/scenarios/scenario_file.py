@@ -6,9 +6,12 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Unserved
-from tara.coordinator.model.scenario import Order, Penalty, Scenario, Site, TruckType
+from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import DIRECTIONS, GROUPS, Settings
+from tara.coordinator.model.site import Penalty, Site
 from tara.coordinator.model.travel import Travel
 from tara.files.scenarios.calendar import Calendar
 from tara.files.scenarios.headers import FIELDS

@@ -1,0 +1,35 @@
+"""What holds for the whole day: the depot's hours, the rules for windows, and their prices."""
+
+from dataclasses import dataclass
+
+from tara.protocol.errors import InputError
+from tara.protocol.fields import check_fields, setting
+
+
+@dataclass(frozen=True)
+class Site:
+    """The depot's hours, and how fast things go."""
+
+    opens: float = setting(4.0, float, "when loading may begin")
+    closes: float = setting(22.0, float, "the last moment at which loading may begin")
+    unload_rate: float = setting(30.0, float, "pallets unloaded in an hour", least=1e-3)
+    loading: float = setting(0.0, float, "hours to load one trip")
+    speed: float = setting(60.0, float, "miles or kilometres in an hour", least=1e-3)
+    detour: float = setting(1.3, float, "road over straight distance", least=1, most=100)
+    distance_unit: str = setting("miles", str, "unit of distance", choices=("miles", "km"))
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+        if self.closes < self.opens:
+            raise InputError("the depot closes before it opens", "closes")
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """The cost of an hour outside a window: alpha and beta of equation 2."""
+
+    early: float = setting(100.0, float, "cost of an hour early")
+    late: float = setting(100.0, float, "cost of an hour late")
+
+    def __post_init__(self) -> None:
+        check_fields(self)
