@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, fields
 from typing import Any
 
 from tara.coordinator.model.scenario import Scenario
@@ -13,7 +14,15 @@ _ORDER = "name", "location", "pallets", "earliest", "latest", "exclusive", "unlo
 _TRUCKS = "name", "count", "capacity", "max_orders", "distance_cost", "fixed_cost"
 _SITE = "opens", "closes", "unload_rate", "loading", "speed", "detour", "distance_unit"
 
-_NO_EFFECT_ON_TRACE = "processes", "host_timeout", "patience", "improve", "iterations", "workers"
+_NO_EFFECT_ON_TRACE = (
+    "processes",
+    "host_timeout",
+    "patience",
+    "improve",
+    "iterations",
+    "workers",
+    "move_cost",
+)
 
 
 def scenario_digest(scenario: Scenario) -> str:
@@ -26,10 +35,30 @@ def scenario_digest(scenario: Scenario) -> str:
         [scenario.penalty.early, scenario.penalty.late, scenario.benchmark, scenario.rounding],
         [scenario.depot, travel.locations],
     ]
+    if later := _later_facts(scenario):
+        facts.append(later)
     digest = hashlib.sha256(json.dumps(facts, default=bool).encode())
     for table in (travel.hours, travel.distances, travel.coordinates, travel.points):
         digest.update(b"-" if table is None else table.astype("<f8").tobytes())
     return digest.hexdigest()
+
+
+def _later_facts(scenario: Scenario) -> list[Any]:
+    """The fields that format 1 lacks, wherever they are not at their defaults."""
+    parts: dict[str, tuple[Sequence[Any], Sequence[str]]] = {
+        "orders": (scenario.orders, (*_ORDER, "notes")),
+        "trucks": (scenario.trucks, _TRUCKS),
+        "site": ([scenario.site], _SITE),
+        "rules": ([scenario.rules], ()),
+    }
+    return [
+        [part, number, item.name, value]
+        for part, (records, known) in parts.items()
+        for item in (fields(records[0]) if records else ())
+        if item.name not in known
+        for number, record in enumerate(records)
+        if (value := getattr(record, item.name)) != item.default
+    ]
 
 
 def trace_settings(settings: Settings) -> dict[str, Any]:

@@ -27,7 +27,7 @@ def msd(result: Result, ax: Axes | None = None) -> Axes:
     ax.plot(best, values[best - 1], "D", color=VERMILION, label=f"best: round {best}")
     if tolerance := result.scenario.settings.tolerance:
         ax.axhline(tolerance, color=GREY, linestyle="--", linewidth=1, label="tolerance")
-    ax.set(xlabel="round", ylabel="MSD" if result.scenario.benchmark else "MSD (h²)")
+    ax.set(xlabel="round", ylabel="MSD (h²)" if result.scenario.clock_times else "MSD")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.legend(fontsize=9, frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 1))
     return ax
@@ -41,7 +41,7 @@ def arrivals(result: Result, ax: Axes | None = None) -> Axes:
     if history.orders:
         marker = "." if len(rounds) == 1 else ""
         ax.plot(rounds, history.arrival, color=BLUE, alpha=0.55, linewidth=0.8, marker=marker)
-    unit = "" if result.scenario.benchmark else " (h)"
+    unit = " (h)" if result.scenario.clock_times else ""
     ax.set(xlabel="round", ylabel=f"arrival time{unit}")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     shown, total = len(history.orders), len(result.scenario.orders)

@@ -36,7 +36,7 @@ def stop_list(scenario: Scenario, plan: Plan) -> bytes:
             return ""
         # Past midnight it counts on, as in 29:30, which spreadsheets still read as a time.
         hours, minutes = divmod(math.floor(value * 60 + 0.5), 60)
-        return number(value) if scenario.benchmark else f"{hours:02}:{minutes:02}"
+        return f"{hours:02}:{minutes:02}" if scenario.clock_times else number(value)
 
     text, out = as_spreadsheet_text, io.StringIO()
     writer = csv.DictWriter(out, _HEADER, delimiter=scenario.csv_separator)

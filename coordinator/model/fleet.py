@@ -1,15 +1,19 @@
 """The trucks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from tara.coordinator.model.order import as_tags
+from tara.protocol.errors import InputError
 from tara.protocol.fields import check_fields, setting
 
 MAX_TRUCKS = 100_000
+LAST_STOP = "last stop"
 
 
 @dataclass(frozen=True)
 class TruckType:
-    """Trucks that are alike. They are called NAME-1, NAME-2, and so on."""
+    """Trucks that are alike. They are called NAME-1, NAME-2, and so on. None is no limit."""
 
     name: str = setting("T", str, "what the trucks are called")
     count: int = setting(12, int, "how many there are", most=MAX_TRUCKS)
@@ -17,6 +21,28 @@ class TruckType:
     max_orders: int = setting(4, int, "orders on one trip", least=1)
     distance_cost: float = setting(0.4833, float, "cost of one mile or kilometre")
     fixed_cost: float = setting(0.0, float, "cost of using a truck at all")
+    max_weight: float | None = setting(None, float, "weight on one trip", positive=True)
+    max_volume: float | None = setting(None, float, "volume on one trip", positive=True)
+    max_trips: int | None = setting(None, int, "trips in a day", least=1)
+    has: Sequence[str] = ()
+    depot: str | None = setting(None, str, "where it starts and loads")
+    finish: str | None = setting(None, str, f"where its day ends: a location, or {LAST_STOP!r}")
+    starts: float | None = setting(None, float, "no loading begins before this")
+    ends: float | None = setting(None, float, "its day is finished by this")
+    max_hours: float | None = setting(None, float, "from first loading to finish", positive=True)
+    hour_cost: float = setting(0.0, float, "wage for each of those hours")
+    own_name: str | None = setting(None, str, "of a single truck, in place of NAME-1")
 
     def __post_init__(self) -> None:
         check_fields(self)
+        object.__setattr__(self, "has", as_tags(self.has, "has"))
+        if self.finish and self.finish.casefold() == LAST_STOP:
+            object.__setattr__(self, "finish", LAST_STOP)
+        if self.starts is not None and self.ends is not None and self.ends < self.starts:
+            raise InputError("the shift ends before it starts", "ends")
+        if self.own_name is not None and self.count > 1:
+            raise InputError("a truck with a name of its own has count = 1", "count")
+
+    @property
+    def truck_names(self) -> list[str]:
+        return [self.own_name or f"{self.name}-{number + 1}" for number in range(self.count)]

@@ -1,6 +1,6 @@
 """A plan: which truck unloads which order when, and what that costs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
@@ -12,9 +12,10 @@ class Stop:
 
 @dataclass(frozen=True, slots=True)
 class Trip:
-    """From the depot to the depot."""
+    """One load. `loads` is when loading begins: as late as the stops' times allow."""
 
     stops: tuple[Stop, ...]
+    loads: float | None = None  # None in a plan that was read from a file without it
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +32,10 @@ class Unserved:
 
 @dataclass(frozen=True)
 class Measures:
-    """Over the orders that are served. Earliness and tardiness are sums of hours."""
+    """Over the orders that are served. Earliness and tardiness are sums of hours.
+
+    Wages are part of `trucking_cost`. `skipped_cost` is that of the orders left out.
+    """
 
     msd: float
     earliness: float
@@ -40,6 +44,7 @@ class Measures:
     trucking_cost: float
     window_cost: float
     total_cost: float
+    skipped_cost: float = field(default=0.0, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -1,30 +1,34 @@
 """A day's work: the orders, the fleet, the depot and the costs."""
 
+import copy
 import datetime
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from tara.coordinator.model.fleet import MAX_TRUCKS, TruckType
+from tara.coordinator.model.fleet import LAST_STOP, MAX_TRUCKS, TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Unserved
 from tara.coordinator.model.settings import DIRECTIONS, Settings
-from tara.coordinator.model.site import Penalty, Site
+from tara.coordinator.model.site import Penalty, Rules, Site
 from tara.coordinator.model.travel import Travel
 from tara.protocol.errors import InputError, suggestion
 from tara.protocol.fields import Rule, check_fields, setting
 from tara.protocol.window import Window
 
 MAX_ORDERS = 200_000
+ROUNDINGS = "exact", "dimacs", "nearest"
+_BENCHMARK_RULES = Rules(windows="hard", window_for="start")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scenario:
     """Everything that a run needs.
 
-    With `benchmark`, the rules of VRPLIB files hold: windows are hard and bound the start of
-    unloading, `site.closes` bounds the return, and a truck makes one trip.
+    `benchmark` is the preset of VRPLIB files: windows are hard and bound the start of unloading,
+    and unless its type says otherwise a truck makes one trip and is back by `site.closes`. Whatever
+    plans or checks reads `rules_in_force` and `trucks_in_force`, and never the preset.
     """
 
     orders: Sequence[Order]
@@ -36,26 +40,34 @@ class Scenario:
     settings: Settings = field(default_factory=Settings)
     name: str = "scenario"
     benchmark: bool = False
-    rounding: str = setting("exact", str, "of legs between points", choices=("exact", "dimacs"))
+    rounding: str = setting("exact", str, "of legs between points", choices=ROUNDINGS)
     date: datetime.date | None = None
     other_days: Sequence[Unserved] = ()
     csv_separator: str = setting(",", str, "of the stop list", choices=(",", ";"))
+    rules: Rules = field(default_factory=Rules)
+    warnings: Sequence[str] = ()  # from reading its files
 
     def __post_init__(self) -> None:
         check_fields(self)
-        for key in ("orders", "trucks", "other_days"):
+        for key in ("orders", "trucks", "other_days", "warnings"):
             object.__setattr__(self, key, tuple(getattr(self, key)))
         if len(self.orders) > MAX_ORDERS:
             raise InputError(f"{len(self.orders):,} orders; the limit is {MAX_ORDERS:,}")
         if not 1 <= self.truck_count <= MAX_TRUCKS:
             raise InputError(f"the fleet must have 1 to {MAX_TRUCKS:,} trucks", "count")
-        for what, items in (("order", self.orders), ("truck type", self.trucks)):
-            for name, count in Counter(item.name for item in items).most_common(1):
-                if count > 1:
-                    raise InputError(f"{what} {name!r} is listed twice")
+        _refuse_repeats("order", (order.name for order in self.orders))
+        _refuse_repeats("truck type", (kind.name for kind in self.trucks if not kind.own_name))
+        _refuse_repeats("truck", (name for kind in self.trucks for name in kind.truck_names))
         self._check_location("depot", self.depot)
+        for kind in self.trucks:
+            for key in ("depot", "finish"):
+                if getattr(kind, key) not in (None, LAST_STOP if key == "finish" else None):
+                    self._check_location(
+                        f"{key} of {kind.own_name or kind.name}", getattr(kind, key)
+                    )
         for order in self.orders:
-            self._check_location(f"order {order.name}", order.location)
+            if order.location not in self.travel.index:
+                self._check_location(f"order {order.name}", order.location)
         for direction in DIRECTIONS:
             for name in getattr(self.settings, direction).slow_orders:
                 if name not in self.by_name:
@@ -75,15 +87,56 @@ class Scenario:
     @cached_property
     def fleet(self) -> dict[str, TruckType]:
         """Every truck by its name, in the order that settles ties."""
-        return {f"{kind.name}-{n + 1}": kind for kind in self.trucks for n in range(kind.count)}
+        return {name: kind for kind in self.trucks for name in kind.truck_names}
+
+    @property
+    def clock_times(self) -> bool:
+        """Whether times are hours of a day. A benchmark's are in a unit of its own."""
+        return not self.benchmark
+
+    @property
+    def rules_in_force(self) -> Rules:
+        return _BENCHMARK_RULES if self.benchmark else self.rules
+
+    @cached_property
+    def trucks_in_force(self) -> dict[str, TruckType]:
+        """`fleet`, with each type's `depot`, `finish` and `starts` filled in, and the preset."""
+        preset = {"max_trips": 1, "ends": self.site.closes} if self.benchmark else {}
+        trucks: dict[str, TruckType] = {}
+        for kind in self.trucks:
+            depot = kind.depot or self.depot
+            usual = {"depot": depot, "finish": depot, "starts": self.site.opens, **preset}
+            filled = copy.copy(kind)  # not built anew: a shift may end before the depot opens
+            vars(filled).update({k: v for k, v in usual.items() if getattr(kind, k) is None})
+            trucks |= dict.fromkeys(kind.truck_names, filled)
+        return trucks
+
+    @cached_property
+    def any_time(self) -> Window:
+        """The window of an order that gives none: the customers' hours, or the depot's day."""
+        site = self.site
+        night = self.clock_times and site.open_across_midnight
+        opens, closes = site.customers_open or 0.0, site.customers_close
+        if closes is None:
+            closes = max(opens, site.opens + 24.0 if night else 24.0)
+        return Window(opens, closes)
 
     def unloading(self, order: Order) -> float:
         return order.pallets / self.site.unload_rate if order.unloading is None else order.unloading
 
+    def stated_window(self, order: Order) -> Window:
+        """As the customer knows it: for the start of unloading or its end, as the rules say."""
+        gives_none = order.earliest == 0.0 and order.latest == 24.0
+        return self.any_time if gives_none else Window(order.earliest, order.latest)
+
     def window(self, order: Order) -> Window:
         """The order's window for its completion, whichever rules hold."""
-        shift = self.unloading(order) if self.benchmark else 0.0
-        return Window(order.earliest + shift, order.latest + shift)
+        stated = self.stated_window(order)
+        if self.rules_in_force.window_for == "completion":
+            return stated
+        return Window(
+            stated.earliest + self.unloading(order), stated.latest + self.unloading(order)
+        )
 
     def with_trucks(self, count: int) -> "Scenario":
         """A copy with `count` trucks in all, shared among the types as they are now."""
@@ -92,8 +145,9 @@ class Scenario:
         spare = int(count) - sum(whole for whole, _ in shares)
         ranks = sorted(range(len(shares)), key=lambda k: (-shares[k][1], -self.trucks[k].capacity))
         trucks = [
-            replace(kind, count=shares[k][0] + (k in ranks[:spare]))
+            part
             for k, kind in enumerate(self.trucks)
+            for part in _resized(kind, shares[k][0] + (k in ranks[:spare]))
         ]
         return replace(self, trucks=trucks)
 
@@ -101,3 +155,16 @@ class Scenario:
         if location not in self.travel.index:
             hint = suggestion(str(location), self.travel.locations)
             raise InputError(f"{owner}: unknown location {location!r}{hint}", owner)
+
+
+def _refuse_repeats(what: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).most_common(1):
+        if count > 1:
+            raise InputError(f"{what} {name!r} is listed twice")
+
+
+def _resized(kind: TruckType, count: int) -> list[TruckType]:
+    """Copies of a truck with a name of its own are called NAME+1, NAME+2, and so on."""
+    if kind.own_name is None or count <= 1:
+        return [replace(kind, count=count)]
+    return [kind, *(replace(kind, own_name=f"{kind.own_name}+{n}") for n in range(1, count))]

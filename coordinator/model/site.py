@@ -17,11 +17,36 @@ class Site:
     speed: float = setting(60.0, float, "miles or kilometres in an hour", least=1e-3)
     detour: float = setting(1.3, float, "road over straight distance", least=1, most=100)
     distance_unit: str = setting("miles", str, "unit of distance", choices=("miles", "km"))
+    setup: float = setting(0.0, float, "hours spent once at each visit, before unloading")
+    customers_open: float | None = setting(
+        None, float, "start of an order's window, if it has none"
+    )
+    customers_close: float | None = setting(None, float, "end of that window")
+    wave: float | None = setting(None, float, "hours between loadings, from opening", least=1e-3)
 
     def __post_init__(self) -> None:
         check_fields(self)
         if self.closes < self.opens:
             raise InputError("the depot closes before it opens", "closes")
+        if self.customers_close is not None and self.customers_close < (self.customers_open or 0):
+            raise InputError("customers close before they open", "customers_close")
+
+    @property
+    def open_across_midnight(self) -> bool:
+        return self.opens < 24 < self.closes <= self.opens + 24
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What a window means. A soft one may be missed at a price, and a hard one not at all."""
+
+    windows: str = setting("soft", str, "whether a window may be missed", choices=("soft", "hard"))
+    window_for: str = setting(
+        "completion", str, "the moment of unloading that it bounds", choices=("completion", "start")
+    )
+
+    def __post_init__(self) -> None:
+        check_fields(self)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,8 @@ class Travel:
     """Locations with any of: driving `hours`, `distances` (both from row to column), positions.
 
     Hours and distances follow from each other by the site's speed. With neither, they follow
-    from `coordinates` (latitude, longitude) or from `points` in a plane (x, y).
+    from `coordinates` (latitude, longitude) or from `points` in a plane (x, y). Infinite hours or
+    distance mean that there is no road.
     """
 
     locations: tuple[str, ...]
@@ -75,7 +76,8 @@ def _table(
         raise InputError(f"{what} must be a table of numbers: {error}") from error
     if table.shape != (len(rows), len(columns)):
         raise InputError(f"{what} must be {len(rows)} by {len(columns)}, not {table.shape}")
-    for row, column in np.argwhere(~((table >= least) & (table <= most)))[:1]:
+    no_road = np.isposinf(table) & (columns is rows)
+    for row, column in np.argwhere(~((table >= least) & (table <= most) | no_road))[:1]:
         place = f"row {rows[row]}, column {columns[column]}"
         raise InputError(f"{what}, {place}: {table[row, column]:g} is out of range")
     return table

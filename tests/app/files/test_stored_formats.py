@@ -25,7 +25,10 @@ def test_a_state_file_from_mid_run(cli):
     flags = "--state", "run.state", "--bind", "tcp://127.0.0.1:0", "--processes", 1
     status, out, err = cli("coordinator", *RUN, *flags)
     assert (status, "resuming from round 5" in err) == (0, True)
-    assert json.loads(out)["trucks"] == json.loads(Path("plan.json").read_text())["trucks"]
+    trucks = json.loads(out)["trucks"]
+    for trip in (trip for day in trucks for trip in day["trips"]):
+        del trip["loads"]  # newer than the stored plan
+    assert trucks == json.loads(Path("plan.json").read_text())["trucks"]
 
 
 def test_a_studys_results(cli):
