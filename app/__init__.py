@@ -12,7 +12,7 @@ from tara.version import __version__
 
 if TYPE_CHECKING:
     from tara.agents.laws import Feedback, Law
-    from tara.api import check, compare, load, run, run_async, save
+    from tara.api import compare, load, run, run_async, save
     from tara.coordinator.history import History
     from tara.coordinator.model.check import Check
     from tara.coordinator.model.fleet import TruckType
@@ -20,31 +20,58 @@ if TYPE_CHECKING:
     from tara.coordinator.model.plan import Plan
     from tara.coordinator.model.scenario import Scenario
     from tara.coordinator.model.settings import Settings
-    from tara.coordinator.model.site import Penalty, Site
+    from tara.coordinator.model.site import Penalty, Rules, Site
     from tara.coordinator.model.travel import Travel
     from tara.coordinator.verdict import Verdict
+    from tara.plans import check, improve
     from tara.protocol.errors import InputError, RunError
     from tara.protocol.links import Link
     from tara.reports import plots
     from tara.result import Interrupted, Result
 
 __all__ = [
-    "Check", "Feedback", "History", "InputError", "Interrupted", "Law", "Link", "Order", "Penalty",
-    "Plan", "Result", "RunError", "Scenario", "Settings", "Site", "Travel", "TruckType", "Verdict",
-    "__version__", "check", "compare", "load", "plots", "run", "run_async", "save",
-]  # fmt: skip
+    "Check",
+    "Feedback",
+    "History",
+    "InputError",
+    "Interrupted",
+    "Law",
+    "Link",
+    "Order",
+    "Penalty",
+    "Plan",
+    "Result",
+    "Rules",
+    "RunError",
+    "Scenario",
+    "Settings",
+    "Site",
+    "Travel",
+    "TruckType",
+    "Verdict",
+    "__version__",
+    "check",
+    "compare",
+    "improve",
+    "load",
+    "plots",
+    "run",
+    "run_async",
+    "save",
+]
 
 # Loaded on first use, so that a host process imports no coordinator and `--version` nothing.
 _HOMES = {
     "agents.laws": "Feedback Law",
-    "api": "check compare load run run_async save",
+    "api": "compare load run run_async save",
+    "plans": "check improve",
     "coordinator.model.check": "Check",
     "coordinator.history": "History",
     "coordinator.model.plan": "Plan",
     "coordinator.model.fleet": "TruckType",
     "coordinator.model.order": "Order",
     "coordinator.model.scenario": "Scenario",
-    "coordinator.model.site": "Penalty Site",
+    "coordinator.model.site": "Penalty Rules Site",
     "coordinator.model.settings": "Settings",
     "coordinator.model.travel": "Travel",
     "coordinator.verdict": "Verdict",

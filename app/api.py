@@ -10,10 +10,8 @@ from typing import Any
 
 from tara.agents.laws import Law
 from tara.coordinator.assignment.dispatch import RULES, dispatch
-from tara.coordinator.model.check import Check, check_plan
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
-from tara.files.plan_file import read_plan
 from tara.files.scenarios.sources import load_scenario
 from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets
@@ -84,14 +82,6 @@ def compare(scenario: Scenario | PathLike, **settings: Any) -> dict[str, Plan]:
         for law in ("dynamic", "static")
     }
     return plans | {rule: dispatch(scenario, rule) for rule in RULES}
-
-
-def check(scenario: Scenario | PathLike, plan: Plan | PathLike) -> Check:
-    """Drives a plan (or a plan.json or .sol file) again, for its broken rules and its costs."""
-    scenario = configure(scenario, {})
-    if isinstance(plan, Plan):
-        return check_plan(scenario, plan.trucks, plan.unserved)
-    return check_plan(scenario, *read_plan(Path(plan), scenario))
 
 
 def save(result: Result, folder: PathLike) -> list[Path]:

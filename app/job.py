@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING
@@ -13,16 +13,17 @@ from tara.coordinator import stability
 from tara.coordinator.machine import Coordinator
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.schedule import Schedule, to_plan
+from tara.coordinator.model.schedule import to_plan
 from tara.coordinator.rounds import Played, Rounds
 from tara.coordinator.verdict import Verdict
 from tara.files.trace import TraceFile
+from tara.improvement import improved, refuse_if_too_large
 from tara.launch.live import coordinate, run_here
 from tara.launch.named_laws import load_law
 from tara.launch.simulated import simulate
 from tara.protocol.errors import RunError
 from tara.protocol.sockets import CoordinatorSockets
-from tara.result import Result, SearchStats
+from tara.result import Result
 
 if TYPE_CHECKING:
     from tara.coordinator.search.driver import SearchProgress
@@ -48,11 +49,7 @@ class Job:
     def __post_init__(self) -> None:
         self._problem = Problem(self.scenario)
         self._warnings: list[str] = []
-        self._schedule: Schedule | None = None
-        if self.scenario.settings.searches:
-            from tara.coordinator.search.model import refuse_if_too_large
-
-            refuse_if_too_large(self._problem)
+        refuse_if_too_large(self._problem)
 
     async def swarm(self) -> Result:
         """On real sockets, with hosts in this process or in processes that it starts."""
@@ -75,18 +72,8 @@ class Job:
             return self._result(coordinator)
 
     def improve(self, result: Result, on_progress: "SearchProgress | None" = None) -> Result:
-        """Searches from the swarm's plan, if the settings ask for that."""
-        if not self.scenario.settings.searches or self.stop.is_set() or self._schedule is None:
-            return result
-        from tara.coordinator.search.driver import search
-
-        found = search(self._problem, self._schedule, self.stop, on_progress)
-        plans = result.plan, to_plan(self._problem, found.schedule)
-        return replace(
-            result,
-            plan=min(plans, key=lambda plan: (len(plan.unserved), plan.total_cost)),
-            search=SearchStats(found.seconds, found.iterations, found.workers, self.stop.is_set()),
-        )
+        """Searches from the result's plan, if the settings ask for that."""
+        return improved(result, self.stop, on_progress, self._problem)
 
     @contextmanager
     def _rounds(self, state: Path | None = None) -> Iterator[Rounds]:
@@ -125,11 +112,18 @@ class Job:
         rounds = coordinator.rounds
         if coordinator.error or rounds.verdict is None:
             raise RunError(coordinator.error)
-        self._schedule = rounds.best_schedule()
-        plan = to_plan(self._problem, self._schedule)
+        plan = to_plan(self._problem, rounds.best_schedule())
         settled = rounds.round - rounds.streak + 1 if rounds.verdict is Verdict.CONVERGED else None
         return Result(
-            self.scenario, plan, plan, rounds.verdict, rounds.round, rounds.best_round, settled,
-            rounds.recorder.history(), tuple(coordinator.stats.values()), dict(coordinator.strays),
-            tuple(self._warnings),
-        )  # fmt: skip
+            scenario=self.scenario,
+            plan=plan,
+            swarm_plan=plan,
+            verdict=rounds.verdict,
+            rounds=rounds.round,
+            best_round=rounds.best_round,
+            rounds_to_settle=settled,
+            history=rounds.recorder.history(),
+            hosts=tuple(coordinator.stats.values()),
+            strays=dict(coordinator.strays),
+            warnings=(*self.scenario.warnings, *self._warnings),
+        )

@@ -17,6 +17,7 @@ class Verdict(StrEnum):
     OSCILLATING = "oscillating"  # out of rounds, with MSD going up and down
     DIVERGED = "diverged"  # it ended far worse than it began
     INTERRUPTED = "interrupted"
+    NOT_RUN = "not run"  # the plan was given, and no swarm played a round
 
 
 def tail_msd(msd: Floats) -> float:

@@ -10,17 +10,17 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from tara.api import check
 from tara.cli import flags
 from tara.cli.console import print_table, say
 from tara.cli.show import show_unserved
 from tara.files.plan_file import FORMAT, date_of_plan
+from tara.plans import check
 from tara.reports.wording import counted, figures
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help=flags.SCENARIO_HELP)
-    parser.add_argument("plan", metavar="PLAN", help="a plan.json, or a VRPLIB .sol file")
+    parser.add_argument("plan", metavar="PLAN", help=flags.PLAN_HELP)
     parser.add_argument("--json", action="store_true", help="print the findings as JSON")
     flags.add_scenario_flags(parser)
 

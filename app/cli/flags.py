@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tara.api import configure, load
-from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.scenario import ROUNDINGS, Scenario
 from tara.coordinator.model.settings import GROUPS, SHORT_FORMS, Settings
 from tara.files.scenarios.sources import DEFAULT_SCENARIO
 from tara.launch.named_laws import refuse_unknown_law
@@ -17,6 +17,7 @@ from tara.protocol.fields import Rule, rules
 from tara.protocol.links import Link
 
 SCENARIO_HELP = "a TOML file or its folder, a VRPLIB or Solomon file, or a bundled name"
+PLAN_HELP = "a plan.json, or a VRPLIB .sol file"
 _METAVARS = {
     "law": "LAW", "gain": "K", "delay": "ROUNDS", "jitter": "ROUNDS", "loss": "P", "period": "MS",
     "improve": "SECONDS", "host_timeout": "SECONDS", "patience": "SECONDS",
@@ -35,8 +36,8 @@ def add_scenario_flags(parser: argparse.ArgumentParser, *, trucks: bool = True) 
         group.add_argument("--trucks", type=int, metavar="N", help="use this many trucks")
     group.add_argument("--date", metavar="YYYY-MM-DD", help="the shipping day to plan")
     group.add_argument(
-        "--rounding", choices=("exact", "dimacs"), default="exact",
-        help="for benchmark files; dimacs cuts each leg to one decimal",
+        "--rounding", choices=ROUNDINGS, default="exact",
+        help="for benchmark files; dimacs cuts each leg to one decimal, nearest rounds it",
     )  # fmt: skip
 
 
@@ -52,10 +53,11 @@ def add_setting_flags(parser: argparse.ArgumentParser, without: Collection[str] 
     )  # fmt: skip
 
 
-def add_output_flags(parser: argparse.ArgumentParser) -> None:
+def add_output_flags(parser: argparse.ArgumentParser, *, trace: bool = True) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--out", type=Path, metavar="DIR", help="write plan, stop list and report")
-    group.add_argument("--trace", type=Path, metavar="FILE", help="write a JSON line per round")
+    if trace:
+        group.add_argument("--trace", type=Path, metavar="FILE", help="write a JSON line per round")
     group.add_argument("--json", action="store_true", help="print the plan as JSON, and no more")
 
 

@@ -18,6 +18,7 @@ COMMANDS = {
     "run": "plan one or more scenarios",
     "compare": "set both gains beside the dispatch rules",
     "check": "drive a plan again, for broken rules and costs",
+    "improve": "search for a cheaper plan from one that you have",
     "fleet": "find how many trucks a day needs",
     "study": "sweep settings, such as gain and delay",
     "init": "start a scenario of your own",

@@ -26,7 +26,7 @@ def plan_json(result: Result) -> dict[str, Any]:
     document: dict[str, Any] = {"format": FORMAT, "scenario": scenario.name, **measures_of(plan)}
     document |= {"rounds": result.rounds, "best_round": result.best_round}
     document["verdict"] = result.verdict.value
-    if not scenario.benchmark:
+    if scenario.clock_times:
         document["distance_unit"] = scenario.site.distance_unit
     if scenario.date:
         document["date"] = scenario.date.isoformat()
@@ -45,7 +45,7 @@ def run_json(result: Result) -> dict[str, Any]:
         "settings": asdict(result.scenario.settings),
         "rounds_to_settle": result.rounds_to_settle,
         "mean_staleness": result.history.staleness,
-        "max_staleness": float(result.history.max_staleness.max()),
+        "max_staleness": float(result.history.max_staleness.max(initial=0)),
         "hosts": [vars(host) for host in result.hosts],
         "strays": result.strays,
         "warnings": result.warnings,

@@ -64,8 +64,8 @@ def report_page(result: Result) -> str:
             for group in groups
         ],
         route_map=has_map and days == drawn and _picture(partial(plots.route_map, result), 9, 6.5),
-        msd=_picture(partial(plots.msd, result), 5.4, 3.3),
-        arrivals=_picture(partial(plots.arrivals, result), 5.4, 3.3),
+        msd=result.rounds and _picture(partial(plots.msd, result), 5.4, 3.3),
+        arrivals=result.rounds and _picture(partial(plots.arrivals, result), 5.4, 3.3),
         most_drawn=MOST_TRUCKS_DRAWN,
         most_sheets=MOST_SHEETS,
         most_exceptions=MOST_EXCEPTIONS,

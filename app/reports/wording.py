@@ -15,7 +15,7 @@ def counted(count: int, noun: str) -> str:
 
 def clock(scenario: Scenario, time: float) -> str:
     """14:30, or 05:10+1 on the day after. Benchmark files keep their own units."""
-    if scenario.benchmark:
+    if not scenario.clock_times:
         return f"{time:z.1f}".removesuffix(".0")
     days, minutes = divmod(math.floor(time * 60 + 0.5), 1440)
     if (days, minutes) == (1, 0):
@@ -41,6 +41,8 @@ def duration(hours: float) -> str:
 
 def ending(result: Result) -> str:
     """How the swarm ended, in a sentence or two."""
+    if result.verdict is Verdict.NOT_RUN:
+        return "The plan was given, and no swarm ran."
     rounds, best = counted(result.rounds, "round"), f"The best was round {result.best_round}."
     tail = f"{tail_msd(result.history.msd):.3g}"
     return {
@@ -55,7 +57,7 @@ def ending(result: Result) -> str:
 
 def figures(scenario: Scenario, measures: Measures) -> dict[str, str]:
     """The measures, by label."""
-    if scenario.benchmark:
+    if not scenario.clock_times:
         return {"Distance": f"{measures.distance:,.1f}"}
     return {
         "MSD (h²)": f"{measures.msd:,.4f}",

@@ -5,12 +5,12 @@ On purpose it shares no logic with the assignment or the search, only the lookup
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from math import isnan
 
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import Order
-from tara.coordinator.model.plan import Measures, Stop, Trip, TruckDay, Unserved
+from tara.coordinator.model.plan import Measures, Plan, Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.roads import leg_distance, leg_hours, roads_of
 from tara.coordinator.model.scenario import Scenario
 
@@ -29,13 +29,22 @@ def check_plan(
     scenario: Scenario, trucks: Sequence[TruckDay], unserved: Sequence[Unserved]
 ) -> Check:
     """A stop whose times are NaN is made as soon as its window allows."""
+    plan, broken = driven_plan(scenario, trucks, unserved)
+    measures = {item.name: getattr(plan, item.name) for item in fields(Measures)}
+    return Check(**measures, broken=broken, unserved=plan.unserved)
+
+
+def driven_plan(
+    scenario: Scenario, trucks: Sequence[TruckDay], unserved: Sequence[Unserved]
+) -> tuple[Plan, tuple[str, ...]]:
+    """The plan with its measures as driven, and its broken rules."""
     drive = _Drive(scenario)
     drive.account_for(trucks, unserved)
     for day in trucks:
         drive.truck(day)
     early, late = sum(drive.early, 0.0), sum(drive.late, 0.0)
     window_cost = scenario.penalty.early * early + scenario.penalty.late * late
-    return Check(
+    plan = Plan(
         msd=sum(hours * hours for hours in drive.early + drive.late) / max(1, len(drive.late)),
         earliness=early,
         tardiness=late,
@@ -43,9 +52,10 @@ def check_plan(
         trucking_cost=drive.cost,
         window_cost=window_cost,
         total_cost=drive.cost + window_cost,
-        broken=tuple(drive.broken),
+        trucks=tuple(trucks),
         unserved=tuple(unserved),
     )
+    return plan, tuple(drive.broken)
 
 
 class _Drive:

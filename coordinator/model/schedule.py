@@ -29,6 +29,28 @@ class Schedule(NamedTuple):
         return served[self.truck[served].argsort(kind="stable")]
 
 
+def from_plan(problem: Problem, plan: Plan) -> Schedule:
+    """The stops that the problem knows. Of an order or a truck listed twice, the first counts."""
+    schedule = Schedule.allocate(len(problem))
+    orders = {name: number for number, name in enumerate(problem.names)}
+    trucks = {name: number for number, name in enumerate(problem.scenario.fleet)}
+    visits = []
+    for day in plan.trucks:
+        truck = trucks.pop(day.truck, None)
+        for trip in day.trips if truck is not None else ():
+            first = True
+            for stop in trip.stops:
+                if (order := orders.pop(stop.order, None)) is not None:
+                    visits.append((order, truck, first, stop.start, stop.completion))
+                    first = False
+    if visits:
+        served, *columns = map(list, zip(*visits, strict=True))
+        schedule.sequence[:] = [*served, *orders.values()]
+        for column, values in zip(schedule[1:], columns, strict=True):
+            column[served] = values
+    return schedule
+
+
 def to_plan(problem: Problem, schedule: Schedule) -> Plan:
     orders, visits, penalty = problem.orders, schedule.visits(), problem.scenario.penalty
     early = np.maximum(0.0, orders.earliest - schedule.completion)[visits]

@@ -16,8 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tara.coordinator.model.jit import compiled
+from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.schedule import Schedule
+from tara.coordinator.model.schedule import from_plan, to_plan
 from tara.coordinator.search.anneal import anneal
 from tara.coordinator.search.chain import Chain, new_chain
 from tara.coordinator.search.chance import new_dice
@@ -38,7 +39,7 @@ SLICE_ITERATIONS = 200
 
 
 class Found(NamedTuple):
-    schedule: Schedule
+    plan: Plan
     seconds: float
     iterations: int
     workers: int
@@ -49,7 +50,7 @@ def available_cores() -> int:
 
 
 def search(
-    problem: Problem, start: Schedule, stop: Event, on_progress: SearchProgress | None = None
+    problem: Problem, start: Plan, stop: Event, on_progress: SearchProgress | None = None
 ) -> Found:
     settings = problem.scenario.settings
     count = settings.workers or (REPEATABLE_WORKERS if settings.iterations else available_cores())
@@ -57,7 +58,7 @@ def search(
         return Found(start, 0.0, 0, count)
     began = perf_counter()
     model, places = build_model(problem)
-    days = to_days(problem, start, places)
+    days = to_days(problem, from_plan(problem, start), places)
     chains = [new_chain(days, model, new_dice(settings.seed, k)) for k in range(count)]
     prepared = perf_counter()
     step = compiled(anneal, "the plan search", chains[0], model, 0, 1.0, 1.0)
@@ -88,8 +89,9 @@ def search(
                 for better, worse in zip(ranked[: count // 2], ranked[::-1], strict=False):
                     worse.follow(better)
     set_times(best.chain.best, model, best.chain.work)
-    schedule = to_schedule(problem, best.chain.best)
-    return Found(schedule, perf_counter() - began, sum(w.iterations for w in workers), count)
+    found = to_plan(problem, to_schedule(problem, best.chain.best))
+    found = min(start, found, key=lambda plan: (len(plan.unserved), plan.total_cost))
+    return Found(found, perf_counter() - began, sum(w.iterations for w in workers), count)
 
 
 def _usual_cost(problem: Problem, model: Model, places: Ints) -> float:

@@ -7,13 +7,10 @@ import numpy as np
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.roads import distances_between, hours_between
 from tara.protocol.arrays import Floats, Ints
-from tara.protocol.errors import InputError
 
 Records = Any  # numpy record arrays, whose fields a type checker cannot see
 Record = Any
 
-MAX_ORDERS = 10_000
-MAX_LOCATIONS = 5000
 NEIGHBOURS = 100
 
 
@@ -41,14 +38,6 @@ class Model(NamedTuple):
     terms: Terms
     neighbours: Ints  # [0, order]: nearest first; [1, order]: nearest in place and time
     type_starts: Ints  # trucks of type k are type_starts[k] to type_starts[k + 1]
-
-
-def refuse_if_too_large(problem: Problem) -> None:
-    if len(problem) > MAX_ORDERS or len(set(problem.orders.location.tolist())) > MAX_LOCATIONS:
-        raise InputError(
-            f"{problem.scenario.name}: the search takes at most {MAX_ORDERS:,} orders "
-            f"at {MAX_LOCATIONS:,} locations"
-        )
 
 
 def build_model(problem: Problem) -> tuple[Model, Ints]:
