@@ -13,6 +13,7 @@ from tara.version import __version__
 if TYPE_CHECKING:
     from tara.agents.laws import Feedback, Law
     from tara.api import compare, load, run, run_async, save
+    from tara.coordinator.day.events import Event
     from tara.coordinator.history import History
     from tara.coordinator.model.check import Check
     from tara.coordinator.model.fleet import TruckType
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Check",
+    "Event",
     "Feedback",
     "History",
     "InputError",
@@ -66,6 +68,7 @@ _HOMES = {
     "api": "compare load run run_async save",
     "plans": "check improve",
     "coordinator.model.check": "Check",
+    "coordinator.day.events": "Event",
     "coordinator.history": "History",
     "coordinator.model.plan": "Plan",
     "coordinator.model.fleet": "TruckType",

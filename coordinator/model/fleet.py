@@ -46,3 +46,15 @@ class TruckType:
     @property
     def truck_names(self) -> list[str]:
         return [self.own_name or f"{self.name}-{number + 1}" for number in range(self.count)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TruckState:
+    """Where the day so far has left a truck. By default: at its depot, empty and unused."""
+
+    free: float = 0.0  # it can move, or begin loading, from then on
+    at: str | None = None
+    on_board: tuple[str, ...] = ()  # orders that it must unload before it loads again
+    began: float | None = None  # its first loading, if it has had one
+    trips: int = 0  # loaded so far
+    in_service: bool = True

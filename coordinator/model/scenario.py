@@ -3,11 +3,11 @@
 import copy
 import datetime
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from tara.coordinator.model.fleet import LAST_STOP, MAX_TRUCKS, TruckType
+from tara.coordinator.model.fleet import LAST_STOP, MAX_TRUCKS, TruckState, TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Unserved
 from tara.coordinator.model.settings import DIRECTIONS, Settings
@@ -46,6 +46,8 @@ class Scenario:
     csv_separator: str = setting(",", str, "of the stop list", choices=(",", ";"))
     rules: Rules = field(default_factory=Rules)
     warnings: Sequence[str] = ()  # from reading its files
+    whole_travel: Travel | None = None  # with the locations that no order uses yet
+    truck_states: Mapping[str, TruckState] = field(default_factory=dict)  # in a running day
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -88,6 +90,11 @@ class Scenario:
     def fleet(self) -> dict[str, TruckType]:
         """Every truck by its name, in the order that settles ties."""
         return {name: kind for kind in self.trucks for name in kind.truck_names}
+
+    @cached_property
+    def truck_choices(self) -> dict[str, None]:
+        """What an order's `truck` may name: the types, and then the trucks."""
+        return dict.fromkeys([*(kind.name for kind in self.trucks), *self.fleet])
 
     @property
     def clock_times(self) -> bool:

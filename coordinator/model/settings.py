@@ -17,7 +17,7 @@ GROUPS = {
         "law", "gain", "step", "rounds", "tolerance", "start", "wait", "predict", "stop_early",
     ),
     "network": (*SHORT_FORMS, "seed", "period", "processes", "host_timeout", "patience"),
-    "search": ("improve", "iterations", "workers"),
+    "search": ("improve", "iterations", "workers", "move_cost"),
 }  # fmt: skip
 
 
@@ -48,6 +48,9 @@ class Settings:
     improve: float = setting(0.0, float, "seconds of search for a cheaper plan")
     iterations: int = setting(0, int, "search for this many steps instead: repeatable", most=1e15)
     workers: int | None = setting(None, int, "searches side by side", least=1, most=256)
+    move_cost: float = setting(
+        25.0, float, "in a replan, cost of moving an order to another truck, or by an hour"
+    )
 
     def __post_init__(self) -> None:
         check_fields(self)
