@@ -59,7 +59,7 @@ class Assigner:
         if compile:
             example = self.schedule.sequence, self.schedule.start, *self._arguments
             self._assign = compiled(
-                _assign, f"the truck assignment{' for large fleets' * indexed}", *example
+                _assign, f"the truck assignment{' for large fleets' * indexed}", {}, *example
             )
 
     def __call__(self, arrival: Floats, priority: Floats | None = None) -> Score:

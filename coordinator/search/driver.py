@@ -61,8 +61,8 @@ def search(
     days = to_days(problem, from_plan(problem, start), places)
     chains = [new_chain(days, model, new_dice(settings.seed, k)) for k in range(count)]
     prepared = perf_counter()
-    step = compiled(anneal, "the plan search", chains[0], model, 0, 1.0, 1.0)
-    set_times = compiled(time_days, "the timing of plans", days, model, chains[0].work)
+    step = compiled(anneal, "the plan search", {}, chains[0], model, 0, 1.0, 1.0)
+    set_times = compiled(time_days, "the timing of plans", {}, days, model, chains[0].work)
     # Loading from the cache comes out of the budget, if that leaves half of it. Compiling does not.
     began += max(0.0, perf_counter() - prepared - min(LOADING_SECONDS, settings.improve / 2))
     scale = _usual_cost(problem, model, places)
