@@ -27,7 +27,7 @@ class CoordinatorKeys:
         allowed = frozenset(_read_key(path) for path in (folder / ALLOWED).glob("*.key"))
         if not allowed:
             raise InputError(f"{folder / ALLOWED}: no *.key file, so no host could join")
-        return cls(secret, allowed)
+        return cls(secret=secret, allowed=allowed)
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,7 +38,7 @@ class HostKeys:
     @classmethod
     def read(cls, folder: Path) -> "HostKeys":
         secret = _read_key(folder / HOST_SECRET, secret=True)
-        return cls(secret, _read_key(folder / COORDINATOR_PUBLIC))
+        return cls(secret=secret, coordinator=_read_key(folder / COORDINATOR_PUBLIC))
 
 
 def make_keys(folder: Path) -> None:

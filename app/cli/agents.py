@@ -19,16 +19,21 @@ from tara.protocol.keys import HostKeys
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--connect", default=DEFAULT_ADDRESS, metavar="tcp://HOST:PORT",
+        "--connect",
+        default=DEFAULT_ADDRESS,
+        metavar="tcp://HOST:PORT",
         help="the coordinator's address (default: %(default)s)",
-    )  # fmt: skip
+    )
     parser.add_argument("--keys", type=Path, metavar="DIR", help="a folder from `tara keys`")
     parser.add_argument("--name", help="this host's name in logs and results")
     parser.add_argument("--law", help="your own law, named as at the coordinator: FILE.py:NAME")
     parser.add_argument(
-        "--patience", type=float, default=60.0, metavar="SECONDS",
+        "--patience",
+        type=float,
+        default=60.0,
+        metavar="SECONDS",
         help="how long to wait for the coordinator (default: %(default)s)",
-    )  # fmt: skip
+    )
     parser.set_defaults(verbose=True)
 
 

@@ -31,9 +31,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_optional_scenario(parser)
     group = parser.add_argument_group("deployment")
     group.add_argument(
-        "--bind", default=DEFAULT_ADDRESS, metavar="tcp://HOST:PORT",
+        "--bind",
+        default=DEFAULT_ADDRESS,
+        metavar="tcp://HOST:PORT",
         help="where to listen; broadcasts use the next port (default: %(default)s)",
-    )  # fmt: skip
+    )
     group.add_argument("--hosts", type=int, default=1, metavar="N", help="hosts to wait for")
     group.add_argument("--keys", type=Path, metavar="DIR", help="a folder from `tara keys`")
     group.add_argument("--insecure", action="store_true", help="leave loopback without keys")
