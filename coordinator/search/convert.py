@@ -1,42 +1,42 @@
-"""From a schedule to linked days, and back with the best times."""
+"""From a schedule to linked routes, and back with the best times."""
 
 import numpy as np
 
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.schedule import Schedule
-from tara.coordinator.search.days import Days, empty_days, link
-from tara.coordinator.search.model import Model
+from tara.coordinator.search.inputs import Inputs
+from tara.coordinator.search.routes import Routes, empty_routes, link
 from tara.coordinator.search.soft import lay_out
-from tara.coordinator.search.timing import Clockwork, time_day
+from tara.coordinator.search.timing import Workspace, time_day
 from tara.protocol.arrays import Ints
 
 
-def to_days(problem: Problem, schedule: Schedule, places: Ints) -> Days:
+def to_routes(problem: Problem, schedule: Schedule, places: Ints) -> Routes:
     """Only the links are set; a search fills in the sums."""
-    days = empty_days(problem, places)
+    routes = empty_routes(problem, places)
     for order in schedule.visits().tolist():
-        link(days.stops, order, days.stops.before[days.trucks.last[schedule.truck[order]]])
-    days.stops.reload[: len(problem)] = schedule.new_trip & (not problem.scenario.benchmark)
-    return days
+        link(routes.stops, order, routes.stops.before[routes.trucks.last[schedule.truck[order]]])
+    routes.stops.reload[: len(problem)] = schedule.new_trip & (not problem.scenario.benchmark)
+    return routes
 
 
-def time_days(days: Days, model: Model, work: Clockwork) -> None:
+def time_routes(routes: Routes, inputs: Inputs, work: Workspace) -> None:
     """A kernel: sets each stop's `done` to its completion in the best timing of its day."""
-    if model.terms.hard:  # there it is that already
+    if inputs.terms.hard:  # there it is that already
         return
-    for truck in days.trucks:
-        size = lay_out(days.stops, truck, model.legs.hours, model.terms, work.line)
-        time_day(work.line, work.kinks, work.branches, size, model.terms)
+    for truck in routes.trucks:
+        size = lay_out(routes.stops, truck, inputs.legs.hours, inputs.terms, work.line)
+        time_day(work.line, work.kinks, work.branches, size, inputs.terms)
         for entry in work.line[:size]:
-            days.stops[entry.stop].done = entry.soonest + entry.wait
+            routes.stops[entry.stop].done = entry.soonest + entry.wait
 
 
-def to_schedule(problem: Problem, days: Days) -> Schedule:
-    """Of days that `time_days` has timed."""
-    count, stops = len(problem), days.stops
+def to_schedule(problem: Problem, routes: Routes) -> Schedule:
+    """Of days that `time_routes` has timed."""
+    count, stops = len(problem), routes.stops
     after, truck = stops.after.tolist(), stops.truck[:count].copy()
     sequence = np.flatnonzero(truck < 0).tolist()
-    for stop in days.trucks.first.tolist():
+    for stop in routes.trucks.first.tolist():
         while (stop := after[stop]) < count:
             sequence.append(stop)
     new_trip = stops.reload[:count] | (stops.before[:count] >= count)

@@ -20,10 +20,10 @@ from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.schedule import from_plan, to_plan
 from tara.coordinator.search.anneal import anneal
-from tara.coordinator.search.chain import Chain, new_chain
-from tara.coordinator.search.chance import new_dice
-from tara.coordinator.search.convert import time_days, to_days, to_schedule
-from tara.coordinator.search.model import Model, build_model
+from tara.coordinator.search.convert import time_routes, to_routes, to_schedule
+from tara.coordinator.search.inputs import Inputs, build_inputs
+from tara.coordinator.search.rng import new_rng
+from tara.coordinator.search.state import State, new_state
 from tara.protocol.arrays import Ints
 
 SearchProgress = Callable[[float, float], None]
@@ -57,16 +57,16 @@ def search(
     if not len(problem):
         return Found(start, 0.0, 0, count)
     began = perf_counter()
-    model, places = build_model(problem)
-    days = to_days(problem, from_plan(problem, start), places)
-    chains = [new_chain(days, model, new_dice(settings.seed, k)) for k in range(count)]
+    inputs, places = build_inputs(problem)
+    routes = to_routes(problem, from_plan(problem, start), places)
+    states = [new_state(routes, inputs, new_rng(settings.seed, k)) for k in range(count)]
     prepared = perf_counter()
-    step = compiled(anneal, "the plan search", {}, chains[0], model, 0, 1.0, 1.0)
-    set_times = compiled(time_days, "the timing of plans", {}, days, model, chains[0].work)
+    step = compiled(anneal, "the plan search", {}, states[0], inputs, 0, 1.0, 1.0)
+    set_times = compiled(time_routes, "the timing of plans", {}, routes, inputs, states[0].work)
     # Loading from the cache comes out of the budget, if that leaves half of it. Compiling does not.
     began += max(0.0, perf_counter() - prepared - min(LOADING_SECONDS, settings.improve / 2))
-    scale = _usual_cost(problem, model, places)
-    workers = [_Worker(chain, model, step, scale, stop) for chain in chains]
+    scale = _usual_cost(problem, inputs, places)
+    workers = [_Worker(state, inputs, step, scale, stop) for state in states]
     searching, seconds = perf_counter(), settings.improve - (perf_counter() - began)
     with ThreadPoolExecutor(count) as threads:
         for stage in range(STAGES):
@@ -88,40 +88,40 @@ def search(
                 ranked = sorted(workers, key=_Worker.score)
                 for better, worse in zip(ranked[: count // 2], ranked[::-1], strict=False):
                     worse.follow(better)
-    set_times(best.chain.best, model, best.chain.work)
-    found = to_plan(problem, to_schedule(problem, best.chain.best))
+    set_times(best.state.best, inputs, best.state.work)
+    found = to_plan(problem, to_schedule(problem, best.state.best))
     found = min(start, found, key=lambda plan: (len(plan.unserved), plan.total_cost))
     return Found(found, perf_counter() - began, sum(w.iterations for w in workers), count)
 
 
-def _usual_cost(problem: Problem, model: Model, places: Ints) -> float:
+def _usual_cost(problem: Problem, inputs: Inputs, places: Ints) -> float:
     """The cost of a short leg, which sets the scale of the temperature."""
-    near = places[model.neighbours[0, :, 1:11]]
+    near = places[inputs.neighbours[0, :, 1:11]]
     legs = np.append(
-        model.legs.distance[places[:, None], near], 0.1 * model.legs.distance[0].mean()
+        inputs.legs.distance[places[:, None], near], 0.1 * inputs.legs.distance[0].mean()
     )
     driving = float(legs[legs > 0].mean() * problem.fleet.distance_cost.mean()) if legs.any() else 0
-    return driving or 0.1 * max(model.terms.early, model.terms.late) or 1.0
+    return driving or 0.1 * max(inputs.terms.early, inputs.terms.late) or 1.0
 
 
 @dataclass
 class _Worker:
-    chain: Chain
-    model: Model
-    step: Callable[[Chain, Model, int, float, float], None]
+    state: State
+    inputs: Inputs
+    step: Callable[[State, Inputs, int, float, float], None]
     scale: float
     stop: Event
     iterations: int = 0
     per_slice: int = 1
 
     def __post_init__(self) -> None:
-        self.step(self.chain, self.model, 0, 1.0, 1.0)
+        self.step(self.state, self.inputs, 0, 1.0, 1.0)
 
     def score(self) -> tuple[int, float]:
-        return self.chain.tally[0].left_out, self.chain.tally[0].cost
+        return self.state.tally[0].left_out, self.state.tally[0].cost
 
     def best_score(self) -> tuple[int, float]:
-        return self.chain.tally[0].best_left_out, self.chain.tally[0].best_cost
+        return self.state.tally[0].best_left_out, self.state.tally[0].best_cost
 
     def run_timed(self, until: float, began: float, seconds: float) -> None:
         while not self.stop.is_set() and (now := perf_counter()) < began + until * seconds:
@@ -140,12 +140,12 @@ class _Worker:
             self._run(count, *spent)
 
     def follow(self, leader: "_Worker") -> None:
-        for days in (self.chain.trial, self.chain.kept):
-            days.stops[:], days.trucks[:] = leader.chain.kept
+        for routes in (self.state.trial, self.state.kept):
+            routes.stops[:], routes.trucks[:] = leader.state.kept
         for name in ("cost", "left_out", "used"):
-            self.chain.tally[name] = leader.chain.tally[name]
+            self.state.tally[name] = leader.state.tally[name]
 
     def _run(self, iterations: int, since: float, until: float) -> None:
         hot, cold = (self.scale * HOT * (COLD / HOT) ** spent for spent in (since, until))
-        self.step(self.chain, self.model, iterations, hot, cold)
+        self.step(self.state, self.inputs, iterations, hot, cold)
         self.iterations += iterations

@@ -1,11 +1,11 @@
-"""Days under benchmark rules: one trip and hard windows. An insertion is judged in O(1)."""
+"""Routes under benchmark rules: one trip and hard windows. An insertion is judged in O(1)."""
 
 import math
 
 from tara.coordinator.model.jit import inlined, kernel
-from tara.coordinator.search.chance import BLINK, Dice, uniform
-from tara.coordinator.search.days import holds
-from tara.coordinator.search.model import Legs, Record, Records, Terms
+from tara.coordinator.search.inputs import Legs, Record, Records, Terms
+from tara.coordinator.search.rng import BLINK, Rng, uniform
+from tara.coordinator.search.routes import holds
 from tara.protocol.arrays import Floats
 from tara.protocol.window import EDGE
 
@@ -47,7 +47,7 @@ def refresh_hard(
 
 @inlined
 def scan_hard(
-    stops: Records, truck: Record, new: Record, legs: Legs, dice: Dice, best: Record
+    stops: Records, truck: Record, new: Record, legs: Legs, rng: Rng, best: Record
 ) -> None:
     """Puts the day's cheapest place for `new` in `best`, if it beats what is there."""
     if not holds(truck, truck.load + new.pallets, truck.slots + new.slots):
@@ -67,6 +67,6 @@ def scan_hard(
                 start = before.done + legs.hours_into[here, before.place]
                 done = max(start + new.unloading, new.earliest)
                 in_time = done + legs.hours[here, after.place] <= after.due + EDGE
-                if start <= last_start and in_time and uniform(dice) >= BLINK:
+                if start <= last_start and in_time and uniform(rng) >= BLINK:
                     best.cost, best.before = cost, at
         at = before.after

@@ -1,17 +1,17 @@
-"""Days under the paper's rules: reloads, and windows that may be missed at a price."""
+"""Routes under the paper's rules: reloads, and windows that may be missed at a price."""
 
 import math
 
 from tara.coordinator.model.jit import inlined, kernel
-from tara.coordinator.search.days import FAR, holds
-from tara.coordinator.search.model import Record, Records, Terms
-from tara.coordinator.search.timing import Clockwork, add_window, best_wait, time_day
+from tara.coordinator.search.inputs import Record, Records, Terms
+from tara.coordinator.search.routes import FAR, holds
+from tara.coordinator.search.timing import Workspace, add_window, best_wait, time_day
 from tara.protocol.arrays import Floats
 
 
 @kernel
 def refresh_soft(
-    stops: Records, truck: Record, hours: Floats, distance: Floats, terms: Terms, work: Clockwork
+    stops: Records, truck: Record, hours: Floats, distance: Floats, terms: Terms, work: Workspace
 ) -> None:
     """Brings the day's sums up to date, with a reload wherever a trip would be too full."""
     driven = _split_into_trips(stops, truck, distance)
@@ -70,7 +70,7 @@ def lay_out(stops: Records, truck: Record, hours: Floats, terms: Terms, line: Re
 
 
 @inlined
-def _sum_up_heads(stops: Records, truck: Record, terms: Terms, work: Clockwork, size: int) -> float:
+def _sum_up_heads(stops: Records, truck: Record, terms: Terms, work: Workspace, size: int) -> float:
     """Like the tails, these leave nights out. So they are lower bounds, and mostly exact."""
     first = stops[truck.first]
     first.soonest = first.done = truck.finish = terms.opens + terms.loading
@@ -91,7 +91,7 @@ def _sum_up_heads(stops: Records, truck: Record, terms: Terms, work: Clockwork, 
 
 
 @inlined
-def _sum_up_tails(stops: Records, truck: Record, terms: Terms, work: Clockwork, size: int) -> None:
+def _sum_up_tails(stops: Records, truck: Record, terms: Terms, work: Workspace, size: int) -> None:
     """The same problem with time reversed, where early and late change places."""
     stops[truck.last].due = stops[truck.last].tail_slope = FAR
     count, cost, load, slots = 0, 0.0, 0.0, 0

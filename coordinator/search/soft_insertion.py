@@ -7,11 +7,11 @@ the way goes on a shortlist, of which only the promising are timed in full.
 """
 
 from tara.coordinator.model.jit import inlined, kernel
-from tara.coordinator.search.chance import BLINK, Dice, uniform
-from tara.coordinator.search.days import Days, holds, link, unlink
-from tara.coordinator.search.model import Legs, Record, Records, Terms
+from tara.coordinator.search.inputs import Legs, Record, Records, Terms
+from tara.coordinator.search.rng import BLINK, Rng, uniform
+from tara.coordinator.search.routes import Routes, holds, link, unlink
 from tara.coordinator.search.soft import lay_out
-from tara.coordinator.search.timing import Clockwork, time_day
+from tara.coordinator.search.timing import Workspace, time_day
 from tara.protocol.arrays import Floats
 
 
@@ -22,7 +22,7 @@ def scan_soft(
     new: Record,
     legs: Legs,
     terms: Terms,
-    dice: Dice,
+    rng: Rng,
     best: Record,
     shortlist: Records,
 ) -> None:
@@ -67,7 +67,7 @@ def scan_soft(
             exact = done <= min(new.latest, after.due - lag)
             if not exact:
                 cost += _least_strain(before, new, after, lead, lag, terms)
-            if cost >= best.cost or uniform(dice) < BLINK:
+            if cost >= best.cost or uniform(rng) < BLINK:
                 continue
             if exact and by_day:
                 best.cost, best.before, best.way = cost, at, way
@@ -105,11 +105,11 @@ def _shortlist(shortlist: Records, bound: float, driving: float, before: int, wa
 
 @inlined
 def settle_shortlist(
-    days: Days,
+    routes: Routes,
     order: int,
     hours: Floats,
     terms: Terms,
-    work: Clockwork,
+    work: Workspace,
     best: Record,
     shortlist: Records,
 ) -> None:
@@ -117,7 +117,7 @@ def settle_shortlist(
     for entry in shortlist:
         if entry.cost >= best.cost:
             return
-        cost = entry.driving + _window_cost_with(days, order, entry, hours, terms, work)
+        cost = entry.driving + _window_cost_with(routes, order, entry, hours, terms, work)
         if cost < best.cost:
             best.cost, best.before, best.way = cost, entry.before, entry.way
 
@@ -131,12 +131,12 @@ def insert(stops: Records, order: int, place: Record) -> None:
 
 @kernel
 def _window_cost_with(
-    days: Days, order: int, place: Record, hours: Floats, terms: Terms, work: Clockwork
+    routes: Routes, order: int, place: Record, hours: Floats, terms: Terms, work: Workspace
 ) -> float:
-    after = days.stops[days.stops[place.before].after]
+    after = routes.stops[routes.stops[place.before].after]
     reloaded = after.reload
-    insert(days.stops, order, place)
-    size = lay_out(days.stops, days.trucks[after.truck], hours, terms, work.line)
-    unlink(days.stops, order)
+    insert(routes.stops, order, place)
+    size = lay_out(routes.stops, routes.trucks[after.truck], hours, terms, work.line)
+    unlink(routes.stops, order)
     after.reload = reloaded
     return time_day(work.line, work.kinks, work.branches, size, terms)

@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 from tara.coordinator.model.depot_hours import next_opening
 from tara.coordinator.model.jit import inlined, kernel
-from tara.coordinator.search.days import FAR, records
-from tara.coordinator.search.model import Records, Terms
+from tara.coordinator.search.inputs import Records, Terms
+from tara.coordinator.search.routes import FAR, records
 from tara.protocol.window import EDGE
 
 MOST_BRANCHES = 200  # reached only by a truck that is out for many nights
 
 
-class Clockwork(NamedTuple):
+class Workspace(NamedTuple):
     """Room to work in. `line` is the day to be timed, one entry per stop."""
 
     line: Records
@@ -29,7 +29,7 @@ class Clockwork(NamedTuple):
     branches: Records
 
 
-def new_clockwork(orders: int) -> Clockwork:
+def new_workspace(orders: int) -> Workspace:
     line = records(
         orders,
         stop="i8",
@@ -40,7 +40,7 @@ def new_clockwork(orders: int) -> Clockwork:
         trial="f8", wait="f8",
     )  # fmt: skip
     branches = records(MOST_BRANCHES + 1, at="i8", floor="f8", ceiling="f8", opening="f8")
-    return Clockwork(line, records(2 * orders + 2, at="f8", weight="f8"), branches)
+    return Workspace(line, records(2 * orders + 2, at="f8", weight="f8"), branches)
 
 
 @inlined

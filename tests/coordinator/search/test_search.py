@@ -11,8 +11,8 @@ from support import random_scenario, simple_scenario, stops_of
 
 import tara
 from tara import Order
-from tara.coordinator.search.model import Terms
-from tara.coordinator.search.timing import new_clockwork, time_day
+from tara.coordinator.search.inputs import Terms
+from tara.coordinator.search.timing import new_workspace, time_day
 from tara.studies.synthetic import synthetic_day
 
 SEEDS = st.integers(0, 10**6)
@@ -55,7 +55,7 @@ def test_timing_matches_brute_force(seed):
     rng = random.Random(seed)
     site = tara.Site(4, rng.choice([8, 14, 22]), loading=rng.choice([0, 1]))
     penalty = tara.Penalty(rng.choice([0, 10, 100, 370]), rng.choice([0, 35, 100]))
-    stops, work, time = [], new_clockwork(6), site.opens + site.loading
+    stops, work, time = [], new_workspace(6), site.opens + site.loading
     for k in range(rng.randint(1, 5)):
         way_back = rng.randint(0, 3) if k and rng.random() < 0.6 else None
         lead, opens = rng.randint(0, 4), rng.randint(4, 16 + 8 * k)

@@ -33,15 +33,15 @@ class Terms(NamedTuple):
     left_out: float  # cost of an order in no truck; more than serving it ever adds
 
 
-class Model(NamedTuple):
+class Inputs(NamedTuple):
     legs: Legs
     terms: Terms
     neighbours: Ints  # [0, order]: nearest first; [1, order]: nearest in place and time
     type_starts: Ints  # trucks of type k are type_starts[k] to type_starts[k + 1]
 
 
-def build_model(problem: Problem) -> tuple[Model, Ints]:
-    """The model, and each order's row in its tables."""
+def build_inputs(problem: Problem) -> tuple[Inputs, Ints]:
+    """The inputs, and each order's row in its tables."""
     used, places = np.unique(problem.orders.location, return_inverse=True)
     rows, places = np.append(problem.depot.location, used), places + 1
     distance = distances_between(problem.roads, rows[:, None], rows)
@@ -59,7 +59,7 @@ def build_model(problem: Problem) -> tuple[Model, Ints]:
         float(left_out) if scenario.benchmark else np.inf,
     )  # fmt: skip
     starts = np.cumsum([0, *(kind.count for kind in scenario.trucks if kind.count)])
-    return Model(legs, terms, _neighbours(problem, legs, places), starts), places
+    return Inputs(legs, terms, _neighbours(problem, legs, places), starts), places
 
 
 def _with_transpose(table: Floats) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tara.coordinator.model.jit import inlined
 from tara.coordinator.model.problem import Problem
-from tara.coordinator.search.model import Record, Records
+from tara.coordinator.search.inputs import Record, Records
 from tara.protocol.arrays import Ints
 from tara.protocol.window import EDGE
 
@@ -23,15 +23,15 @@ def records(count: int, **fields: str) -> Records:
     return np.zeros(count, np.dtype(list(fields.items()), align=True)).view(np.recarray)
 
 
-class Days(NamedTuple):
+class Routes(NamedTuple):
     stops: Records
     trucks: Records
 
-    def copy(self) -> "Days":
-        return Days(self.stops.copy(), self.trucks.copy())
+    def copy(self) -> "Routes":
+        return Routes(self.stops.copy(), self.trucks.copy())
 
 
-def empty_days(problem: Problem, places: Ints) -> Days:
+def empty_routes(problem: Problem, places: Ints) -> Routes:
     orders, count = len(problem), len(problem.fleet.capacity)
     stops = records(
         orders + 2 * count,
@@ -64,7 +64,7 @@ def empty_days(problem: Problem, places: Ints) -> Days:
     trucks.last = trucks.first + 1
     stops.after[trucks.first], stops.before[trucks.last] = trucks.last, trucks.first
     stops.truck[trucks.first] = stops.truck[trucks.last] = np.arange(count)
-    return Days(stops, trucks)
+    return Routes(stops, trucks)
 
 
 @inlined
@@ -94,7 +94,7 @@ def holds(truck: Record, load: float, slots: int) -> bool:
 
 
 @inlined
-def copy_day(source: Days, target: Days, truck: int) -> None:
+def copy_route(source: Routes, target: Routes, truck: int) -> None:
     target.trucks[truck] = source.trucks[truck]
     stop, last = source.trucks[truck].first, source.trucks[truck].last
     while stop != last:
