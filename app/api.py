@@ -12,6 +12,7 @@ from tara.agents.laws import Law
 from tara.coordinator.assignment.dispatch import RULES, dispatch
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
+from tara.files.latencies import with_logs_read
 from tara.files.scenarios.sources import load_scenario
 from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets
@@ -97,7 +98,8 @@ def configure(source: Scenario | PathLike, settings: dict[str, Any]) -> Scenario
     changes = dict(settings)
     if (trucks := changes.pop("trucks", None)) is not None:
         scenario = scenario.with_trucks(trucks)
-    return replace(scenario, settings=scenario.settings.changed(changes)) if changes else scenario
+    changed = with_logs_read(scenario.settings.changed(changes) if changes else scenario.settings)
+    return scenario if changed is scenario.settings else replace(scenario, settings=changed)
 
 
 def make_job(

@@ -4,7 +4,8 @@ Chance is a hash of the seed, the order's name and the round. So a message's fat
 nothing else: not on the other orders, the hosts, or when the code happens to run.
 """
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
 
@@ -14,16 +15,22 @@ from numpy.typing import NDArray
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule, check_fields, setting
+from tara.protocol.latency_log import LatencyLog
 
 Keys = NDArray[np.uint64]
+
+_TIMES = "delay", "jitter", "reorder_delay", "outage_start", "outage_length", "slow_delay"
 
 
 @dataclass(frozen=True)
 class Link:
-    """One direction of the emulated network. Times are rounds, or milliseconds with a period."""
+    """One direction of the emulated network. Times are rounds, or milliseconds with a period.
 
-    delay: int = setting(0, int, "fixed delay")
-    jitter: int = setting(0, int, "extra delay, uniform from 0 to this")
+    `log` is a file of measured round trips, or the milliseconds themselves with None for a loss.
+    """
+
+    delay: float = setting(0, float, "fixed delay")
+    jitter: float = setting(0, float, "extra delay, uniform from 0 to this")
     loss: float = setting(0.0, float, "chance that a message is lost", most=1)
     tail: float = setting(0.0, float, "scale of a heavy-tailed (Lomax) extra delay")
     tail_shape: float = setting(1.5, float, "shape of that tail; smaller is heavier", least=0.1)
@@ -31,15 +38,23 @@ class Link:
     burst_length: int = setting(5, int, "rounds in one burst", least=1)
     duplicate: float = setting(0.0, float, "chance that a message comes twice", most=1)
     reorder: float = setting(0.0, float, "chance that a message is held back", most=1)
-    reorder_delay: int = setting(2, int, "how long it is held back", least=1)
-    outage_start: int = setting(0, int, "when the link goes down")
-    outage_length: int = setting(0, int, "how long it stays down")
-    slow_delay: int = setting(0, int, "extra delay of the slow orders")
+    reorder_delay: float = setting(2, float, "how long it is held back", positive=True)
+    outage_start: float = setting(0, float, "when the link goes down")
+    outage_length: float = setting(0, float, "how long it stays down")
+    slow_delay: float = setting(0, float, "extra delay of the slow orders")
     slow_share: float = setting(0.0, float, "share of orders that are slow", most=1)
     slow_orders: Sequence[str] = ()
+    log: str | os.PathLike[str] | Iterable[float | None] | None = None
+    replay: str = setting("sequence", str, "how the log is used", choices=("sequence", "sample"))
+    log_start: int = setting(0, int, "entries of the log that a sequence skips")
+    log_scale: float = setting(1.0, float, "factor on the log's times", positive=True)
 
     def __post_init__(self) -> None:
         check_fields(self)
+        for name in _TIMES:
+            if getattr(self, name).is_integer():  # stored digests hold 2, and not 2.0
+                object.__setattr__(self, name, int(getattr(self, name)))
+        object.__setattr__(self, "log", _as_log(self.log))
         if not isinstance(self.slow_orders, list | tuple):
             raise InputError("slow_orders must be a list of order names", "slow_orders")
         names = tuple(Rule(str, "").checked("slow_orders", name) for name in self.slow_orders)
@@ -47,23 +62,49 @@ class Link:
         if (self.slow_share or names) and not self.slow_delay:
             raise InputError("slow orders need a slow_delay", "slow_delay")
 
+    def refuse_milliseconds(self) -> None:
+        """For lock-step, where times are whole rounds."""
+        cure = "set a period (the milliseconds between rounds)"
+        if self.log:
+            raise InputError(f"a latency log is in milliseconds, so {cure}", "log")
+        for name in _TIMES:
+            if (time := getattr(self, name)) % 1:
+                raise InputError(
+                    f"{name} must be a whole number of rounds, not {time}, unless you {cure}",
+                    name,
+                )
+
     @property
     def perfect(self) -> bool:
         return not (self.duplicate or any(getattr(self, name) for name in EFFECTS))
 
     @property
     def usual_delay(self) -> float:
-        """The mean delay of the slowest orders, leaving out the tail and reordering."""
-        return self.delay + self.jitter / 2 + self._slowest
+        """Of the slowest orders, leaving out the tail and reordering."""
+        logged = self.log.median if isinstance(self.log, LatencyLog) else 0
+        return self.delay + self.jitter / 2 + self._slowest + self.log_scale * logged
 
     @property
-    def longest_delay(self) -> int:
-        """The most that a message is delayed, leaving out the unbounded tail."""
-        return self.delay + self.jitter + self._slowest + (self.reorder > 0) * self.reorder_delay
+    def longest_delay(self) -> float:
+        """The most that a message is delayed, leaving out the unbounded tail and a log's spikes."""
+        logged = self.log_scale * self.log.slowest_usual if isinstance(self.log, LatencyLog) else 0
+        held_back = self.reorder_delay if self.reorder else 0
+        return self.delay + self.jitter + self._slowest + held_back + logged
 
     @property
-    def _slowest(self) -> int:
+    def _slowest(self) -> float:
         return self.slow_delay if self.slow_share or self.slow_orders else 0
+
+
+def _as_log(given: object) -> str | None:
+    """A file's name stays as it is, for whoever reads files to put its contents in its place."""
+    if given is None or isinstance(given, str):
+        return given or None
+    if isinstance(given, os.PathLike):
+        return str(os.fspath(given))
+    if isinstance(given, Iterable):
+        return LatencyLog.of(given)
+    raise InputError(f"log must be a file or a list of milliseconds, not {given!r}", "log")
 
 
 def name_keys(names: Sequence[str]) -> Keys:
@@ -98,7 +139,8 @@ def _delay(link: Link, batch: Batch) -> float:
 
 
 def _jitter(link: Link, batch: Batch) -> Floats:
-    return np.floor(batch.uniform("jitter") * (link.jitter + 1))
+    draws = batch.uniform("jitter")
+    return draws * link.jitter if link.jitter % 1 else np.floor(draws * (link.jitter + 1))
 
 
 def _tail(link: Link, batch: Batch) -> Floats:
@@ -131,6 +173,16 @@ def _slow(link: Link, batch: Batch) -> Floats:
     return np.where(slow, float(link.slow_delay), 0.0)
 
 
+def _logged(link: Link, batch: Batch) -> Floats | float:
+    if not isinstance(link.log, LatencyLog):
+        raise InputError(f"the latency log {link.log} has not been read", "log")
+    times = link.log.round_trips
+    if link.replay == "sample":
+        return link.log_scale * times[(batch.uniform("log") * len(times)).astype(np.int64)]
+    # A round's messages travel together, so they share an entry.
+    return link.log_scale * float(times[(link.log_start + batch.round - 1) % len(times)])
+
+
 # The field that switches an effect on, and the delay that it adds. Infinite delay is loss.
 EFFECTS: dict[str, Callable[[Link, Batch], Floats | float]] = {
     "delay": _delay,
@@ -141,6 +193,7 @@ EFFECTS: dict[str, Callable[[Link, Batch], Floats | float]] = {
     "reorder": _reorder,
     "outage_length": _outage,
     "slow_delay": _slow,
+    "log": _logged,
 }
 
 

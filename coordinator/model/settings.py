@@ -57,6 +57,8 @@ class Settings:
         for direction in DIRECTIONS:
             if not isinstance(getattr(self, direction), Link):
                 raise InputError(f"{direction} must be a Link or a table of its fields", direction)
+            if self.period is None:
+                getattr(self, direction).refuse_milliseconds()
         if self.improve and self.iterations:
             raise InputError("give improve or iterations, not both", "iterations")
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tara import InputError, Link
+from tara import InputError, Link, Settings
 from tara.protocol.delay_line import DelayLine
 from tara.protocol.links import Batch, delays, name_keys
 
@@ -57,6 +57,27 @@ def test_fate_depends_on_seed_and_name_but_not_on_other_orders():
     assert not np.array_equal(fates(link), fates(link, seed="2"))
 
 
+def test_a_log_is_replayed_in_sequence_for_all_orders_alike():
+    drawn = fates(Link(log=[1.5, None, 30], log_start=1, log_scale=0.5, delay=1), rounds=4)
+    assert ([np.inf, 16, 1.75, np.inf] == drawn.T).all()
+
+
+def test_a_sampled_log_keeps_its_shares():
+    drawn = fates(Link(log=[1.5, 1.5, None, 30], replay="sample"))
+    values, counts = np.unique(drawn, return_counts=True)
+    assert values.tolist() == [1.5, 30, np.inf]
+    assert counts / counts.sum() == pytest.approx([0.5, 0.25, 0.25], abs=0.01)
+
+
+def test_milliseconds_may_be_fractional_and_rounds_may_not():
+    link = Link(delay=0.25, jitter=0.5)
+    assert np.quantile(fates(link), [0, 0.5, 1]) == pytest.approx([0.25, 0.5, 0.75], abs=0.01)
+    assert Settings(to_agents=link, period=1).to_agents.delay == 0.25
+    for needs_period in (link, Link(log=[3])):
+        with pytest.raises(InputError, match="set a period"):
+            Settings(to_coordinator=needs_period)
+
+
 def rounds_heard(link, rounds=60):
     line, one, heard = DelayLine(link, ["A"], "0"), np.zeros(1), []
     for t in range(1, rounds):
@@ -74,7 +95,17 @@ def test_reordering_delivers_older_news_after_newer():
     assert heard != sorted(heard)
 
 
-@pytest.mark.parametrize("bad", [{"loss": 1.5}, {"delay": -1}, {"delay": 0.5}, {"slow_share": 0.5}])
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"loss": 1.5},
+        {"delay": -1},
+        {"log": [1, -2]},
+        {"log": [None]},
+        {"log": 3},
+        {"slow_share": 0.5},
+    ],
+)
 def test_bad_values_are_refused(bad):
     with pytest.raises(InputError):
         Link(**bad)

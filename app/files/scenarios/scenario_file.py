@@ -13,6 +13,7 @@ from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import DIRECTIONS, GROUPS, Settings
 from tara.coordinator.model.site import Penalty, Site
 from tara.coordinator.model.travel import Travel
+from tara.files.latencies import with_logs_read
 from tara.files.scenarios.calendar import Calendar
 from tara.files.scenarios.headers import FIELDS
 from tara.files.scenarios.locations import Places, Position
@@ -106,7 +107,7 @@ def _settings(file: TomlFile) -> Settings:
             refuse_unknown(values, keys + DIRECTIONS * (group == "network"))
             if ":" in str(values.get("law", "")):
                 raise InputError("a file may not name code to run; give your law with --law", "law")
-            settings = settings.changed(values)
+            settings = with_logs_read(settings.changed(values), file.path.parent)
     return settings
 
 
