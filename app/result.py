@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from tara.coordinator.day.changes import Changes
 from tara.coordinator.history import History
 from tara.coordinator.members import HostStats
 from tara.coordinator.model.plan import Plan
@@ -38,6 +39,7 @@ class Result:
     strays: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     search: SearchStats | None = None
+    changes: Changes | None = None  # from the plan before, after a replan
 
     def __repr__(self) -> str:
         return (

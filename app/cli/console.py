@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
+from unicodedata import combining, east_asian_width
 
 from tara.reports.printable import printable
 
@@ -41,10 +42,20 @@ def say(text: str = "") -> None:
 def print_table(rows: Iterable[Sequence[str]], align: str, indent: str = "") -> None:
     """`align` has a < or > per column. Nothing is cut or wrapped, so it can be piped."""
     cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     for row in cells:
-        parts = (f"{cell:{side}{n}}" for cell, side, n in zip(row, align, widths, strict=True))
+        parts = (
+            f"{cell:{side}{width - _width(cell) + len(cell)}}"
+            for cell, side, width in zip(row, align, widths, strict=True)
+        )
         print((indent + "  ".join(parts)).rstrip())
+
+
+def _width(text: str) -> int:
+    """On a terminal, where 東 takes two places and a combining accent none."""
+    if text.isascii():
+        return len(text)
+    return sum(1 + (east_asian_width(letter) in "WF") for letter in text if not combining(letter))
 
 
 class Bars:
@@ -72,8 +83,8 @@ def progress_bars() -> Iterator[Bars]:
     name, note = (
         TextColumn(f"{{task.{x}}}", markup=False) for x in ("description", "fields[note]")
     )
+    columns = name, BarColumn(), note, TimeElapsedColumn()
     with Progress(
-        name, BarColumn(), note, TimeElapsedColumn(),
-        console=Console(stderr=True), transient=True, redirect_stdout=False,
-    ) as progress:  # fmt: skip
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as progress:
         yield Bars(progress)

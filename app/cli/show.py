@@ -1,58 +1,116 @@
 """Results as text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from tara.cli.console import print_table, say
+from tara.coordinator.day.changes import Changes
 from tara.coordinator.members import HostStats
 from tara.coordinator.model.plan import Unserved
-from tara.reports import wording
-from tara.reports.itinerary import itineraries
-from tara.reports.wording import clock, counted
+from tara.coordinator.model.scenario import Scenario
+from tara.reports import headlines, wording
+from tara.reports.attention import left_out
+from tara.reports.changes import change_rows, change_summary, event_text
+from tara.reports.itinerary import Itinerary, itineraries
+from tara.reports.punctuality import punctuality
+from tara.reports.summary import key_figures
+from tara.reports.wording import clock, counted, listed
 from tara.result import Result
+
+SCREENFUL = 40  # after more orders than this, the headline has scrolled away and is said again
+MOST_EVENTS = 10
+_TO_THE_RIGHT = {"trip", "pallets", "weight", "volume"}
 
 
 def show_result(result: Result) -> None:
-    scenario, plan = result.scenario, result.plan
-    day = f" for {scenario.date}" if scenario.date else ""
-    say(
-        f"{scenario.name}{day}: {counted(len(scenario.orders), 'order')}, "
-        f"{len(plan.trucks):,} of {counted(scenario.truck_count, 'truck')} used"
+    scenario, days = result.scenario, itineraries(result)
+    date = f" for {scenario.date}" if scenario.date else ""
+    if result.changes:
+        _show_changes(scenario, result.changes)
+    headline = f"{scenario.name}{date}: {headlines.headline(result)}"
+    say(headline)
+    say()
+    print_table(((f.label, f.value, f.detail) for f in key_figures(result, days)), "<><", "  ")
+    _show_method(result)
+    _show_columns(list(_stop_rows(scenario, days)))
+    show_unserved([Unserved(order=out.order, reason=out.reason) for out in left_out(result)])
+    if len(scenario.orders) > SCREENFUL:
+        say()
+        if result.changes:
+            say(change_summary(scenario, result.changes))
+        say(headline)
+
+
+def _show_changes(scenario: Scenario, changes: Changes) -> None:
+    say(change_summary(scenario, changes))
+    for event in changes.events[:MOST_EVENTS]:
+        say(f"  {event_text(scenario, event)}")
+    if (more := len(changes.events) - MOST_EVENTS) > 0:
+        say(f"  and {counted(more, 'more event')}")
+    _show_columns(
+        [
+            {
+                "order": row.order,
+                "change": row.change,
+                "truck": row.truck,
+                "done at": row.done,
+                "note": listed([row.late, row.reason], "; "),
+            }
+            for row in change_rows(scenario, changes)
+        ],
+        indent="  ",
     )
-    say(wording.ending(result))
-    history = result.history
-    if history.max_staleness.any():
-        most = history.max_staleness.max()
-        say(f"Feedback was {history.staleness:.2f} rounds old on average, and {most:.0f} at most.")
-    rows = [[label, value] for label, value in wording.figures(scenario, plan).items()]
-    if result.search:
-        say(wording.search_summary(result))
-        before = wording.figures(scenario, result.swarm_plan)
-        rows = [["", "swarm", "search"], *([label, before[label], now] for label, now in rows)]
     say()
-    print_table(rows, "<>>"[: len(rows[0])], "  ")
-    say()
-    _show_trips(result)
-    show_unserved(plan.unserved)
 
 
-def _show_trips(result: Result) -> None:
-    scenario = result.scenario
-    rows = [
-        ["truck", "trip", "leave", "order", "location", "pallets", "start", "done", "window", ""]
-    ]
-    for day in itineraries(scenario, result.plan):
+def _show_method(result: Result) -> None:
+    """What the swarm and the search did."""
+    sentences = (
+        headlines.ending(result),
+        headlines.staleness_summary(result.history),
+        headlines.search_summary(result),
+    )
+    if any(sentences):
+        say()
+    for sentence in filter(None, sentences):
+        say(sentence)
+    if rows := headlines.measure_rows(result):
+        print_table(rows if result.search else rows[1:], "<>>"[: len(rows[0])], "  ")
+
+
+def _stop_rows(scenario: Scenario, days: Sequence[Itinerary]) -> Iterator[dict[str, str]]:
+    """What holds for a truck or a trip stands in its first row only, and its end in its last."""
+    amounts, depots = wording.amounts_in_use(scenario), wording.has_depots(scenario)
+    window = "window to start" if wording.windows_bound_start(scenario) else "window"
+    for day in days:
         for number, tour in enumerate(day.tours, 1):
-            lead = [day.truck if number == 1 else "", str(number), clock(scenario, tour.leaves)]
+            elsewhere = f" at {tour.ends_at}" * (tour.ends_at != day.depot)
             for visit in tour.visits:
-                order, times = visit.order, (visit.start, visit.completion)
-                rows.append([
-                    *lead, order.name, order.location, f"{order.pallets:g}",
-                    *(clock(scenario, time) for time in times),
-                    wording.window_text(scenario, order), visit.remark,
-                ])  # fmt: skip
-                lead = ["", "", ""]
-    if len(rows) > 1:
-        print_table(rows, "<><<<><<<<")
+                first, last = visit is tour.visits[0], visit is tour.visits[-1]
+                yield {
+                    "truck": day.truck * (visit is day.visits[0]),
+                    "depot": day.depot * (depots and visit is day.visits[0]),
+                    "trip": str(number) * first,
+                    "load": clock(scenario, tour.loads) * (first and tour.leaves > tour.loads),
+                    "leave": clock(scenario, tour.leaves) * first,
+                    "order": visit.order.name,
+                    "location": visit.order.location,
+                    **{key: wording.quantity(getattr(visit.order, key)) for key in amounts},
+                    "start": clock(scenario, visit.start),
+                    "done": clock(scenario, visit.completion),
+                    window: visit.window,
+                    "back": (clock(scenario, tour.ends) + elsewhere) * last,
+                    "status": visit.remark,
+                    "notes": wording.notes_text(visit.order),
+                }
+
+
+def _show_columns(rows: Sequence[dict[str, str]], indent: str = "") -> None:
+    """Leaves out a column that is empty throughout."""
+    if rows:
+        headings = [key for key in rows[0] if any(row[key] for row in rows)]
+        align = "".join(">" if key in _TO_THE_RIGHT else "<" for key in headings)
+        say()
+        print_table([headings, *([row[key] for key in headings] for row in rows)], align, indent)
 
 
 def show_unserved(unserved: Sequence[Unserved]) -> None:
@@ -89,17 +147,24 @@ def show_hosts(result: Result) -> None:
 
 
 def show_summary(outcomes: Sequence[tuple[str, Result | None]]) -> None:
-    rows = [
-        ["scenario", "ended", "orders", "unserved", "trucks", "rounds", "MSD", "distance", "cost"]
-    ]
+    counts = "orders", "on time", "unserved", "trucks", "rounds"
+    rows = [["scenario", "ended", *counts, "MSD", "distance", "cost"]]
     for name, result in outcomes:
-        if result is None:
-            rows.append([name, "failed", *["-"] * 7])
-            continue
-        plan = result.plan
-        counts = len(result.scenario.orders), len(plan.unserved), len(plan.trucks), result.rounds
-        rows.append([
-            name, result.verdict, *map(str, counts),
-            f"{plan.msd:,.4f}", f"{plan.distance:,.1f}", f"{plan.total_cost:,.1f}",
-        ])  # fmt: skip
-    print_table(rows, "<<>>>>>>>")
+        cells = ["failed", *["-"] * (len(rows[0]) - 2)] if result is None else _summary_of(result)
+        rows.append([name, *cells])
+    print_table(rows, "<<".ljust(len(rows[0]), ">"))
+
+
+def _summary_of(result: Result) -> list[str]:
+    plan, found = result.plan, punctuality(result.scenario, result.plan)
+    return [
+        result.verdict,
+        str(len(result.scenario.orders)),
+        str(found.on_time),
+        str(found.unserved + found.skipped),
+        str(len(plan.trucks)),
+        str(result.rounds),
+        wording.msd_text(plan.msd),
+        f"{plan.distance:,.1f}",
+        f"{plan.total_cost:,.1f}",
+    ]

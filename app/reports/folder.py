@@ -17,7 +17,7 @@ def write_folder(result: Result, folder: Path) -> list[Path]:
         "plan.json": _json_text(plan_json(result)),
         "run.json": _json_text(run_json(result)),
         "plan.sol": None if result.scenario.clock_times else solution_text(result.plan),
-        "stops.csv": stop_list(result.scenario, result.plan),
+        "stops.csv": stop_list(result),
         "report.html": report_page(result),
     }
     return replace_together(folder, files)

@@ -1,127 +1,194 @@
-"""A plan as a driver lives it: when to leave, what to unload, and why a window is missed."""
+"""A plan as a driver lives it: when to load and leave, each drive, and what to unload where."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
 
 from tara.coordinator.model.depot_hours import next_opening
-from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.order import Order
-from tara.coordinator.model.plan import Plan, Stop, Trip
+from tara.coordinator.model.fleet import LAST_STOP, TruckType
+from tara.coordinator.model.order import AMOUNTS, Order
+from tara.coordinator.model.plan import Trip, TruckDay
 from tara.coordinator.model.roads import leg_distance, leg_hours, roads_of
 from tara.coordinator.model.scenario import Scenario
-from tara.reports.wording import clock, duration
+from tara.reports.punctuality import ON_TIME, hours_late
+from tara.reports.wording import duration, window_text
+from tara.result import Result
 
-ON_TIME = 0.5 / 60  # hours; anything less does not show on a clock
-_UNSETTLED = "its arrival time had not settled; more rounds or --improve may mend it"
+
+@dataclass(frozen=True, kw_only=True)
+class Drive:
+    origin: str
+    target: str
+    leaves: float
+    arrives: float
 
 
-@dataclass
+@dataclass(frozen=True, kw_only=True)
 class Visit:
+    """One order at its place. `setup` is the time spent just before `start`."""
+
     order: Order
-    soonest: float  # when the truck could be there
+    arrives: float
+    setup: float
     start: float
     completion: float
     state: str  # "on time", "early", "late" or "deferred"
     off_by: float
-    reason: str
+    remark: str  # the state and `off_by` in words, or nothing if it is on time
+    window: str
 
     @property
-    def remark(self) -> str:
-        if self.state == "on time":
-            return ""
-        late = f"{duration(self.off_by)} {'early' if self.state == 'early' else 'late'}"
-        return f"deferred, {late}" if self.state == "deferred" else late
+    def waits(self) -> float:
+        return max(0.0, self.start - self.setup - self.arrives)
+
+    @property
+    def load(self) -> dict[str, float]:
+        return {key: getattr(self.order, key) for key in AMOUNTS}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Tour:
-    """One trip. It `leaves` as late as it can, since waiting at the depot beats a customer's."""
+    """One trip as it is driven, from its loading until it `ends` at the place `ends_at`."""
 
     loads: float
     leaves: float
-    back: float
+    ends: float
+    ends_at: str
     distance: float
     visits: list[Visit]
+    drives: list[Drive]
 
     @property
-    def pallets(self) -> float:
-        return sum(visit.order.pallets for visit in self.visits)
+    def load(self) -> dict[str, float]:
+        return {key: sum(getattr(visit.order, key) for visit in self.visits) for key in AMOUNTS}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Itinerary:
+    """One truck's day. `shift` is None unless its type states one."""
+
     truck: str
     kind: TruckType
+    depot: str
+    shift: tuple[float, float | None] | None
     tours: list[Tour]
 
-    @property
+    @cached_property
     def visits(self) -> list[Visit]:
         return [visit for tour in self.tours for visit in tour.visits]
 
+    @cached_property
+    def drives(self) -> list[Drive]:
+        return [drive for tour in self.tours for drive in tour.drives]
 
-def itineraries(scenario: Scenario, plan: Plan) -> list[Itinerary]:
-    reader, result = _Reader(scenario), []
-    for day in plan.trucks:
-        tours: list[Tour] = []
-        for trip in day.trips:
-            tours.append(reader.tour(trip, tours[-1] if tours else None))
-        result.append(Itinerary(day.truck, scenario.fleet[day.truck], tours))
-        for visit, following in pairwise(result[-1].visits):
-            if visit.state == "early" and following.start - following.soonest < ON_TIME:
-                visit.reason = f"starting later would delay {following.order.name}"
-    return result
+    @property
+    def hours(self) -> float:
+        """From its first loading to the end of its day, which is what wages are paid on."""
+        return self.tours[-1].ends - self.tours[0].loads if self.tours else 0.0
+
+    @property
+    def distance(self) -> float:
+        return sum(tour.distance for tour in self.tours)
 
 
-class _Reader:
+def itineraries(result: Result) -> list[Itinerary]:
+    """Of the trucks that go out."""
+    driver = Driver(result)
+    return [driver.itinerary(day) for day in result.plan.trucks if day.trips]
+
+
+class Legs:
+    """Hours and distance between two locations, by name."""
+
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self._roads = roads_of(scenario)
+        self._roads, self._index = roads_of(scenario), scenario.travel.index
 
-    def tour(self, trip: Trip, previous: Tour | None) -> Tour:
-        site, depot = self.scenario.site, self.scenario.depot
-        ready = next_opening(site.opens, site.closes, previous.back) if previous else site.opens
-        orders = [self.scenario.by_name[stop.order] for stop in trip.stops]
-        leaves = trip.stops[0].start - self._hours(depot, orders[0].location)
-        loads = leaves - site.loading
+    def hours(self, origin: str, target: str) -> float:
+        return float(leg_hours(self._roads, self._index[origin], self._index[target]))
+
+    def distance(self, origin: str, target: str) -> float:
+        return float(leg_distance(self._roads, self._index[origin], self._index[target]))
+
+
+class Driver:
+    """Follows a truck through its trips. It sets off as soon as it is loaded or has unloaded."""
+
+    def __init__(self, result: Result) -> None:
+        self._scenario = result.scenario
+        self._legs = Legs(result.scenario)
+
+    def itinerary(self, day: TruckDay) -> Itinerary:
+        scenario = self._scenario
+        stated, kind = scenario.fleet[day.truck], scenario.trucks_in_force[day.truck]
+        depot = kind.depot or scenario.depot
+        has_shift = stated.starts is not None or stated.ends is not None
+        targets = [depot] * (len(day.trips) - 1) + [kind.finish or depot]
+        return Itinerary(
+            truck=day.truck,
+            kind=kind,
+            depot=depot,
+            shift=(kind.starts or 0.0, kind.ends) if has_shift else None,
+            tours=[
+                self._tour(trip, depot, end) for trip, end in zip(day.trips, targets, strict=False)
+            ],
+        )
+
+    def _tour(self, trip: Trip, depot: str, ends_at: str) -> Tour:
+        site = self._scenario.site
+        loads = self._latest_loading(trip, depot) if trip.loads is None else trip.loads
+        at, free = depot, loads + site.loading
+        visits: list[Visit] = []
+        drives: list[Drive] = []
+        for stop in trip.stops:
+            order = self._scenario.by_name[stop.order]
+            drives.append(self._drive(at, order.location, free))
+            setup = 0.0 if visits and order.location == at else site.setup
+            visits.append(
+                self._visit(order, drives[-1].arrives, setup, stop.start, stop.completion, loads)
+            )
+            at, free = order.location, stop.completion
+        if ends_at != LAST_STOP:
+            drives.append(self._drive(at, ends_at, free))
+            at, free = ends_at, drives[-1].arrives
+        return Tour(
+            loads=loads,
+            leaves=loads + site.loading,
+            ends=free,
+            ends_at=at,
+            distance=sum(self._legs.distance(drive.origin, drive.target) for drive in drives),
+            visits=visits,
+            drives=drives,
+        )
+
+    def _drive(self, origin: str, target: str, leaves: float) -> Drive:
+        arrives = leaves + self._legs.hours(origin, target)
+        return Drive(origin=origin, target=target, leaves=leaves, arrives=arrives)
+
+    def _latest_loading(self, trip: Trip, depot: str) -> float:
+        """For a plan from a file that does not say when its trips load."""
+        site, first = self._scenario.site, trip.stops[0]
+        way_out = self._legs.hours(depot, self._scenario.by_name[first.order].location)
+        loads = first.start - site.setup - way_out - site.loading
         if (opening := next_opening(site.opens, site.closes, loads)) > loads + ON_TIME:
-            loads = opening - 24 + site.closes - site.opens  # it leaves at night, loaded before
-        deferred = ready >= site.opens + 24
-        at, free, distance, visits = depot, ready + site.loading, 0.0, list[Visit]()
-        before = previous.visits[-1].order.name if previous else None
-        for stop, order in zip(trip.stops, orders, strict=True):
-            soonest = free + self._hours(at, order.location)
-            off_by, state, reason = self._judge(stop, order, soonest, before, deferred)
-            visits.append(Visit(order, soonest, stop.start, stop.completion, state, off_by, reason))
-            distance += self._distance(at, order.location)
-            at, free, before = order.location, stop.completion, order.name
-        back = free + self._hours(at, depot)
-        return Tour(loads, leaves, back, distance + self._distance(at, depot), visits)
+            return opening - 24 + site.closes - site.opens  # the closing time before
+        return loads
 
-    def _judge(
-        self, stop: Stop, order: Order, soonest: float, before: str | None, deferred: bool
-    ) -> tuple[float, str, str]:
-        scenario, window = self.scenario, self.scenario.window(order)
-        early, late = window.earliest - stop.completion, stop.completion - window.latest
-        if early >= ON_TIME:
-            return early, "early", _UNSETTLED
-        if late < ON_TIME:
-            return 0.0, "on time", ""
-        if deferred:
-            return late, "deferred", "its truck could not load it before the depot closed"
-        direct = scenario.site.opens + scenario.site.loading + scenario.unloading(order)
-        direct += self._hours(scenario.depot, order.location)
-        if direct > window.latest + ON_TIME:
-            reason = f"even a truck of its own could not finish before {clock(scenario, direct)}"
-        elif stop.start - soonest < ON_TIME and before:
-            reason = f"its truck serves {before} first and cannot be there sooner"
-        else:
-            reason = _UNSETTLED
-        return late, "late", reason
-
-    def _hours(self, origin: str, target: str) -> float:
-        index = self.scenario.travel.index
-        return float(leg_hours(self._roads, index[origin], index[target]))
-
-    def _distance(self, origin: str, target: str) -> float:
-        index = self.scenario.travel.index
-        return float(leg_distance(self._roads, index[origin], index[target]))
+    def _visit(
+        self, order: Order, arrives: float, setup: float, start: float, end: float, loads: float
+    ) -> Visit:
+        scenario = self._scenario
+        late = hours_late(scenario, order, end)
+        state = "on time" if not late else "late" if late > 0 else "early"
+        remark = f"{duration(scenario, abs(late))} {state}" if late else ""
+        if late > 0 and scenario.clock_times and loads >= scenario.site.opens + 24 - ON_TIME:
+            state, remark = "deferred", f"deferred, {remark}"
+        return Visit(
+            order=order,
+            arrives=arrives,
+            setup=setup,
+            start=start,
+            completion=end,
+            state=state,
+            off_by=abs(late),
+            remark=remark,
+            window=window_text(scenario, order, missed=bool(late)),
+        )

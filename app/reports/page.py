@@ -1,7 +1,7 @@
 """Offline HTML pages: everything inline, and all of the users' text escaped."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -9,9 +9,14 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tara.reports import plots, wording
-from tara.reports.itinerary import itineraries
+from tara.coordinator.model.plan import TruckDay
+from tara.protocol.errors import InputError, suggestion
+from tara.reports import changes, headlines, plots, wording
+from tara.reports.attention import orders_to_look_at
+from tara.reports.itinerary import Driver, itineraries
+from tara.reports.route_map import draw_routes, has_map
 from tara.reports.style import dressed, inline_svg, new_figure
+from tara.reports.summary import key_figures
 from tara.reports.timeline import draw_days, height_for, span_of
 from tara.result import Result
 from tara.version import __version__
@@ -19,18 +24,12 @@ from tara.version import __version__
 TRUCKS_PER_TIMELINE = 20  # fits a screen or a sheet, and repeats the time axis
 MOST_TRUCKS_DRAWN = 300
 MOST_SHEETS = 1000
-MOST_EXCEPTIONS = 2000
+MOST_ROWS = 2000  # of orders to look at, and of changes
+ROWS_UNFOLDED = 12
 
 
 def fill_template(name: str, /, **values: Any) -> str:
-    environment = Environment(
-        loader=PackageLoader("tara.reports"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template(name).render(version=__version__, **values)
+    return _templates().get_template(name).render(version=__version__, **values)
 
 
 def embedded(figure: Figure) -> Markup:
@@ -38,37 +37,74 @@ def embedded(figure: Figure) -> Markup:
 
 
 def report_page(result: Result) -> str:
-    scenario, plan = result.scenario, result.plan
-    days = itineraries(scenario, plan)
-    drawn, span = days[:MOST_TRUCKS_DRAWN], span_of(days)
+    scenario, days = result.scenario, itineraries(result)
+    drawn = days[:MOST_TRUCKS_DRAWN]
+    span = span_of(result, drawn)
     groups = [drawn[k : k + TRUCKS_PER_TIMELINE] for k in range(0, len(drawn), TRUCKS_PER_TIMELINE)]
-    visits = [(day.truck, visit) for day in days for visit in day.visits]
-    missed = [(truck, visit) for truck, visit in visits if visit.state != "on time"]
-    has_map = scenario.travel.coordinates is not None or scenario.travel.points is not None
+    mapped = has_map(scenario) and len(days) == len(drawn)
+    swarm = headlines.swarm_ran(result) and result.rounds > 0
     return fill_template(
         "report.html",
-        result=result,
-        scenario=scenario,
+        **_words_for(result),
         days=days,
-        served=len(visits),
-        missed=sorted(missed, key=lambda entry: -entry[1].off_by),
-        unserved=[entry for entry in plan.unserved if entry.order in scenario.by_name],
-        figures=wording.figures(scenario, plan),
-        swarm_figures=wording.figures(scenario, result.swarm_plan),
-        ending=wording.ending(result),
-        search_summary=wording.search_summary(result),
-        clock=partial(wording.clock, scenario),
-        window=partial(wording.window_text, scenario),
+        headline=headlines.headline(result),
+        key_figures=key_figures(result, days),
+        change_summary=result.changes and changes.change_summary(scenario, result.changes),
+        change_rows=result.changes and changes.change_rows(scenario, result.changes),
+        event_text=partial(changes.event_text, scenario),
+        concerns=orders_to_look_at(result, days),
         timelines=[
-            _picture(partial(draw_days, scenario, group, span), 11, height_for(group))
+            _picture(partial(draw_days, result, group, span), 11, height_for(group))
             for group in groups
         ],
-        route_map=has_map and days == drawn and _picture(partial(plots.route_map, result), 9, 6.5),
-        msd=result.rounds and _picture(partial(plots.msd, result), 5.4, 3.3),
-        arrivals=result.rounds and _picture(partial(plots.arrivals, result), 5.4, 3.3),
+        route_map=mapped and _picture(partial(draw_routes, result, days), 10, 7),
+        ending=headlines.ending(result),
+        staleness=headlines.staleness_summary(result.history),
+        search_summary=headlines.search_summary(result),
+        measure_rows=headlines.measure_rows(result),
+        msd=swarm and _picture(partial(plots.msd, result), 5.4, 3.3),
+        arrivals=swarm and _picture(partial(plots.arrivals, result), 5.4, 3.3),
         most_drawn=MOST_TRUCKS_DRAWN,
         most_sheets=MOST_SHEETS,
-        most_exceptions=MOST_EXCEPTIONS,
+        most_rows=MOST_ROWS,
+        rows_unfolded=ROWS_UNFOLDED,
+    )
+
+
+def sheet_page(result: Result, truck: str) -> str:
+    """One truck's sheet, for its driver. A truck that stays at home has one too."""
+    fleet = result.scenario.fleet
+    if truck not in fleet:
+        raise InputError(f"unknown truck {truck!r}{suggestion(truck, fleet)}", "truck")
+    idle = TruckDay(truck=truck, trips=())
+    day = next((day for day in result.plan.trucks if day.truck == truck), idle)
+    return fill_template("truck.html", **_words_for(result), day=Driver(result).itinerary(day))
+
+
+def _words_for(result: Result) -> dict[str, Any]:
+    """What a truck's sheet needs."""
+    scenario = result.scenario
+    return {
+        "result": result,
+        "scenario": scenario,
+        "clock": partial(wording.clock, scenario),
+        "period": partial(wording.period, scenario),
+        "duration": partial(wording.duration, scenario),
+        "counted": wording.counted,
+        "load_text": wording.load_text,
+        "amounts": wording.amounts_in_use(scenario),
+        "bounds_start": wording.windows_bound_start(scenario),
+    }
+
+
+@cache
+def _templates() -> Environment:
+    return Environment(
+        loader=PackageLoader("tara.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
 
 

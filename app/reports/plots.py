@@ -1,35 +1,37 @@
 """Plots of a result. Each takes an optional `ax`, and returns the axes that it drew on."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from tara.protocol.arrays import Floats
-from tara.protocol.errors import InputError
-from tara.reports.itinerary import itineraries
-from tara.reports.style import BLUE, DASHES, GREY, INK, SERIES, VERMILION, dressed, literal
+from tara.reports.route_map import route_map
+from tara.reports.style import BLUE, GREY, VERMILION, dressed, say_instead
 from tara.reports.timeline import timeline
 from tara.result import Result
 
 __all__ = ["arrivals", "msd", "route_map", "timeline"]
 
-MSD_FLOOR = 1e-9
+MSD_AS_GOOD_AS_ZERO = 1e-9
 
 
 def msd(result: Result, ax: Axes | None = None) -> Axes:
     """MSD by round, with the best round marked."""
     ax = dressed(ax, 6, 3.5)
-    values = np.maximum(result.history.msd, MSD_FLOOR)
+    values, best = result.history.msd, result.best_round
+    if not len(values):
+        return say_instead(ax, "No swarm ran.")
     marker = "." if len(values) <= 40 else ""
-    ax.semilogy(np.arange(1, len(values) + 1), values, color=BLUE, marker=marker, linewidth=1.2)
-    best = result.best_round
+    ax.plot(np.arange(1, len(values) + 1), values, color=BLUE, marker=marker, linewidth=1.2)
     ax.plot(best, values[best - 1], "D", color=VERMILION, label=f"best: round {best}")
     if tolerance := result.scenario.settings.tolerance:
         ax.axhline(tolerance, color=GREY, linestyle="--", linewidth=1, label="tolerance")
-    ax.set(xlabel="round", ylabel="MSD (h²)" if result.scenario.clock_times else "MSD")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.legend(fontsize=9, frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 1))
+    _scale_by_decades(np.append(values, tolerance) if tolerance else values, ax)
+    ax.set_ylabel(f"MSD ({_time_unit(result)}²)")
+    _count_rounds(len(values), ax)
+    ax.legend(fontsize=9, frameon=False, ncols=3, loc="lower right", bbox_to_anchor=(1, 1))
     return ax
 
 
@@ -37,69 +39,44 @@ def arrivals(result: Result, ax: Axes | None = None) -> Axes:
     """The agents' arrival times by round, for the orders that the history holds."""
     ax = dressed(ax, 6, 3.5)
     history = result.history
+    if not history.arrival.size:
+        return say_instead(ax, "No order had an agent." if len(history.msd) else "No swarm ran.")
     rounds = np.arange(1, len(history.arrival) + 1)
-    if history.orders:
-        marker = "." if len(rounds) == 1 else ""
-        ax.plot(rounds, history.arrival, color=BLUE, alpha=0.55, linewidth=0.8, marker=marker)
-    unit = " (h)" if result.scenario.clock_times else ""
-    ax.set(xlabel="round", ylabel=f"arrival time{unit}")
+    marker = "." if len(rounds) == 1 else ""
+    ax.plot(rounds, history.arrival, color=BLUE, alpha=0.55, linewidth=0.8, marker=marker)
+    low, high = ax.get_ylim()
+    if high - low < 1:  # a change of seconds must not look like a storm
+        ax.set_ylim((low + high - 1) / 2, (low + high + 1) / 2)
+    ax.set_ylabel(f"arrival time ({_time_unit(result)})")
+    _count_rounds(len(rounds), ax)
+    held = len(history.orders)  # may count orders that were cancelled since
+    shown = f"{held:,} of {max(held, len(result.scenario.orders)):,} orders"
+    if len(rounds) < len(history.msd):
+        shown += f", first {len(rounds):,} of {len(history.msd):,} rounds"
+    ax.set_title(shown, fontsize=9, loc="right")
+    return ax
+
+
+def _time_unit(result: Result) -> str:
+    return "h" if result.scenario.clock_times else "file's unit"
+
+
+def _count_rounds(rounds: int, ax: Axes) -> None:
+    margin = max(0.5, 0.02 * rounds)
+    ax.set(xlabel="round", xlim=(1 - margin, rounds + margin))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    shown, total = len(history.orders), len(result.scenario.orders)
-    ax.set_title(f"{shown:,} of {total:,} orders", fontsize=9, loc="right")
-    return ax
 
 
-def route_map(result: Result, ax: Axes | None = None) -> Axes:
-    """Each truck's trips as straight lines. Legs to and from the depot are drawn faint."""
-    scenario, travel = result.scenario, result.scenario.travel
-    positions = travel.points if travel.coordinates is None else travel.coordinates[:, ::-1]
-    if positions is None:
-        raise InputError(f"{scenario.name} has no coordinates to draw a map from")
-    ax = dressed(ax, 7, 6)
-    days, few = itineraries(scenario, result.plan), len(scenario.orders) <= 60
-    depot = positions[travel.index[scenario.depot]]
-    for number, day in enumerate(days):
-        colour, dash = SERIES[number % 7], DASHES[number // 7 % 4]
-        paths = [
-            positions[[travel.index[visit.order.location] for visit in tour.visits]]
-            for tour in day.tours
-        ]
-        spokes = [[depot, path[end]] for path in paths for end in (0, -1)]
-        faint = {"alpha": 0.45 if few else 0.12, "linewidth": 0.7}
-        ax.add_collection(LineCollection(spokes, color=colour, linestyle=dash, **faint))
-        gaps = [part for path in paths for part in (path, np.full((1, 2), np.nan))]
-        ax.plot(
-            *np.vstack(gaps).T, color=colour, linestyle=dash, marker="o",
-            markersize=4 if few else 2, linewidth=1.6 if few else 0.9,
-        )  # fmt: skip
-    if 0 < len(days) <= 16:
-        labels = [literal(day.truck) for day in days]
-        ax.legend(
-            ax.lines[-len(days) :],
-            labels,
-            fontsize=9,
-            frameon=False,
-            loc="upper left",
-            bbox_to_anchor=(1, 1),
-        )
-    ax.plot(*depot, "s", color=INK, markersize=9, markeredgecolor="white")
-    if few:
-        names = dict.fromkeys(order.location for order in scenario.orders)
-        _name_places({name: positions[travel.index[name]] for name in names}, ax)
-    if travel.coordinates is None:
-        ax.set_aspect("equal", "datalim")
+def _scale_by_decades(values: Floats, ax: Axes) -> None:
+    """Whole decades, and under them a true zero if a value reaches it."""
+    positive = values[np.isfinite(values) & (values > MSD_AS_GOOD_AS_ZERO)]
+    least, most = (positive.min(), positive.max()) if len(positive) else (1.0, 1.0)
+    low, high = (
+        10.0 ** math.floor(math.log10(least / 1.5)),
+        10.0 ** math.ceil(math.log10(most * 1.5)),
+    )
+    if len(positive) == len(values):
+        ax.set(yscale="log", ylim=(low, high))
     else:
-        ax.set(xlabel="longitude", ylabel="latitude")
-        ax.set_aspect(1 / max(0.05, np.cos(np.radians(depot[1]))), "datalim")
-    return ax
-
-
-def _name_places(places: dict[str, Floats], ax: Axes) -> None:
-    """Leaves out a name that would land on another."""
-    room = max(ax.dataLim.width, ax.dataLim.height) * np.array([0.08, 0.022])
-    named: list[Floats] = []
-    for name, position in places.items():
-        if all((abs(position - other) >= room).any() for other in named):
-            named.append(position)
-            spot = position[0], position[1]
-            ax.annotate(literal(name, 16), spot, (4, 3), textcoords="offset points", fontsize=7)
+        ax.set_yscale("symlog", linthresh=low)
+        ax.set_ylim(-0.3 * low, high)

@@ -2,18 +2,22 @@
 
 import csv
 import io
-import math
 import re
+from collections.abc import Iterator
 
-from tara.coordinator.model.order import NO_DEADLINE
-from tara.coordinator.model.plan import Plan
-from tara.coordinator.model.scenario import Scenario
-from tara.reports.itinerary import itineraries
+from tara.coordinator.model.order import NO_DEADLINE, Order
+from tara.reports.attention import left_out
+from tara.reports.itinerary import Itinerary, itineraries
+from tara.reports.reasons import reasons_for_misses
+from tara.reports.wording import amounts_in_use, has_depots, minutes_of
+from tara.result import Result
 
-_HEADER = (
+# Scripts rely on the places of these columns, so new ones go to the end.
+_ALWAYS = (
     "truck", "trip", "stop", "order", "location", "pallets", "leave_depot", "start", "completion",
-    "earliest", "latest", "status", "minutes_off", "reason",
+    "earliest", "latest", "status", "minutes_off", "reason", "load_at", "arrive", "back",
 )  # fmt: skip
+_WHERE_USED = "depot", "weight", "volume", "skip_cost"
 # What a spreadsheet would run as a formula, or turn into a number or date that is not the same.
 _FRAGILE = re.compile(
     r"\s*[-+=@]|[\t\r\n]|(0\d+|\d{12,}|[\d.]+e[-+]?\d+|\d+([-/:.,]\d+)+)$", re.IGNORECASE
@@ -24,35 +28,90 @@ def as_spreadsheet_text(text: str) -> str:
     return f"'{text}" if _FRAGILE.match(text) else text
 
 
-def stop_list(scenario: Scenario, plan: Plan) -> bytes:
+def stop_list(result: Result) -> bytes:
     """A row per order. It has the orders file's separator and, with ";", decimal commas."""
+    rows, out = _Rows(result), io.StringIO()
+    writer = csv.DictWriter(
+        out, rows.columns, delimiter=result.scenario.csv_separator, extrasaction="ignore"
+    )
+    writer.writeheader()
+    writer.writerows(rows.stops(itineraries(result)))
+    writer.writerows(rows.others())
+    return out.getvalue().encode("utf-8-sig", "replace")  # Excel needs the mark to read UTF-8
 
-    def number(value: float) -> str:
+
+def _reads_as_ours(heading: str) -> bool:
+    return re.sub(r"[\s-]+", "_", heading.strip().casefold()) in (*_ALWAYS, *_WHERE_USED)
+
+
+class _Rows:
+    def __init__(self, result: Result) -> None:
+        self._result, self._scenario = result, result.scenario
+        orders = result.scenario.orders
+        used = dict.fromkeys(amounts_in_use(result.scenario), True) | {
+            "depot": has_depots(result.scenario),
+            "skip_cost": any(order.skip_cost is not None for order in orders),
+        }
+        self.columns = [*_ALWAYS, *(column for column in _WHERE_USED if used.get(column))]
+        self._note_columns: dict[str, str] = {}
+        for heading in dict.fromkeys(heading for order in orders for heading, _ in order.notes):
+            column = as_spreadsheet_text(heading)
+            while _reads_as_ours(column) or column in self.columns:
+                column += " (note)"
+            self._note_columns[heading] = column
+            self.columns.append(column)
+
+    def stops(self, days: list[Itinerary]) -> Iterator[dict[str, object]]:
+        reasons = reasons_for_misses(self._result, days)
+        for day in days:
+            for trip, tour in enumerate(day.tours, 1):
+                for stop, visit in enumerate(tour.visits, 1):
+                    yield self._of_order(visit.order) | {
+                        "truck": as_spreadsheet_text(day.truck),
+                        "trip": trip,
+                        "stop": stop,
+                        "depot": as_spreadsheet_text(day.depot),
+                        "load_at": self._time(tour.loads),
+                        "leave_depot": self._time(tour.leaves),
+                        "arrive": self._time(visit.arrives),
+                        "start": self._time(visit.start),
+                        "completion": self._time(visit.completion),
+                        "back": self._time(tour.ends),
+                        "status": visit.state,
+                        "minutes_off": minutes_of(visit.off_by),
+                        "reason": reasons.get(visit.order.name, ""),
+                    }
+
+    def others(self) -> Iterator[dict[str, object]]:
+        for concern in left_out(self._result):
+            order = self._scenario.by_name.get(concern.order)
+            yield (self._of_order(order) if order else {}) | {
+                "order": as_spreadsheet_text(concern.order),
+                "status": concern.state,
+                "reason": as_spreadsheet_text(concern.reason),
+            }
+
+    def _of_order(self, order: Order) -> dict[str, object]:
+        window = self._scenario.stated_window(order)
+        return {
+            "order": as_spreadsheet_text(order.name),
+            "location": as_spreadsheet_text(order.location),
+            "pallets": self._number(order.pallets),
+            "weight": self._number(order.weight),
+            "volume": self._number(order.volume),
+            "skip_cost": "" if order.skip_cost is None else self._number(order.skip_cost),
+            "earliest": self._time(window.earliest),
+            "latest": self._time(window.latest),
+            **{self._note_columns[key]: as_spreadsheet_text(text) for key, text in order.notes},
+        }
+
+    def _number(self, value: float) -> str:
         text = f"{value:z.3f}".rstrip("0").rstrip(".")
-        return text.replace(".", ",") if scenario.csv_separator == ";" else text
+        return text.replace(".", ",") if self._scenario.csv_separator == ";" else text
 
-    def time(value: float) -> str:
+    def _time(self, value: float) -> str:
         if value == NO_DEADLINE:
             return ""
         # Past midnight it counts on, as in 29:30, which spreadsheets still read as a time.
-        hours, minutes = divmod(math.floor(value * 60 + 0.5), 60)
-        return f"{hours:02}:{minutes:02}" if scenario.clock_times else number(value)
-
-    text, out = as_spreadsheet_text, io.StringIO()
-    writer = csv.DictWriter(out, _HEADER, delimiter=scenario.csv_separator)
-    writer.writeheader()
-    for itinerary in itineraries(scenario, plan):
-        for trip, tour in enumerate(itinerary.tours, 1):
-            for stop, visit in enumerate(tour.visits, 1):
-                order = visit.order
-                times = tour.leaves, visit.start, visit.completion, order.earliest, order.latest
-                row = (
-                    text(itinerary.truck), trip, stop, text(order.name), text(order.location),
-                    number(order.pallets), *map(time, times), visit.state,
-                    round(visit.off_by * 60), visit.reason,
-                )  # fmt: skip
-                writer.writerow(dict(zip(_HEADER, row, strict=True)))
-    for entry in plan.unserved:
-        status = "unserved" if entry.order in scenario.by_name else "other day"
-        writer.writerow({"order": text(entry.order), "status": status, "reason": entry.reason})
-    return out.getvalue().encode("utf-8-sig")  # Excel needs the mark to read UTF-8
+        hours, minutes = divmod(minutes_of(value), 60)
+        return f"{hours:02}:{minutes:02}" if self._scenario.clock_times else self._number(value)

@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +19,8 @@ PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8A8A8A"
 SERIES = BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK, GREY
 MARKERS = "o", "s", "^", "D", "v", "P", "X", "*"
 DASHES = "-", "--", "-.", ":"
+
+_ONE_AT_A_TIME = threading.Lock()  # matplotlib's settings are shared by all threads
 
 
 def literal(text: str, longest: int = 40) -> str:
@@ -39,6 +42,19 @@ def dressed(ax: Axes | None, width: float, height: float) -> Axes:
     return ax
 
 
+def say_instead(ax: Axes, sentence: str) -> Axes:
+    """For when there is nothing to draw, as empty axes would show a range that means nothing."""
+    ax.set_axis_off()
+    ax.text(0.5, 0.5, sentence, ha="center", va="center", transform=ax.transAxes)
+    return ax
+
+
+def lay_out(ax: Axes) -> None:
+    """Settles the size and limits of the axes, so that places on them can be measured."""
+    with _rendering():
+        ax.figure.figure.draw_without_rendering()  # the whole figure, also from a subfigure
+
+
 def new_figure(width: float, height: float) -> Figure:
     """One that needs no screen and that pyplot does not keep alive."""
     return Figure(figsize=(width, height), layout="constrained")
@@ -47,7 +63,7 @@ def new_figure(width: float, height: float) -> Figure:
 @contextmanager
 def _rendering() -> Iterator[None]:
     settings = {"svg.fonttype": "none", "svg.hashsalt": "tara", "pdf.fonttype": 42}
-    with mpl.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
+    with _ONE_AT_A_TIME, mpl.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser has its own fonts
         yield
 

@@ -1,6 +1,7 @@
-"""Each truck's day along a time axis, with the windows drawn in."""
+"""Each truck's day along a time axis, with its shift and the windows drawn in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -8,98 +9,174 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tara.coordinator.model.scenario import Scenario
 from tara.reports.itinerary import Itinerary, itineraries
-from tara.reports.style import BLUE, INK, ORANGE, PURPLE, VERMILION, dressed, literal
-from tara.reports.wording import clock, has_window
+from tara.reports.punctuality import ON_TIME
+from tara.reports.style import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    dressed,
+    literal,
+    say_instead,
+)
+from tara.reports.wording import clock, is_any_time, windows_bound_start
 from tara.result import Result
 
 ROW_INCHES = 0.46
-_LOOKS = {
-    "on time": (BLUE, ""),
-    "early": (ORANGE, "\\\\\\\\"),
-    "late": (VERMILION, "////"),
-    "deferred": (PURPLE, "xxxx"),
-}
 _WINDOW_LANES = 3
+_UNLOADING_HEIGHT = 0.3
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Look:
+    height: float  # as a share of a row
+    colour: str
+    edge: str = "white"
+    hatch: str = ""
+
+
+# Later ones are drawn over earlier ones. Heights differ too, so that a grey print tells them apart.
+_LOOKS = {
+    "shift": _Look(height=0.92, colour="#EAF0F6"),
+    "waiting": _Look(height=0.12, colour="white", edge="#8A8A8A"),
+    "driving": _Look(height=0.14, colour="#6B6B6B", edge="#6B6B6B"),
+    "loading": _Look(height=0.4, colour=GREEN),
+    "setting up": _Look(height=0.22, colour=SKY),
+    "unloading": _Look(height=_UNLOADING_HEIGHT, colour=BLUE),
+    "early": _Look(height=_UNLOADING_HEIGHT, colour=ORANGE, hatch="\\\\\\\\"),
+    "late": _Look(height=_UNLOADING_HEIGHT, colour=VERMILION, hatch="////"),
+    "deferred": _Look(height=_UNLOADING_HEIGHT, colour=PURPLE, hatch="xxxx"),
+}
 
 
 def timeline(result: Result, ax: Axes | None = None) -> Axes:
-    """A row per truck: its trips, each unloading, and under that the order's window."""
-    days = itineraries(result.scenario, result.plan)
-    return draw_days(result.scenario, days, span_of(days), dressed(ax, 11, height_for(days)))
+    """A row per truck: loading, driving, waiting and unloading, and under them the windows."""
+    days = itineraries(result)
+    return draw_days(result, days, span_of(result, days), dressed(ax, 11, height_for(days)))
 
 
 def height_for(days: Sequence[Itinerary]) -> float:
-    return 1.0 + ROW_INCHES * max(1, len(days))
+    return 1.15 + ROW_INCHES * max(1, len(days))
 
 
-def span_of(days: Sequence[Itinerary]) -> tuple[float, float]:
-    start = min((day.tours[0].leaves for day in days), default=0.0)
-    end = max((day.tours[-1].back for day in days), default=24.0)
+def span_of(result: Result, days: Sequence[Itinerary]) -> tuple[float, float]:
+    """All that the trucks do, and the near edge of each window that is missed."""
+    site = result.scenario.site
+    times = [time for day in days for time in (day.tours[0].loads, day.tours[-1].ends)]
+    times += [
+        visit.completion + (visit.off_by if visit.state == "early" else -visit.off_by)
+        for day in days
+        for visit in day.visits
+    ]
+    start, end = min(times, default=site.opens), max(times, default=site.closes)
     margin = 0.02 * (end - start) or 1.0
     return start - margin, end + margin
 
 
 def draw_days(
-    scenario: Scenario, days: Sequence[Itinerary], span: tuple[float, float], ax: Axes
+    result: Result, days: Sequence[Itinerary], span: tuple[float, float], ax: Axes
 ) -> Axes:
-    rows = list(enumerate(days))
-    trips = [_box(tour.leaves, tour.back, row, 0.09) for row, day in rows for tour in day.tours]
-    ax.add_collection(
-        PolyCollection(trips, facecolor="#BDBDBD", edgecolor="white", linewidth=1.2, label="trip")
-    )
-    for state, (colour, hatch) in _LOOKS.items():
-        boxes = [
-            _box(visit.start, visit.completion, row, 0.15)
-            for row, day in rows
-            for visit in day.visits
-            if visit.state == state
-        ]
-        if boxes:
-            look = {"facecolor": colour, "edgecolor": "white", "hatch": hatch, "linewidth": 0.3}
-            ax.add_collection(PolyCollection(boxes, label=f"unloading, {state}", **look))  # type: ignore[arg-type]
+    scenario = result.scenario
+    if not days:
+        return say_instead(ax, "No truck goes out.")
+    _draw_activities(days, span, ax)
     _draw_windows(scenario, days, ax)
-    for row, day in rows:
+    for row, day in enumerate(days):
         _name_orders(day, row, span, ax)
-    ax.set(xlim=span, ylim=(max(1, len(days)) - 0.45, -0.55))
+    ax.set(xlim=span, ylim=(len(days) - 0.45, -0.55))
+    ax.set_xlabel("time of day" if scenario.clock_times else "time, in the file's unit", fontsize=9)
     ax.set_yticks(range(len(days)), [literal(day.truck, 20) for day in days])
     ax.grid(axis="y", visible=False)
     ax.xaxis.set_major_locator(MaxNLocator(16, integer=True, steps=[1, 2, 3, 4, 6, 10]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock(scenario, time)))
-    ax.legend(fontsize=9, frameon=False, ncols=6, loc="lower left", bbox_to_anchor=(0, 1))
+    entries = len(ax.get_legend_handles_labels()[1])
+    ax.legend(
+        fontsize=9,
+        frameon=False,
+        ncols=entries if entries <= 8 else -(-entries // 2),
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        handlelength=1.4,
+        columnspacing=1.2,
+        borderaxespad=0,
+    )
     return ax
 
 
-def _box(start: float, end: float, row: int, half: float) -> list[tuple[float, float]]:
-    return [(start, row - half), (end, row - half), (end, row + half), (start, row + half)]
+def _activities(day: Itinerary, until: float) -> Iterator[tuple[str, float, float]]:
+    """What the truck does, from when to when. It waits whenever it does nothing else."""
+    busy = [("driving", drive.leaves, drive.arrives) for drive in day.drives]
+    busy += [("loading", tour.loads, tour.leaves) for tour in day.tours]
+    busy += [("setting up", visit.start - visit.setup, visit.start) for visit in day.visits]
+    busy = [(what, start, end) for what, start, end in busy if end > start]
+    busy += [
+        (visit.state if visit.off_by else "unloading", visit.start, visit.completion)
+        for visit in day.visits
+    ]
+    if day.shift:
+        yield "shift", day.shift[0], until if day.shift[1] is None else day.shift[1]
+    free = day.tours[0].loads
+    for what, start, end in sorted(busy, key=lambda activity: activity[1]):
+        if start - free >= ON_TIME:
+            yield "waiting", free, start
+        yield what, start, end
+        free = max(free, end)
+
+
+def _draw_activities(days: Sequence[Itinerary], span: tuple[float, float], ax: Axes) -> None:
+    boxes: dict[str, list[list[tuple[float, float]]]] = {what: [] for what in _LOOKS}
+    thinnest = (span[1] - span[0]) / 500  # so that a stop of no length still shows
+    for row, day in enumerate(days):
+        for what, start, stop in _activities(day, span[1]):
+            top, bottom = row - _LOOKS[what].height / 2, row + _LOOKS[what].height / 2
+            end = max(stop, start + thinnest)
+            boxes[what].append([(start, top), (end, top), (end, bottom), (start, bottom)])
+    for what, look in _LOOKS.items():
+        if boxes[what]:
+            shapes = PolyCollection(
+                boxes[what],
+                label=what,
+                facecolor=look.colour,
+                edgecolor=look.edge,
+                hatch=look.hatch,
+                linewidth=0.4,
+                zorder=0.4 if what == "shift" else 1,  # the grid lies at 0.5
+            )
+            ax.add_collection(shapes)
 
 
 def _draw_windows(scenario: Scenario, days: Sequence[Itinerary], ax: Axes) -> None:
     # One line with gaps each, as thousands of separate lines would be slow.
-    gap = float("nan"), float("nan")
-    windows, ties = [gap], [gap]
+    gap, of_start = (float("nan"), float("nan")), windows_bound_start(scenario)
+    windows: list[tuple[float, float]] = []
+    ties: list[tuple[float, float]] = []
     for row, day in enumerate(days):
-        for number, visit in enumerate(visit for visit in day.visits if has_window(visit.order)):
-            window = scenario.window(visit.order)
-            lane = row + 0.24 + 0.09 * (number % _WINDOW_LANES)
-            nearest = min(max(visit.completion, window.earliest), window.latest)
+        bound = (v for v in day.visits if v.off_by or not is_any_time(scenario, v.order))
+        for number, visit in enumerate(bound):
+            window = scenario.stated_window(visit.order)
+            moment = visit.start if of_start else visit.completion
+            lane = row + 0.25 + 0.08 * (number % _WINDOW_LANES)
+            nearest = min(max(moment, window.earliest), window.latest)
             windows += [(window.earliest, lane), (window.latest, lane), gap]
-            ties += [(visit.completion, row + 0.15), (nearest, lane), gap]
-    ax.plot(*zip(*ties, strict=True), color=INK, linewidth=0.4)
-    ax.plot(
-        *zip(*windows, strict=True), color=INK, linewidth=0.9, marker="|", markersize=4,
-        label="window for the end of unloading",
-    )  # fmt: skip
+            ties += [(moment, row + _UNLOADING_HEIGHT / 2), (nearest, lane), gap]
+    if windows:
+        label = f"window for the {'start' if of_start else 'end'} of unloading"
+        ax.plot(*zip(*ties, strict=True), color=INK, linewidth=0.4)
+        times, lanes = zip(*windows, strict=True)
+        ax.plot(times, lanes, color=INK, linewidth=0.7, marker="|", markersize=3.5, label=label)
 
 
 def _name_orders(day: Itinerary, row: int, span: tuple[float, float], ax: Axes) -> None:
-    """Leaves out a name that would run into the one before."""
+    """Leaves out a name that would run into another. Those of missed windows go first."""
     letter = (span[1] - span[0]) / (ax.figure.bbox.width / ax.figure.dpi * 14)
-    free_from = span[0]
-    for visit in day.visits:
+    taken: list[tuple[float, float]] = []
+    for visit in sorted(day.visits, key=lambda visit: -visit.off_by):
         name, middle = literal(visit.order.name, 12), (visit.start + visit.completion) / 2
         half = letter * (len(name) + 0.3) / 2
-        if middle - half >= free_from and middle + half <= span[1]:
-            ax.text(
-                middle, row - 0.19, name, fontsize=7, ha="center", va="baseline", in_layout=False
-            )
-            free_from = middle + half
+        middle = min(max(middle, span[0] + half), span[1] - half)
+        if all(abs(middle - other) >= half + room for other, room in taken):
+            taken.append((middle, half))
+            ax.text(middle, row - 0.22, name, fontsize=7, ha="center", in_layout=False)

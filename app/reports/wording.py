@@ -1,84 +1,143 @@
-"""Times, figures and verdicts in words, the same for the terminal and the page."""
+"""Times, amounts and measures in words, the same for the terminal and the page."""
 
 import math
+from collections.abc import Iterable, Mapping
 
-from tara.coordinator.model.order import NO_DEADLINE, Order
+from tara.coordinator.model.order import AMOUNTS, NO_DEADLINE, Order
 from tara.coordinator.model.plan import Measures
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.verdict import Verdict, tail_msd
-from tara.result import Result
+
+MINUTES_A_DAY = 1440
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(parts: Iterable[object], separator: str = ", ") -> str:
+    """Joins the parts that are not empty."""
+    return separator.join(str(part) for part in parts if part)
+
+
+def minutes_of(hours: float) -> int:
+    return math.floor(hours * 60 + 0.5)
+
+
 def clock(scenario: Scenario, time: float) -> str:
-    """14:30, or 05:10+1 on the day after. Benchmark files keep their own units."""
+    """14:30, or 05:10+1 on the day after. Benchmark files keep their own units.
+
+    At a depot open across midnight the day turns while it is closed, so a night reads 23:30, 00:15.
+    """
     if not scenario.clock_times:
         return f"{time:z.1f}".removesuffix(".0")
-    days, minutes = divmod(math.floor(time * 60 + 0.5), 1440)
-    if (days, minutes) == (1, 0):
+    site, minutes = scenario.site, minutes_of(time)
+    turn = minutes_of((site.closes - 24 + site.opens) / 2) if site.open_across_midnight else 0
+    if (minutes, turn) == (MINUTES_A_DAY, 0):
         return "24:00"
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f"+{days}" if days else "")
+    days = (minutes - turn) // MINUTES_A_DAY
+    return f"{minutes // 60 % 24:02}:{minutes % 60:02}" + (f"{days:+}" if days else "")
 
 
-def has_window(order: Order) -> bool:
-    return order.earliest > 0 or order.latest not in (24, NO_DEADLINE)
+def period(scenario: Scenario, start: float, end: float) -> str:
+    return " to ".join(dict.fromkeys(clock(scenario, time) for time in (start, end)))
 
 
-def window_text(scenario: Scenario, order: Order) -> str:
-    if not has_window(order):
-        return "any time"
-    ends = dict.fromkeys(clock(scenario, time) for time in (order.earliest, order.latest))
-    return " to ".join(ends)
-
-
-def duration(hours: float) -> str:
-    whole, minutes = divmod(max(1, round(hours * 60)), 60)
+def duration(scenario: Scenario, hours: float) -> str:
+    if not scenario.clock_times:
+        return clock(scenario, hours)
+    whole, minutes = divmod(max(1, minutes_of(hours)), 60)
     return f"{whole} h {minutes:02} min" if whole else f"{minutes} min"
 
 
-def ending(result: Result) -> str:
-    """How the swarm ended, in a sentence or two."""
-    if result.verdict is Verdict.NOT_RUN:
-        return "The plan was given, and no swarm ran."
-    rounds, best = counted(result.rounds, "round"), f"The best was round {result.best_round}."
-    tail = f"{tail_msd(result.history.msd):.3g}"
-    return {
-        Verdict.CONVERGED: f"Converged in {counted(result.rounds_to_settle or 0, 'round')}"
-        + ("." if result.rounds_to_settle == result.rounds else f", and held to {result.rounds}."),
-        Verdict.UNSETTLED: f"Not settled after {rounds}. {best}",
-        Verdict.OSCILLATING: f"Still oscillating after {rounds}, around MSD {tail}. {best}",
-        Verdict.DIVERGED: f"Diverged: oscillating around MSD {tail} after {rounds}. {best}",
-        Verdict.INTERRUPTED: f"Interrupted after {rounds}. {best}",
-    }[result.verdict]
+def has_window(order: Order) -> bool:
+    """Whether it has one of its own."""
+    return order.earliest > 0 or order.latest not in (24, NO_DEADLINE)
 
 
-def figures(scenario: Scenario, measures: Measures) -> dict[str, str]:
-    """The measures, by label."""
+def is_any_time(scenario: Scenario, order: Order) -> bool:
+    site = scenario.site
+    return not has_window(order) and site.customers_open is None and site.customers_close is None
+
+
+def window_text(scenario: Scenario, order: Order, *, missed: bool = False) -> str:
+    """Even "any time" has an end, which is named if the order `missed` it."""
+    if is_any_time(scenario, order) and not missed:
+        return "any time"
+    window = scenario.stated_window(order)
+    if window.latest == NO_DEADLINE:
+        return f"from {clock(scenario, window.earliest)}"
+    if window.earliest == 0 < window.latest and scenario.clock_times:
+        return f"by {clock(scenario, window.latest)}"
+    return period(scenario, window.earliest, window.latest)
+
+
+def windows_bound_start(scenario: Scenario) -> bool:
+    return scenario.rules_in_force.window_for == "start"
+
+
+def has_depots(scenario: Scenario) -> bool:
+    """Whether some trucks load elsewhere than at the scenario's depot."""
+    return any(kind.depot not in (None, scenario.depot) for kind in scenario.trucks)
+
+
+def amounts_in_use(scenario: Scenario) -> list[str]:
+    """Those of pallets, weight and volume that some order has."""
+    used = [key for key in AMOUNTS if any(getattr(order, key) for order in scenario.orders)]
+    return used or ["pallets"]
+
+
+def quantity(value: float) -> str:
+    return f"{value:z,.3f}".rstrip("0").rstrip(".")
+
+
+def load_text(amounts: Mapping[str, float | None]) -> str:
+    """As in "15 pallets, weight 3,450". Weights and volumes are in the user's own units."""
+    return listed(
+        f"{quantity(value)} pallet{'s' * (value != 1)}"
+        if key == "pallets"
+        else f"{key} {quantity(value)}"
+        for key, value in amounts.items()
+        if value
+    )
+
+
+def notes_text(order: Order) -> str:
+    return listed((f"{heading}: {text}" for heading, text in order.notes if text), "; ")
+
+
+def distance_label(scenario: Scenario) -> str:
+    return f"Distance ({scenario.site.distance_unit})" if scenario.clock_times else "Distance"
+
+
+def msd_text(msd: float) -> str:
+    return f"{msd:.1e}" if 1e-12 < msd < 5e-5 else f"{msd:,.4f}"
+
+
+def deviations(scenario: Scenario, measures: Measures) -> dict[str, str]:
+    """How far a plan is from the windows, by label. Every second counts here."""
     if not scenario.clock_times:
-        return {"Distance": f"{measures.distance:,.1f}"}
+        return {}
     return {
-        "MSD (h²)": f"{measures.msd:,.4f}",
+        "MSD (h²)": msd_text(measures.msd),
         "Earliness (h)": f"{measures.earliness:,.2f}",
         "Tardiness (h)": f"{measures.tardiness:,.2f}",
-        f"Distance ({scenario.site.distance_unit})": f"{measures.distance:,.1f}",
-        "Trucking cost": f"{measures.trucking_cost:,.1f}",
-        "Window cost": f"{measures.window_cost:,.1f}",
-        "Total cost": f"{measures.total_cost:,.1f}",
     }
 
 
-def search_summary(result: Result) -> str:
-    if result.search is None:
-        return ""
-    before, after = result.swarm_plan, result.plan
-    change = 100 * (after.total_cost / before.total_cost - 1) if before.total_cost else 0.0
-    placed = len(before.unserved) - len(after.unserved)
-    return (
-        f"The search took the swarm's plan from {before.total_cost:,.1f} to "
-        f"{after.total_cost:,.1f} ({change:+z.1f}%) in {result.search.seconds:.1f} s"
-        + (f", and placed {counted(placed, 'more order')}" if placed else "")
-        + (", when it was interrupted." if result.search.interrupted else ".")
+def figures(scenario: Scenario, measures: Measures) -> dict[str, str]:
+    """The measures that mean something in this scenario, by label."""
+    may_skip = any(order.skip_cost is not None for order in scenario.orders)
+    cost_is_distance = not (scenario.clock_times or may_skip) and all(
+        (kind.distance_cost, kind.fixed_cost, kind.hour_cost) == (1, 0, 0)
+        for kind in scenario.trucks
     )
+    rows = (
+        (distance_label(scenario), measures.distance, True),
+        ("Trucking cost", measures.trucking_cost, scenario.clock_times or may_skip),
+        ("Window cost", measures.window_cost, scenario.clock_times),
+        ("Skipped cost", measures.skipped_cost, may_skip),
+        ("Total cost", measures.total_cost, not cost_is_distance),
+    )
+    return deviations(scenario, measures) | {
+        label: f"{value:,.1f}" for label, value, shown in rows if shown
+    }

@@ -12,7 +12,7 @@ from tara.coordinator.verdict import tail_msd
 from tara.job import Job
 from tara.launch.blocking import block_on
 from tara.protocol.errors import RunError
-from tara.reports.itinerary import ON_TIME
+from tara.reports.punctuality import ON_TIME
 from tara.studies.definition import Point, scenario_at
 
 Row = dict[str, Any]

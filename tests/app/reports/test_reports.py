@@ -13,6 +13,7 @@ from tara import Order
 from tara.cli.show import show_result
 from tara.files.atomic import replacing
 from tara.reports.itinerary import itineraries
+from tara.reports.reasons import reasons_for_misses
 from tara.reports.wording import clock
 
 NASTY = ["<script>x</script>", "=1+1", r"$\frac{$", "[bold]", "\x1b[2Jx", "007", "東京"]
@@ -85,15 +86,17 @@ def test_missed_windows_have_reasons():
         Order("night", "X", 30, 22, 22),
     ]
     result = tara.run(simple_scenario(orders, trucks=[tara.TruckType(count=1)]), rounds=1)
-    visits = {v.order.name: v for v in itineraries(result.scenario, result.plan)[0].visits}
+    days = itineraries(result)
+    reasons = reasons_for_misses(result, days)
+    visits = {v.order.name: v for v in days[0].visits}
     assert [visit.remark for visit in visits.values()] == [
         "1 h 00 min late",
         "1 h 00 min late",
         "",
         "deferred, 8 h 00 min late",
     ]
-    assert "could not finish before 06:00" in visits["dawn"].reason
-    assert "serves dawn first" in visits["next"].reason
+    assert "could not finish before 06:00" in reasons["dawn"]
+    assert "serves dawn first" in reasons["next"]
 
 
 def test_clock_times():

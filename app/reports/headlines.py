@@ -1,0 +1,98 @@
+"""How a run went, in plain sentences."""
+
+from tara.coordinator.history import History
+from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.verdict import Verdict
+from tara.reports.punctuality import punctuality
+from tara.reports.wording import counted, deviations, duration, figures, listed
+from tara.result import Result
+
+_ENDINGS = {
+    Verdict.UNSETTLED: "Not settled after {rounds}.",
+    Verdict.OSCILLATING: "Still oscillating after {rounds}.",
+    Verdict.DIVERGED: "Diverged: after {rounds} it was far worse than at the start.",
+    Verdict.INTERRUPTED: "Interrupted after {rounds}.",
+}
+
+
+def headline(result: Result) -> str:
+    """What a dispatcher asks first: how many orders are off, and by how much."""
+    scenario = result.scenario
+    found, total = punctuality(scenario, result.plan), len(scenario.orders)
+    if found.on_time == total:
+        return {0: "There are no orders.", 1: "The one order is on time."}.get(
+            total, f"All {total:,} orders are on time."
+        )
+    sentences = [
+        f"{found.on_time:,} of {counted(total, 'order')} {_is(found.on_time)} on time.",
+        *(
+            f"{len(hours):,} {_is(len(hours))} {word}, {_by_at_most(scenario, hours)}."
+            for word, hours in (("late", found.late), ("early", found.early))
+            if hours
+        ),
+        found.unserved and f"{found.unserved:,} {_is(found.unserved)} not served.",
+        found.skipped and f"{found.skipped:,} {_is(found.skipped)} skipped.",
+    ]
+    return listed(sentences, " ")
+
+
+def swarm_ran(result: Result) -> bool:
+    return result.verdict is not Verdict.NOT_RUN
+
+
+def ending(result: Result) -> str:
+    """How the swarm ended and, unless it converged, how near its best round came."""
+    if not swarm_ran(result):
+        return ""
+    if result.verdict is Verdict.CONVERGED:
+        held = "" if result.rounds_to_settle == result.rounds else f", and held to {result.rounds}"
+        return f"Converged in {counted(result.rounds_to_settle or 0, 'round')}{held}."
+    found = punctuality(result.scenario, result.swarm_plan)
+    if off := found.late + found.early:
+        state = f"{counted(len(off), 'order')} {_is(len(off))} late or early, "
+        state += _by_at_most(result.scenario, off)
+    else:
+        served = " that is served" if found.unserved or found.skipped else ""
+        state = f"every order{served} is on time to the minute"
+    opening = _ENDINGS[result.verdict].format(rounds=counted(result.rounds, "round"))
+    return f"{opening} In the best, round {result.best_round}, {state}."
+
+
+def staleness_summary(history: History) -> str:
+    if not history.max_staleness.any():
+        return ""
+    most = history.max_staleness.max()
+    return f"Feedback was {history.staleness:.2f} rounds old on average, and {most:.0f} at most."
+
+
+def search_summary(result: Result) -> str:
+    if result.search is None:
+        return ""
+    before, after = result.swarm_plan, result.plan
+    change = 100 * (after.total_cost / before.total_cost - 1) if before.total_cost else 0.0
+    placed = len(before.unserved) - len(after.unserved)
+    start = "the swarm's plan" if swarm_ran(result) else "the plan given"
+    return (
+        f"The search took the cost of {start} from {before.total_cost:,.1f} to "
+        f"{after.total_cost:,.1f} ({change:+z.1f}%) in {result.search.seconds:.1f} s"
+        + (f", and placed {counted(placed, 'more order')}" if placed > 0 else "")
+        + (", when it was interrupted." if result.search.interrupted else ".")
+    )
+
+
+def measure_rows(result: Result) -> list[list[str]]:
+    """The swarm's own measures or, after a search, all of them before and after. Headings first."""
+    scenario, start = result.scenario, "swarm" if swarm_ran(result) else "given"
+    if result.search:
+        before, after = figures(scenario, result.swarm_plan), figures(scenario, result.plan)
+        return [["", start, "search"], *([label, before[label], after[label]] for label in after)]
+    rows = deviations(scenario, result.swarm_plan) if swarm_ran(result) else {}
+    return [["", start], *map(list, rows.items())] if rows else []
+
+
+def _is(count: int) -> str:
+    return "is" if count == 1 else "are"
+
+
+def _by_at_most(scenario: Scenario, hours: list[float]) -> str:
+    return f"by {duration(scenario, max(hours))}" + " at most" * (len(hours) > 1)

@@ -1,0 +1,115 @@
+"""Why an order misses its window, in words that tell a dispatcher what to change."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from tara.coordinator.model.depot_hours import next_opening
+from tara.coordinator.model.order import Order
+from tara.reports.itinerary import Itinerary, Legs, Tour, Visit
+from tara.reports.punctuality import ON_TIME
+from tara.reports.wording import clock, duration, windows_bound_start
+from tara.result import Result
+
+
+def reasons_for_misses(result: Result, days: Sequence[Itinerary]) -> dict[str, str]:
+    """By the name of each order that is early or late."""
+    if not any(visit.off_by for day in days for visit in day.visits):
+        return {}
+    explainer = _Explainer(result)
+    return {name: reason for day in days for name, reason in explainer.misses(day)}
+
+
+class _Explainer:
+    def __init__(self, result: Result) -> None:
+        self._scenario = scenario = result.scenario
+        self._legs = Legs(scenario)
+        self._first_loadings: dict[str, float] = {}
+        for kind in scenario.trucks_in_force.values():
+            depot, starts = kind.depot or scenario.depot, kind.starts or 0.0
+            self._first_loadings[depot] = min(starts, self._first_loadings.get(depot, math.inf))
+        self._otherwise = (
+            "the search found no cheaper way to keep the window"
+            if result.search
+            else "its arrival time had not settled; more rounds or --improve may mend it"
+        )
+
+    def misses(self, day: Itinerary) -> Iterator[tuple[str, str]]:
+        place = 0
+        for number, tour in enumerate(day.tours):
+            for visit in tour.visits:
+                if visit.state == "early":
+                    yield visit.order.name, self._early(day, place) or self._otherwise
+                elif visit.off_by:
+                    yield visit.order.name, self._late(day, number, place) or self._otherwise
+                place += 1
+
+    def _early(self, day: Itinerary, place: int) -> str:
+        """`place` is the visit's number in the truck's day."""
+        scenario, kind = self._scenario, day.kind
+        following = day.visits[place + 1 : place + 2]
+        if following and _idle_before(day, following[0]) < ON_TIME:
+            return f"starting later would delay {following[0].order.name}"
+        if kind.ends is not None and day.tours[-1].ends > kind.ends - ON_TIME:
+            return f"its truck's shift ends at {clock(scenario, kind.ends)}"
+        if kind.max_hours is not None and day.hours > kind.max_hours - ON_TIME:
+            return f"its truck may work only {duration(scenario, kind.max_hours)}"
+        return ""
+
+    def _late(self, day: Itinerary, number: int, place: int) -> str:
+        visit, tour = day.visits[place], day.tours[number]
+        if impossible := self._even_alone(visit.order):
+            return impossible
+        if visit.state == "deferred":
+            return "its truck could not load it before the depot closed"
+        if place and _idle_before(day, visit) < ON_TIME:
+            before = day.visits[place - 1].order.name
+            return f"its truck serves {before} first and cannot be there sooner"
+        return self._held_at_depot(day, tour) if visit.waits < ON_TIME else ""
+
+    def _even_alone(self, order: Order) -> str:
+        scenario, site = self._scenario, self._scenario.site
+        start = site.loading + site.setup
+        start += min(
+            self._loading_from(max(starts, order.ready)) + self._legs.hours(depot, order.location)
+            for depot, starts in self._first_loadings.items()
+        )
+        completion = start + scenario.unloading(order)
+        if completion <= scenario.window(order).latest + ON_TIME:
+            return ""
+        verb, time = ("start", start) if windows_bound_start(scenario) else ("finish", completion)
+        reason = f"even a truck of its own could not {verb} before {clock(scenario, time)}"
+        if order.ready > site.opens:
+            return f"it is ready at {clock(scenario, order.ready)}, so {reason}"
+        return reason
+
+    def _held_at_depot(self, day: Itinerary, tour: Tour) -> str:
+        scenario = self._scenario
+        last = max((visit.order for visit in tour.visits), key=lambda order: order.ready)
+        if last.ready > scenario.site.opens and self._loads_first_chance(tour, last.ready):
+            return (
+                f"its trip waits for {last.name}, which is ready at {clock(scenario, last.ready)}"
+            )
+        if day.shift and self._loads_first_chance(tour, day.shift[0]):
+            return f"its truck's shift starts at {clock(scenario, day.shift[0])}"
+        if scenario.site.wave:
+            return f"its trip loads in the wave of {clock(scenario, tour.loads)}"
+        return ""
+
+    def _loads_first_chance(self, tour: Tour, time: float) -> bool:
+        return tour.loads < self._loading_from(time) + ON_TIME
+
+    def _loading_from(self, time: float) -> float:
+        site = self._scenario.site
+        time = max(time, site.opens)
+        if site.wave:
+            time = site.opens + site.wave * math.ceil((time - site.opens) / site.wave - 1e-9)
+        return next_opening(site.opens, site.closes, time)
+
+
+def _idle_before(day: Itinerary, visit: Visit) -> float:
+    """How long the truck has waited since the visit before, at the depot and at this one."""
+    for tour, following in pairwise(day.tours):
+        if following.visits and following.visits[0] is visit:
+            return following.loads - tour.ends + visit.waits
+    return visit.waits
