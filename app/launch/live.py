@@ -14,6 +14,7 @@ from tara.agents.serve import serve_host
 from tara.coordinator.machine import Coordinator
 from tara.coordinator.rounds import Rounds
 from tara.coordinator.serve import serve_coordinator
+from tara.protocol import descriptors
 from tara.protocol.address import Address
 from tara.protocol.messages import new_host_id
 from tara.protocol.sockets import CoordinatorSockets
@@ -23,10 +24,11 @@ _LOOPBACK = Address("127.0.0.1", 0)
 
 async def run_here(rounds: Rounds, law: Law, stop: Event) -> Coordinator:
     """A whole swarm on this machine. Only the hosts started here may join it."""
-    with closing(CoordinatorSockets(_LOOPBACK)) as sockets:
-        if rounds.settings.processes:
-            return await _with_processes(rounds, sockets, stop)
-        return await _in_this_process(rounds, sockets, law, stop)
+    async with descriptors.room_for_swarm(rounds.settings.processes):
+        with closing(CoordinatorSockets(_LOOPBACK)) as sockets:
+            if rounds.settings.processes:
+                return await _with_processes(rounds, sockets, stop)
+            return await _in_this_process(rounds, sockets, law, stop)
 
 
 async def coordinate(

@@ -9,6 +9,7 @@ from typing import Self
 
 from tara.coordinator.machine import Coordinator, Phase
 from tara.coordinator.model.settings import Settings
+from tara.protocol import descriptors
 from tara.protocol.address import Address
 from tara.protocol.messages import new_host_id
 
@@ -25,8 +26,10 @@ class HostProcesses:
         self._started = self._restarts = self._round = 0
 
     def __enter__(self) -> Self:
+        count = self._settings.processes
+        descriptors.require(count * descriptors.PER_HOST, f"{count} host processes")
         try:
-            for _ in range(self._settings.processes):
+            for _ in range(count):
                 self._start()
         except BaseException:
             self.__exit__()
@@ -62,10 +65,12 @@ class HostProcesses:
         self._started += 1
         identity, name = new_host_id(), f"local-{self._started}"
         arguments = [str(os.getpid()), str(self._address), name, self._settings.law]
+        errors = 2 if sys.__stderr__ else subprocess.DEVNULL  # if it was closed, 2 may be any file
         process = self.running[identity] = subprocess.Popen(
             [sys.executable, "-P", "-m", "tara.launch.host", *arguments],
             stdin=subprocess.PIPE,
-            stdout=2,  # a law's prints must not land in our JSON
+            stdout=errors,  # a law's prints must not land in our JSON
+            stderr=errors,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
             start_new_session=True,  # so that Ctrl-C comes to us alone
         )
