@@ -11,6 +11,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from tara.launch.streams import guarded_streams
 from tara.protocol.errors import InputError, RunError
 from tara.version import __version__
 
@@ -40,11 +41,24 @@ def main(words: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    with guarded_streams() as output:
+        status = _status_of(list(sys.argv[1:] if words is None else words))
+        output.flush()
+        # A broken pipe is a reader who has seen enough, as under `| head`.
+        if output.failure and not isinstance(output.failure, BrokenPipeError):
+            cause = output.failure.strerror or output.failure
+            print(f"tara: cannot write to standard output: {cause}", file=sys.stderr)
+            return status or 1
+        return status
+
+
+def _status_of(words: list[str]) -> int:
     try:
-        return _dispatch(list(sys.argv[1:] if words is None else words))
-    except BrokenPipeError:  # as under `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return _dispatch(words)
+    except SystemExit as leaving:  # argparse, after --help or a wrong flag
+        if not isinstance(leaving.code, int):
+            raise
+        return leaving.code
     except (InputError, RunError, OSError) as error:
         from tara.cli.console import complain
 
@@ -75,7 +89,6 @@ def _dispatch(words: list[str]) -> int:
     arguments = parser.parse_intermixed_args(words[1:])
     set_up_logging(arguments.verbose)
     status: int = command.main(arguments)
-    sys.stdout.flush()
     return status
 
 

@@ -8,6 +8,8 @@ from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from tara.launch.streams import fill_standard_descriptors
+
 T = TypeVar("T")
 
 
@@ -22,6 +24,7 @@ def block_on(work: Coroutine[Any, Any, T]) -> T:
 
         with ThreadPoolExecutor(1) as thread:
             return thread.submit(lambda: block_on(work)).result()
+    fill_standard_descriptors()
     with asyncio.Runner(loop_factory=_new_loop) as runner:
         return runner.run(work)
 

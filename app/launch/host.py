@@ -12,6 +12,7 @@ from tara.agents.serve import serve_host
 from tara.launch.blocking import block_on
 from tara.launch.lifeline import die_with_parent
 from tara.launch.named_laws import load_law
+from tara.launch.streams import guarded_streams
 from tara.protocol.address import Address
 from tara.protocol.errors import RunError
 from tara.protocol.keys import HostKeys
@@ -53,4 +54,5 @@ def _child(parent: str, address: str, name: str, law: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(_child(*sys.argv[1:]))
+    with guarded_streams():
+        sys.exit(_child(*sys.argv[1:]))
