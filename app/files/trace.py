@@ -1,7 +1,11 @@
 """The trace: one JSON line per round, written as the run goes."""
 
+import errno
 import json
 import logging
+import os
+from contextlib import suppress
+from io import FileIO
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,28 +19,38 @@ FORMAT = 1
 
 
 class TraceFile:
-    """A context manager. A resumed run keeps the first `keep` lines and goes on from there."""
+    """A context manager. A resumed run keeps the first `keep` lines and goes on from there.
+
+    If the disk fills up, `write` raises once and then does nothing. The file holds whole lines.
+    """
 
     def __init__(self, path: Path, keep: int = 0) -> None:
+        self._path = path
+        self._file: FileIO | None = None
+        self._size = 0  # of the whole lines
+        self._no_room: OSError | None = None
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            self._file = path.open("ab+" if keep else "wb")
+            if keep:
+                self._size = _size_of_lines(path, keep)
+            if self._size:
+                os.truncate(path, self._size)
+            self._file = FileIO(path, "a" if self._size else "w")
         except OSError as error:
-            raise InputError(f"{path}: cannot write the trace: {error.strerror}") from error
-        if keep:
-            self._file.seek(0)
-            kept = size = 0
-            while kept < keep and (line := self._file.readline()).endswith(b"\n"):
-                kept, size = kept + 1, size + len(line)
-            self._file.truncate(size)
-            if kept < keep:
-                log.warning("%s: rounds %d to %d were not traced there", path, kept + 1, keep)
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+                raise InputError(f"{path}: cannot write the trace: {error.strerror}") from error
+            self._no_room = error  # no reason not to plan, so the first write reports it
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._file.close()
+        file, self._file = self._file, None
+        try:
+            if file:
+                file.close()  # a network file system may only now find that it is full
+        except OSError as error:
+            raise self._failure(error) from error
 
     def write(self, played: Played) -> None:
         rounds, schedule = played.rounds, played.schedule
@@ -53,8 +67,39 @@ class TraceFile:
         line.update(
             zip(("fresh", "mean_staleness", "max_staleness"), played.staleness, strict=True)
         )
-        self._file.write(json.dumps(line, allow_nan=False).encode() + b"\n")
-        self._file.flush()
+        self._append(json.dumps(line, allow_nan=False).encode() + b"\n")
+
+    def _append(self, line: bytes) -> None:
+        if no_room := self._no_room:
+            self._no_room = None
+            raise self._failure(no_room) from no_room
+        if (file := self._file) is None:
+            return
+        try:
+            rest = memoryview(line)
+            while rest:
+                rest = rest[file.write(rest) :]
+            self._size += len(line)
+        except OSError as error:
+            self._file = None
+            with suppress(OSError), file:
+                file.truncate(self._size)
+            raise self._failure(error) from error
+
+    def _failure(self, error: OSError) -> InputError:
+        return InputError(f"{self._path}: cannot write the trace: {error.strerror}")
+
+
+def _size_of_lines(path: Path, wanted: int) -> int:
+    """The bytes in the first `wanted` whole lines. A pipe or a device has none to keep."""
+    lines = size = 0
+    if path.is_file():
+        with path.open("rb") as file:
+            while lines < wanted and (line := file.readline()).endswith(b"\n"):
+                lines, size = lines + 1, size + len(line)
+    if lines < wanted:
+        log.warning("%s: rounds %d to %d were not traced there", path, lines + 1, wanted)
+    return size
 
 
 def _in_file_order(problem: Problem, values: list[Any]) -> list[Any]:
