@@ -1,10 +1,12 @@
 """Drives a Host over ZeroMQ."""
 
+import asyncio
 import logging
 from time import monotonic
 
 from tara.agents.collector import rare_collections
 from tara.agents.machine import Host
+from tara.agents.route import Route
 from tara.agents.tasks import AgentTasks
 from tara.protocol.address import Address
 from tara.protocol.codec import BadFrame, decode, encode
@@ -23,39 +25,51 @@ async def serve_host(
 ) -> None:
     """Runs the host until the run ends. If cancelled, it says goodbye first."""
     with rare_collections():
-        await _serve(host, address, identity, keys)
+        await _serve(host, Route(address), identity, keys)
 
 
-async def _serve(host: Host, address: Address, identity: bytes, keys: HostKeys | None) -> None:
+async def _serve(host: Host, route: Route, identity: bytes, keys: HostKeys | None) -> None:
     tasks = AgentTasks()
+    log.info("%s: waiting for the coordinator at %s", host, route.address)
     try:
         while not host.done:
-            log.info("%s: waiting for the coordinator at %s", host, address)
-            # After a cut, TCP may back off for minutes. New sockets connect at once.
-            sockets = HostSockets(address, identity, keys)
-            try:
-                await _serve_until_silence(host, tasks, sockets)
-            except BaseException:
-                host.done = True
-                raise
-            finally:
-                if host.done:
-                    sockets.send(encode(host.leave()))
-                sockets.close(GOODBYE_LINGER_MS if host.done and host.terms else 0)
+            if address := await route.next_address():
+                # After a cut, TCP may back off for minutes. New sockets connect at once.
+                await _serve_on(HostSockets(address, identity, keys), host, tasks, route)
+            else:
+                host.poll(monotonic())  # raises once its patience is over
+                await asyncio.sleep(host.deadline - monotonic())
+    except RunError as error:
+        if route.obstacle:
+            raise RunError(f"{error}\n{route.obstacle}") from error
+        raise
     finally:
         await tasks.replace([])
 
 
-async def _serve_until_silence(host: Host, tasks: AgentTasks, sockets: HostSockets) -> None:
-    connected = monotonic()
-    while not host.done and monotonic() - max(connected, host.last_contact) < 2 * host.timeout:
-        _flush(host, sockets)
-        await sockets.wait(host.deadline - monotonic())
-        for frame in sockets.receive():
-            await _handle(frame, host, tasks, sockets)
+async def _serve_on(sockets: HostSockets, host: Host, tasks: AgentTasks, route: Route) -> None:
+    """Returns when the run is over, or when these sockets seem to lead nowhere."""
+    opened = monotonic()
+    try:
+        while not host.done:
+            silence = monotonic() - max(opened, host.last_contact)
+            if silence > 2 * host.timeout or route.should_move_on(sockets, silence):
+                return
             _flush(host, sockets)
-        if not host.done:
-            sockets.check_handshakes()
+            await sockets.wait(host.deadline - monotonic())
+            for frame in sockets.receive():
+                route.obstacle = ""
+                await _handle(frame, host, tasks, sockets)
+                _flush(host, sockets)
+            if not host.done:
+                await route.check(sockets)
+    except BaseException:
+        host.done = True
+        raise
+    finally:
+        if host.done:
+            sockets.send(encode(host.leave()))
+        sockets.close(GOODBYE_LINGER_MS if host.done and host.terms else 0)
 
 
 async def _handle(frame: bytes, host: Host, tasks: AgentTasks, sockets: HostSockets) -> None:

@@ -37,6 +37,7 @@ from tara.protocol.codec import BadFrame, OtherVersion
 from tara.protocol.messages import (
     ARRIVAL_LIMIT,
     HOST_ID_BYTES,
+    MAX_HOSTS,
     VERSION,
     Arrivals,
     Completions,
@@ -50,7 +51,6 @@ from tara.protocol.messages import (
 
 log = logging.getLogger("tara.coordinator")
 
-MAX_HOSTS = 1000
 CLOSING_SECONDS = 1.5
 REMINDER_SECONDS = 10.0
 

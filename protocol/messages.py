@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tara.protocol.arrays import Floats, Ints
 
 VERSION = 1
+MAX_HOSTS = 1000
 HOST_ID_BYTES = 16
 ARRIVAL_LIMIT = 1e12  # agents stay within this, so a diverging run cannot overflow
 

@@ -10,26 +10,33 @@ import socket as system
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, cast
 
 import zmq
 from zmq.utils.monitor import parse_monitor_message
 
+from tara.protocol import descriptors
 from tara.protocol.address import Address
 from tara.protocol.codec import MAX_FRAME_BYTES
 from tara.protocol.errors import RunError
+from tara.protocol.greeting import Peer, identify, mismatch
 from tara.protocol.keys import CoordinatorKeys, HostKeys
-from tara.protocol.messages import HOST_ID_BYTES
+from tara.protocol.messages import HOST_ID_BYTES, MAX_HOSTS
+from tara.protocol.readiness import Readiness
 
 log = logging.getLogger("tara.sockets")
 
 QUEUE_FRAMES = 64
+_HANG_UPS_TO_ASK_AGAIN = 5  # failed handshakes between two looks at who is there
+_KEEPALIVE_SECONDS = 60  # then dead connections are probed, and give their descriptors back
+_NOT_OURS = (zmq.EADDRNOTAVAIL, zmq.EAFNOSUPPORT, errno.ENODEV)
 _EVENTS, _READABLE = int(zmq.EVENTS), int(zmq.POLLIN)  # enums are slow
-_HANDSHAKE_EVENTS = (
-    zmq.EVENT_HANDSHAKE_SUCCEEDED
+_CONNECTION_EVENTS = (
+    zmq.EVENT_CONNECTED
+    | zmq.EVENT_DISCONNECTED
+    | zmq.EVENT_HANDSHAKE_SUCCEEDED
     | zmq.EVENT_HANDSHAKE_FAILED_AUTH
-    | zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL
-    | zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
 )
 
 
@@ -41,7 +48,9 @@ class _Sockets:
     """Sockets in a context of their own, awaited together and read without blocking."""
 
     def __init__(self, address: Address) -> None:
+        descriptors.require(descriptors.PER_SIDE, "tara's sockets")
         self.address = address
+        self._readiness = Readiness()
         self._context = zmq.Context()
         self._watched: list[zmq.Socket[bytes]] = []
 
@@ -51,28 +60,24 @@ class _Sockets:
         if any(map(_is_readable, self._watched)):
             await asyncio.sleep(0)
             return
-        # zmq.asyncio's poller does the same, but takes a tenth of a round of 1,000 orders.
-        loop, changed = asyncio.get_running_loop(), asyncio.Event()
-        descriptors = [socket.fileno() for socket in self._watched]
-        timer = loop.call_later(max(seconds, 0.001), changed.set)
-        for descriptor in descriptors:
-            loop.add_reader(descriptor, changed.set)
-        try:
-            await changed.wait()
-        finally:
-            timer.cancel()
-            for descriptor in descriptors:
-                loop.remove_reader(descriptor)
+        await self._readiness.wait([s.fileno() for s in self._watched], max(seconds, 0.001))
 
     def close(self, linger_ms: int = 0) -> None:
+        self._readiness.close()
+        for socket in self._watched:
+            socket.close(linger_ms)
+        self._after_sockets()
         self._context.destroy(linger_ms)
+
+    def _after_sockets(self) -> None:
+        """Ends what must outlive the sockets, but not their context."""
 
     def _open(self, kind: int) -> zmq.Socket[bytes]:
         socket = self._context.socket(kind)
         socket.sndhwm = socket.rcvhwm = QUEUE_FRAMES
         socket.maxmsgsize = MAX_FRAME_BYTES
         socket.ipv6 = self.address.is_ipv6
-        socket.tcp_keepalive = 1
+        socket.tcp_keepalive, socket.tcp_keepalive_idle = 1, _KEEPALIVE_SECONDS
         return self._watch(socket)
 
     def _watch(self, socket: zmq.Socket[bytes]) -> zmq.Socket[bytes]:
@@ -103,7 +108,7 @@ class _AllowList:
 
 
 class CoordinatorSockets(_Sockets):
-    """Bound on creation. Port 0 picks a free port."""
+    """Bound on creation. Port 0 picks a free port. `address` is then the IP address and port."""
 
     def __init__(self, address: Address, keys: CoordinatorKeys | None = None) -> None:
         super().__init__(address)
@@ -114,11 +119,25 @@ class CoordinatorSockets(_Sockets):
         try:
             if keys:
                 self._require(keys)
-            self.address = replace(address, port=_bind(self._router, address))
-            self.broadcast_port = self._bind_publisher(address)
-        except BaseException:
+            self.address = _listen(self._router, address)
+            self.broadcast_port = self._bind_publisher(address.port)
+        except BaseException as error:
             self.close()
+            if isinstance(error, zmq.ZMQError | OSError):
+                raise _cannot_listen(address, error) from error
             raise
+        if address.is_name and self.address.is_loopback:
+            log.warning(
+                "%s is %s here, which no other machine can reach; to let them in, "
+                "bind to this machine's IP address or to 0.0.0.0",
+                address.host,
+                self.address.host,
+            )
+
+    @cached_property
+    def most_hosts(self) -> int:
+        """How many hosts the limit on open files has room for, once it is raised."""
+        return descriptors.hosts_that_fit(MAX_HOSTS)
 
     def receive(self) -> Iterator[tuple[bytes, bytes]]:
         """The host id and frame of what has come in. Several parts read as an empty frame."""
@@ -133,13 +152,10 @@ class CoordinatorSockets(_Sockets):
         socket.send(host, zmq.SNDMORE | zmq.NOBLOCK)
         socket.send(frame, zmq.NOBLOCK)
 
-    def close(self, linger_ms: int = 0) -> None:
-        for socket in self._watched:
-            socket.close(linger_ms)
+    def _after_sockets(self) -> None:
         if self._authenticator:
             # Only now: a CURVE socket without its authenticator admits anyone.
             self._authenticator.stop()
-        super().close()
 
     def _note_subscription(self, event: bytes) -> None:
         if event[:1] == b"\0":
@@ -158,42 +174,67 @@ class CoordinatorSockets(_Sockets):
             socket.curve_secretkey = keys.secret
             socket.curve_server = True
 
-    def _bind_publisher(self, address: Address) -> int:
-        if 0 < address.port < 65535:
-            with suppress(RunError):
-                return _bind(self._publisher, replace(address, port=address.port + 1))
-        port = _bind(self._publisher, replace(address, port=0))
-        if address.port:
-            log.warning("port %d is taken, so broadcasts use port %d", address.port + 1, port)
+    def _bind_publisher(self, asked_port: int) -> int:
+        if 0 < asked_port < 65535:
+            with suppress(zmq.ZMQError):
+                return _bind(self._publisher, replace(self.address, port=asked_port + 1)).port
+        port = _bind(self._publisher, replace(self.address, port=0)).port
+        if asked_port:
+            log.warning("port %d is taken, so broadcasts use port %d", asked_port + 1, port)
         return port
 
 
-def _bind(socket: zmq.Socket[bytes], address: Address) -> int:
-    try:
+def _listen(socket: zmq.Socket[bytes], address: Address) -> Address:
+    """Binds to an IP address, an interface or a name, and gives the IP address and port."""
+    if not address.is_name or address.host in _interfaces():
+        return _bind(socket, address)
+    *others, last = sorted(address.resolve(), key=lambda choice: choice.is_loopback)
+    for choice in others:
         try:
-            socket.bind(str(address))
+            return _bind(socket, choice)
         except zmq.ZMQError as error:
-            if error.errno != errno.ENODEV:
+            if error.errno not in _NOT_OURS:
                 raise
-            # ZeroMQ binds to numbers and interface names only.
-            socket.bind(str(replace(address, host=system.gethostbyname(address.host))))
-    except (zmq.ZMQError, OSError) as error:
-        if error.errno == zmq.EADDRINUSE:
-            raise RunError(
-                f"cannot listen on {address}: port {address.port} is already in use; "
-                "stop what holds it, or give --bind another port"
-            ) from error
-        raise RunError(f"cannot listen on {address}: {error.strerror}") from error
-    return int(socket.getsockopt_string(zmq.LAST_ENDPOINT).rpartition(":")[2])
+    return _bind(socket, last)
+
+
+def _interfaces() -> list[str]:
+    with suppress(OSError):
+        return [name for _, name in system.if_nameindex()]
+    return []
+
+
+def _bind(socket: zmq.Socket[bytes], address: Address) -> Address:
+    socket.ipv6 = address.is_ipv6
+    socket.bind(str(address))
+    bound = Address.parse(socket.getsockopt_string(zmq.LAST_ENDPOINT))
+    # An address as it was given keeps its IPv6 zone.
+    return bound if address.is_name or address.host == "*" else replace(address, port=bound.port)
+
+
+def _cannot_listen(address: Address, error: zmq.ZMQError | OSError) -> RunError:
+    cause = error.strerror
+    if isinstance(error, system.gaierror):
+        cause = f"cannot find the name {address.host} ({cause})"
+    elif error.errno == zmq.EADDRINUSE:
+        cause = (
+            f"port {address.port} is already in use; "
+            "stop what holds it, or give --bind another port"
+        )
+    elif error.errno in _NOT_OURS:
+        cause = f"{address.host} is not an address of this machine"
+    return RunError(f"cannot listen on {address}: {cause}")
 
 
 class HostSockets(_Sockets):
-    """Connects in the background, and again by itself when the coordinator comes back."""
+    """Connects to an IP address in the background, and again when the coordinator comes back."""
 
     def __init__(self, address: Address, host: bytes, keys: HostKeys | None = None) -> None:
         super().__init__(address)
         self._broadcasts: str | None = None
-        self._failed_handshakes = 0
+        self.is_connected = self._admitted = False
+        self.peer: Peer | None = None  # what is there, while handshakes fail
+        self._hang_ups = 0
         self._keyed = keys is not None
         self._dealer, self._subscriber = self._open(zmq.DEALER), self._open(zmq.SUB)
         self._dealer.routing_id = host
@@ -203,7 +244,7 @@ class HostSockets(_Sockets):
                 socket.curve_secretkey = keys.secret
                 socket.curve_publickey = zmq.curve_public(keys.secret)
                 socket.curve_serverkey = keys.coordinator
-        self._monitor = self._watch(self._dealer.get_monitor_socket(_HANDSHAKE_EVENTS))
+        self._monitor = self._watch(self._dealer.get_monitor_socket(_CONNECTION_EVENTS))
         self._dealer.connect(str(address))
 
     def listen(self, port: int) -> None:
@@ -226,27 +267,28 @@ class HostSockets(_Sockets):
         with suppress(zmq.Again):
             self._dealer.send(frame, zmq.NOBLOCK)
 
-    def check_handshakes(self) -> None:
+    async def check_handshakes(self) -> None:
         """Raises once it is plain that the coordinator will not let this host in."""
         for frames in self._drain(self._monitor):
-            event = parse_monitor_message(frames)["event"]
-            if event == zmq.EVENT_HANDSHAKE_SUCCEEDED:
-                self._failed_handshakes = 0
-                continue
-            if event == zmq.EVENT_HANDSHAKE_FAILED_AUTH:
-                raise RunError(
-                    f"the coordinator at {self.address} refused this host's key: "
-                    "it is not in the coordinator's allowed/ folder"
-                )
-            self._failed_handshakes += 1
-            # A peer that just hangs up may be restarting, so that takes several tries.
-            if event == zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL or self._failed_handshakes >= 20:
-                cause = (
-                    "coordinator.key here is not its key, or it runs without --keys"
-                    if self._keyed
-                    else "it needs keys (give --keys DIR), or it is not a tara coordinator"
-                )
+            self._note(parse_monitor_message(frames)["event"])
+        if self._hang_ups >= (_HANG_UPS_TO_ASK_AGAIN if self.peer else 1):
+            before, self.peer, self._hang_ups = self.peer, await identify(self.address), 0
+            if cause := mismatch(self.peer, before, keyed=self._keyed):
                 raise RunError(f"the handshake with {self.address} failed: {cause}")
+
+    def _note(self, event: int) -> None:
+        if event == zmq.EVENT_CONNECTED:
+            self.is_connected, self._admitted = True, False
+        elif event == zmq.EVENT_HANDSHAKE_SUCCEEDED:
+            self._admitted, self._hang_ups, self.peer = True, 0, None
+        elif event == zmq.EVENT_DISCONNECTED:
+            self.is_connected = False
+            self._hang_ups += not self._admitted
+        else:
+            raise RunError(
+                f"the coordinator at {self.address} refused this host's key: "
+                "it is not in the coordinator's allowed/ folder"
+            )
 
     def close(self, linger_ms: int = 0) -> None:
         self._dealer.monitor(None, 0)

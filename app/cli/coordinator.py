@@ -14,7 +14,6 @@ from pathlib import Path
 from tara.cli import deliver, flags
 from tara.cli.console import progress_bars
 from tara.cli.show import host_rows
-from tara.coordinator.machine import MAX_HOSTS
 from tara.files.atomic import prepare_folder
 from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets
@@ -22,6 +21,7 @@ from tara.protocol.address import DEFAULT_ADDRESS, Address
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
 from tara.protocol.keys import CoordinatorKeys
+from tara.protocol.messages import MAX_HOSTS
 from tara.protocol.sockets import CoordinatorSockets
 
 log = logging.getLogger("tara")
@@ -66,8 +66,16 @@ def main(arguments: argparse.Namespace) -> int:
             log.info(
                 "listening on %s, broadcasts on port %d", sockets.address, sockets.broadcast_port
             )
+            hosts = min(arguments.hosts, sockets.most_hosts)
+            if hosts < arguments.hosts:
+                log.warning(
+                    "the limit on open files (ulimit -n) leaves room for %d of the %d hosts; "
+                    "the run starts with those",
+                    hosts,
+                    arguments.hosts,
+                )
             job.on_round = deliver.round_bar(bars, scenario.name, scenario.settings.rounds)
-            result = block_on(job.coordinate(sockets, arguments.hosts, arguments.state))
+            result = block_on(job.coordinate(sockets, hosts, arguments.state))
         result = deliver.improved(job, result, bars)
     try:
         deliver.tell(result, arguments, hosts=True)
