@@ -17,11 +17,10 @@ from tara.reports.itinerary import Driver, itineraries
 from tara.reports.route_map import draw_routes, has_map
 from tara.reports.style import dressed, inline_svg, new_figure
 from tara.reports.summary import key_figures
-from tara.reports.timeline import draw_days, height_for, span_of
+from tara.reports.timeline import timeline_figures
 from tara.result import Result
 from tara.version import __version__
 
-TRUCKS_PER_TIMELINE = 20  # fits a screen or a sheet, and repeats the time axis
 MOST_TRUCKS_DRAWN = 300
 MOST_SHEETS = 1000
 MOST_ROWS = 2000  # of orders to look at, and of changes
@@ -38,25 +37,20 @@ def embedded(figure: Figure) -> Markup:
 
 def report_page(result: Result) -> str:
     scenario, days = result.scenario, itineraries(result)
-    drawn = days[:MOST_TRUCKS_DRAWN]
-    span = span_of(result, drawn)
-    groups = [drawn[k : k + TRUCKS_PER_TIMELINE] for k in range(0, len(drawn), TRUCKS_PER_TIMELINE)]
-    mapped = has_map(scenario) and len(days) == len(drawn)
+    mapped = has_map(scenario) and len(days) <= MOST_TRUCKS_DRAWN
     swarm = headlines.swarm_ran(result) and result.rounds > 0
     return fill_template(
         "report.html",
         **_words_for(result),
         days=days,
+        sheet_numbers={day.truck: number for number, day in enumerate(days[:MOST_SHEETS], 1)},
         headline=headlines.headline(result),
         key_figures=key_figures(result, days),
         change_summary=result.changes and changes.change_summary(scenario, result.changes),
         change_rows=result.changes and changes.change_rows(scenario, result.changes),
         event_text=partial(changes.event_text, scenario),
         concerns=orders_to_look_at(result, days),
-        timelines=[
-            _picture(partial(draw_days, result, group, span), 11, height_for(group))
-            for group in groups
-        ],
+        timelines=[embedded(part) for part in timeline_figures(result, days[:MOST_TRUCKS_DRAWN])],
         route_map=mapped and _picture(partial(draw_routes, result, days), 10, 7),
         ending=headlines.ending(result),
         staleness=headlines.staleness_summary(result.history),

@@ -31,7 +31,7 @@ class _Explainer:
         self._otherwise = (
             "the search found no cheaper way to keep the window"
             if result.search
-            else "its arrival time had not settled; more rounds or --improve may mend it"
+            else "its arrival time had not settled; --improve or more rounds may mend it"
         )
 
     def misses(self, day: Itinerary) -> Iterator[tuple[str, str]]:

@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import offset_copy
 
 from tara.coordinator.model.scenario import Scenario
 from tara.reports.itinerary import Itinerary, itineraries
@@ -25,7 +28,8 @@ from tara.reports.style import (
 from tara.reports.wording import clock, is_any_time, windows_bound_start
 from tara.result import Result
 
-ROW_INCHES = 0.46
+TRUCKS_PER_FIGURE = 20
+_WIDTH, _ROW, _ABOVE, _BELOW = 11, 0.46, 0.7, 0.5  # inches
 _WINDOW_LANES = 3
 _UNLOADING_HEIGHT = 0.3
 
@@ -55,14 +59,35 @@ _LOOKS = {
 def timeline(result: Result, ax: Axes | None = None) -> Axes:
     """A row per truck: loading, driving, waiting and unloading, and under them the windows."""
     days = itineraries(result)
-    return draw_days(result, days, span_of(result, days), dressed(ax, 11, height_for(days)))
+    return _draw_days(result, days, _span_of(result, days), dressed(ax, _WIDTH, _height(days)))
 
 
-def height_for(days: Sequence[Itinerary]) -> float:
-    return 1.15 + ROW_INCHES * max(1, len(days))
+def timeline_figures(result: Result, days: Sequence[Itinerary]) -> Iterator[Figure]:
+    """A screenful of trucks each, on one time axis.
+
+    Their margins are set here, as matplotlib would draw each figure twice to find them.
+    """
+    span = _span_of(result, days)
+    left = 0.2 + 0.09 * max((len(_truck_label(day)) for day in days), default=0)
+    for first in range(0, len(days), TRUCKS_PER_FIGURE):
+        group = days[first : first + TRUCKS_PER_FIGURE]
+        height = _height(group)
+        figure = Figure(figsize=(_WIDTH, height))
+        inches = left, _BELOW, _WIDTH - left - 0.2, height - _BELOW - _ABOVE
+        ax = figure.add_axes(tuple(np.divide(inches, (_WIDTH, height) * 2)))
+        _draw_days(result, group, span, dressed(ax, _WIDTH, height))
+        yield figure
 
 
-def span_of(result: Result, days: Sequence[Itinerary]) -> tuple[float, float]:
+def _height(days: Sequence[Itinerary]) -> float:
+    return _ABOVE + _ROW * max(1, len(days)) + _BELOW
+
+
+def _truck_label(day: Itinerary) -> str:
+    return literal(day.truck, 20)
+
+
+def _span_of(result: Result, days: Sequence[Itinerary]) -> tuple[float, float]:
     """All that the trucks do, and the near edge of each window that is missed."""
     site = result.scenario.site
     times = [time for day in days for time in (day.tours[0].loads, day.tours[-1].ends)]
@@ -76,7 +101,7 @@ def span_of(result: Result, days: Sequence[Itinerary]) -> tuple[float, float]:
     return start - margin, end + margin
 
 
-def draw_days(
+def _draw_days(
     result: Result, days: Sequence[Itinerary], span: tuple[float, float], ax: Axes
 ) -> Axes:
     scenario = result.scenario
@@ -88,10 +113,11 @@ def draw_days(
         _name_orders(day, row, span, ax)
     ax.set(xlim=span, ylim=(len(days) - 0.45, -0.55))
     ax.set_xlabel("time of day" if scenario.clock_times else "time, in the file's unit", fontsize=9)
-    ax.set_yticks(range(len(days)), [literal(day.truck, 20) for day in days])
+    ax.set_yticks(range(len(days)), [_truck_label(day) for day in days])
     ax.grid(axis="y", visible=False)
     ax.xaxis.set_major_locator(MaxNLocator(16, integer=True, steps=[1, 2, 3, 4, 6, 10]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock(scenario, time)))
+    ax.tick_params(axis="x", labeltop=True)
     entries = len(ax.get_legend_handles_labels()[1])
     ax.legend(
         fontsize=9,
@@ -99,6 +125,7 @@ def draw_days(
         ncols=entries if entries <= 8 else -(-entries // 2),
         loc="lower left",
         bbox_to_anchor=(0, 1),
+        bbox_transform=offset_copy(ax.transAxes, ax.figure.figure, y=0.24),  # above the times
         handlelength=1.4,
         columnspacing=1.2,
         borderaxespad=0,
@@ -109,9 +136,9 @@ def draw_days(
 def _activities(day: Itinerary, until: float) -> Iterator[tuple[str, float, float]]:
     """What the truck does, from when to when. It waits whenever it does nothing else."""
     busy = [("driving", drive.leaves, drive.arrives) for drive in day.drives]
-    busy += [("loading", tour.loads, tour.leaves) for tour in day.tours]
     busy += [("setting up", visit.start - visit.setup, visit.start) for visit in day.visits]
     busy = [(what, start, end) for what, start, end in busy if end > start]
+    busy += [("loading", tour.loads, tour.leaves) for tour in day.tours]
     busy += [
         (visit.state if visit.off_by else "unloading", visit.start, visit.completion)
         for visit in day.visits
@@ -128,7 +155,7 @@ def _activities(day: Itinerary, until: float) -> Iterator[tuple[str, float, floa
 
 def _draw_activities(days: Sequence[Itinerary], span: tuple[float, float], ax: Axes) -> None:
     boxes: dict[str, list[list[tuple[float, float]]]] = {what: [] for what in _LOOKS}
-    thinnest = (span[1] - span[0]) / 500  # so that a stop of no length still shows
+    thinnest = (span[1] - span[0]) / 400  # so that a stop or a loading of no length still shows
     for row, day in enumerate(days):
         for what, start, stop in _activities(day, span[1]):
             top, bottom = row - _LOOKS[what].height / 2, row + _LOOKS[what].height / 2
