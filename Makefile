@@ -1,18 +1,27 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/pip install --quiet --config-settings editable_mode=strict -e
+LOWEST := .venv/lowest
+EDITABLE := install --quiet --config-settings editable_mode=strict -e
+INSTALL := $(BIN)/pip $(EDITABLE)
 
 # A strict editable install links file by file, so it is renewed when the list of files changes.
 FILES := $(shell find agents app configs coordinator protocol -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 LINKED := build/linked-$(FILES)
 
-.PHONY: demo test namespaces lint format bench-setup clean
+.PHONY: demo test lowest namespaces lint format bench-setup clean
 
 demo: $(LINKED)
 	$(BIN)/tara run
 
 test: .venv/dev $(LINKED)
 	$(BIN)/pytest -q
+
+# The tests, with each dependency at the lowest version that pyproject.toml allows.
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python tests/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip $(EDITABLE) '.[dev]' --constraint $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pytest -q $(TESTS)
 
 namespaces: $(LINKED)
 	tests/namespaces.sh
