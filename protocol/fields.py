@@ -37,10 +37,13 @@ class Rule:
         if not isinstance(value, self.kind):
             wanted = "true or false" if self.kind is bool else "text"
             raise InputError(f"{name} must be {wanted}, not {value!r}", name)
-        if self.choices and value not in self.choices:
-            hint = suggestion(str(value), self.choices)
-            raise InputError(f"{name} cannot be {value!r}{hint}", name)
-        return value
+        return self._choice(name, str(value)) if self.choices else value
+
+    def _choice(self, name: str, word: str) -> str:
+        for choice in self.choices:
+            if choice.casefold() == word.casefold():
+                return choice
+        raise InputError(f"{name} cannot be {word!r}{suggestion(word.lower(), self.choices)}", name)
 
     def _number(self, name: str, value: Any) -> object:
         is_number = isinstance(value, int | float | Real) and not isinstance(value, bool)

@@ -9,26 +9,31 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from tara.protocol.errors import InputError, suggestion
+from tara.protocol.fields import Rule
+from tara.tables.remarks import warn
 from tara.tables.text import decode, read_bytes
-from tara.tables.times import clock_hours
+from tara.tables.times import clock_hours, spelt_hours
 
 T = TypeVar("T")
 
 MAX_TOML_BYTES = 4 * 2**20
-_TIME_KEYS = {"opens": 48, "closes": 48, "cutoff": 24, "loading": 8}  # the most that is plausible
+# The most hours that are plausible. A larger number was meant as minutes, or as 1800.
+_TIMES_OF_DAY = dict.fromkeys(
+    ("opens", "closes", "starts", "ends", "customers_open", "customers_close"), 48
+) | {"cutoff": 24}
+_DURATIONS = {"loading": 8, "setup": 4, "wave": 24, "max_hours": 100}
 
 
 class TomlFile:
-    def __init__(self, path: Path, newest_format: int) -> None:
+    def __init__(self, path: Path, newest_format: int, text: str | None = None) -> None:
         self.path = path
-        self._text = decode(read_bytes(path, MAX_TOML_BYTES), path)
+        self._text = decode(read_bytes(path, MAX_TOML_BYTES), path) if text is None else text
         try:
             self.data: dict[str, Any] = tomllib.loads(self._text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"{path}: not valid TOML: {error}{self._hint(str(error))}") from error
-        version = self.data.pop("format", 1)
-        if version not in range(1, newest_format + 1):
-            raise InputError(f"{path}: has format {version!r}; this release reads {newest_format}")
+        with self.within():
+            self.format = _checked_format(self.data.pop("format", 1), newest_format)
 
     @contextmanager
     def within(self, table: str = "", nth: int = 0) -> Iterator[None]:
@@ -36,9 +41,7 @@ class TomlFile:
         try:
             yield
         except InputError as error:
-            line = self._line_of(error.key, table, nth)
-            place = f"{self.path}, line {line}" if line else str(self.path)
-            raise InputError(f"{place}: {f'[{table}] ' if table else ''}{error}") from error
+            raise InputError(self._placed(str(error), error.key, table, nth)) from error
 
     def table(self, name: str) -> dict[str, Any]:
         with self.within():
@@ -47,7 +50,22 @@ class TomlFile:
     def build(self, cls: type[T], name: str, values: dict[str, Any], nth: int = 0) -> T:
         with self.within(name, nth):
             refuse_unknown(values, [item.name for item in fields(cls)])  # type: ignore[arg-type]
-            return cls(**{key: as_hours(key, value) for key, value in values.items()})
+            return cls(**values)
+
+    def with_hours(self, name: str, values: dict[str, Any], nth: int = 0) -> dict[str, Any]:
+        """The values of a table, with its times and durations as hours."""
+        hours = {}
+        for key in (key for key in values if key in _TIMES_OF_DAY | _DURATIONS):
+            with self.within(name, nth):
+                hours[key] = Rule(float, "").checked(key, _as_hours(key, values[key]))
+            if doubt := _doubt(key, values[key]):
+                warn(self._placed(doubt, key, name, nth))
+        return values | hours
+
+    def _placed(self, message: str, key: str | None, table: str, nth: int) -> str:
+        line = self._line_of(key, table, nth)
+        place = f"{self.path}, line {line}" if line else str(self.path)
+        return f"{place}: {f'[{table}] ' if table else ''}{message}"
 
     def _line_of(self, key: str | None, table: str, nth: int) -> int | None:
         if key is None:
@@ -78,15 +96,38 @@ def expect(value: object, kind: type[T], key: str, wanted: str) -> T:
     return value
 
 
-def as_hours(key: str, value: Any) -> Any:
-    if key in _TIME_KEYS and isinstance(value, int | float) and value > _TIME_KEYS[key]:
-        raise InputError(f'{key} = {value} would be hours; write a time such as "0:30"', key)
-    if key not in _TIME_KEYS or isinstance(value, int | float):
+def _checked_format(version: object, newest: int) -> int:
+    if isinstance(version, str) and version.strip().isdigit():
+        raise InputError(
+            f"format is a number, so write format = {version} without quotes", "format"
+        )
+    if isinstance(version, bool) or version not in range(1, newest + 1):
+        known = f"formats 1 to {newest}" if newest > 1 else "format 1"
+        raise InputError(f"has format {version!r}; this release reads {known}", "format")
+    return int(version)  # type: ignore[call-overload, no-any-return]
+
+
+def _as_hours(key: str, value: Any) -> Any:
+    if isinstance(value, int | float):
+        if value > (_TIMES_OF_DAY | _DURATIONS)[key]:
+            raise InputError(f'{key} = {value} would be hours; write a time such as "0:30"', key)
         return value
     try:
         hours = clock_hours(value.strip() if isinstance(value, str) else value)
     except ValueError as error:
         raise InputError(f"{key}: {error}", key) from error
-    if hours is None:
+    if hours is None and (hours := spelt_hours(value)) is None:
         raise InputError(f'{key} must be a time such as "04:30" or 4.5, not {value!r}', key)
     return hours
+
+
+def _doubt(key: str, value: object) -> str | None:
+    """6.30 is 6.3 hours, though half past six may be meant."""
+    if not isinstance(value, float) or round(value, 2) != value:
+        return None
+    hours, hundredths = divmod(round(value * 100), 100)
+    likely = (5, 10, 15, 20, 30, 35, 40, 45, 55) if key in _TIMES_OF_DAY else (15, 30, 45)
+    if hundredths not in likely:
+        return None
+    read, meant = (f"{hours:02}:{minutes:02}" for minutes in (hundredths * 60 // 100, hundredths))
+    return f'{key} = {value:.2f} is read as hours, which is {read}; write "{read}" or "{meant}"'

@@ -7,6 +7,8 @@ import unicodedata
 from collections.abc import Iterable
 
 from tara.protocol.fields import LARGEST_NUMBER
+from tara.tables.remarks import unsettled
+from tara.tables.sheet_marks import NO_VALUE
 
 Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
 
@@ -17,6 +19,10 @@ _YES = {"yes", "y", "true", "t", "1", "x", "si", "s", "sim", "verdadero", "verda
 _NO = {"no", "n", "false", "f", "0", "nao", "falso", "non", "faux", "nein", "falsch"}
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '.,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
+_SUM = re.compile(
+    r"(.* )?(sub-?)?total(es|s|e)?\b.*|(.* )?(sum|suma|somme|\w*summe|gesamt|\w*ergebnis):?"
+)
+_ERROR = re.compile(r"#(N/[ADV]|NV|[¡¿]?[A-ZÚ/0]{3,8}[!?])|Err:\d+|#{3,}")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
 
@@ -36,6 +42,13 @@ def as_text(cell: Cell) -> str:
     return str(cell)
 
 
+def as_shown(cell: Cell) -> str:
+    """Much as a spreadsheet shows it."""
+    if isinstance(cell, datetime.time | datetime.datetime):
+        return str(cell).removesuffix(":00")
+    return as_text(cell)
+
+
 def folded(cell: Cell) -> str:
     """For comparing words: lower case, no accents."""
     text = as_text(cell).casefold()
@@ -49,7 +62,12 @@ def is_blank(cell: Cell) -> bool:
 
 
 def is_sum(label: Cell) -> bool:
-    return re.fullmatch(r"(grand |sub)?total(es|s)?\b.*|suma?", folded(label)) is not None
+    return _SUM.fullmatch(folded(label)) is not None
+
+
+def is_error(cell: Cell) -> bool:
+    """Whether a spreadsheet shows this in place of a value."""
+    return isinstance(cell, str) and (cell == NO_VALUE or bool(_ERROR.fullmatch(cell)))
 
 
 def yes_or_no(cell: Cell) -> bool:
@@ -86,10 +104,8 @@ class Numbers:
         if either := _EITHER.fullmatch(text):
             decimal = self._decimal or ("." if self._separator == "," != either[1] else None)
             if decimal is None:
-                raise ValueError(
-                    f"{text!r} is ambiguous: {either[1]!r} may mark decimals or thousands; "
-                    'set [reading] decimal = "." or ","'
-                )
+                cause = f"{text!r} is ambiguous: {either[1]!r} may mark decimals or thousands"
+                raise ValueError(unsettled(cause, "reading", "decimal", (".", ",")))
             return float(text.replace(either[1], "." if either[1] == decimal else ""))
         if _PLAIN.fullmatch(text):
             return float(text.replace(",", "."))
@@ -98,11 +114,16 @@ class Numbers:
         raise ValueError(f"{text!r} is not a number" if text else "it is empty")
 
 
+def money(cell: Cell, numbers: Numbers) -> float:
+    return numbers.amount(cell.strip("$€£¥ ") if isinstance(cell, str) else cell)
+
+
 def _mark_in_use(cells: Iterable[Cell]) -> str | None:
     for cell in cells:
-        if isinstance(cell, str) and ("." in cell or "," in cell) and not _EITHER.fullmatch(cell):
-            if _PLAIN.fullmatch(cell):
-                return "," if "," in cell else "."
-            if (grouped := _GROUPED.fullmatch(cell)) and grouped[2]:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            number = re.sub(r" ?[^\W\d]+3?$", "", cell.strip("$€£¥ "))  # without its unit
+            if _PLAIN.fullmatch(number) and not _EITHER.fullmatch(number):
+                return "," if "," in number else "."
+            if (grouped := _GROUPED.fullmatch(number)) and grouped[2]:
                 return grouped[2]
     return None

@@ -2,22 +2,45 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError, suggestion
 from tara.tables.cells import Cell, as_text, folded, is_blank, is_sum
-from tara.tables.table import MOST_FAULTS_SHOWN, Row, Table
+from tara.tables.table import Row, Table
 
 MAX_LOCATIONS = 3000
 
+_SPARE_COLUMNS = 10  # for labels, sums and remarks
+_NO_ROAD = re.compile(
+    r"\+?(inf|infinity|infinite|\u221e)|no (road|route|path)|unreachable|zero_results|sin ruta"
+)
+_NO_VALUE = {"null", "none", "nil", "nan", "na", "n/a"}  # what routing programs write for no road
+
 Parse = Callable[[Cell], float]
+
+
+class Matrix(NamedTuple):
+    """From row to column. Infinity is no road, and NaN a value that the table does not give."""
+
+    names: list[str]
+    values: Floats
+    row_numbers: dict[str, int]  # where each location's values stand; empty for a list
+
+
+def is_no_road(cell: Cell) -> bool:
+    return isinstance(cell, str) and (
+        cell.lower() in _NO_VALUE or bool(_NO_ROAD.fullmatch(folded(cell)))
+    )
 
 
 def label_column(rows: Sequence[Row]) -> int | None:
     """If the first row heads a matrix, the column in which the rows below repeat its cells."""
     names, below = {folded(cell) for cell in rows[0].cells if cell != ""}, rows[1:4]
+    if len(rows) == 2 and rows[0].cells == ["", rows[1].at(0)]:
+        return 0
     for column in range(len(rows[0].cells) if len(names) > 1 else 0):
         if len(names & {folded(row.at(column)) for row in below}) >= max(1, min(2, len(below))):
             return column
@@ -27,7 +50,6 @@ def label_column(rows: Sequence[Row]) -> int | None:
 def align_matrix(table: Table, labels: int) -> None:
     """Leaves the labels in column 0, under a corner cell, and after them only locations."""
     header, names = table.header.cells, {folded(row.at(labels)) for row in table.rows}
-    refuse_if_too_many(table, len(header) - 1)
     corner = folded(table.header.at(labels))
     if corner in names - {""} and sum(folded(cell) == corner for cell in header) == 1:
         header.insert(labels, "")  # R writes no corner
@@ -45,17 +67,27 @@ def align_matrix(table: Table, labels: int) -> None:
     if kept != list(range(len(header))):
         for row in (*table.rows, table.header):
             row.cells[:] = [row.at(k) for k in kept]
+    refuse_if_too_many(table.place, len(kept) - 1)
 
 
-def refuse_if_too_many(table: Table, locations: int) -> None:
+def refuse_if_too_many(place: str, locations: int) -> None:
     if locations > MAX_LOCATIONS:
-        raise InputError(
-            f"{table.place}: {locations:,} locations; the limit for a table is {MAX_LOCATIONS:,}. "
-            "Coordinates have no such limit"
-        )
+        raise InputError(f"{place}: {_too_many(f'{locations:,}')}")
 
 
-def read_matrix(table: Table, parse: Parse) -> tuple[list[str], Floats]:
+def refuse_wide_header(place: str, cells: int) -> None:
+    if cells > MAX_LOCATIONS + _SPARE_COLUMNS:
+        raise InputError(f"{place}: {_too_many(f'about {cells:,}')}")
+
+
+def _too_many(count: str) -> str:
+    return (
+        f"{count} locations; the limit for a table is {MAX_LOCATIONS:,}. "
+        "Coordinates have no such limit"
+    )
+
+
+def read_matrix(table: Table, parse: Parse) -> Matrix:
     names = [as_text(cell) for cell in table.header.cells[1:]]
     column_of: dict[str, int] = {}
     for column, name in enumerate(names):
@@ -77,32 +109,33 @@ def read_matrix(table: Table, parse: Parse) -> tuple[list[str], Floats]:
             table.fault(row, None, f"location {label!r} is also row {rows[origin].number}")
         else:
             cells = row.cells[1 : len(names) + 1]
+            if origin < len(cells) and _is_huge(cells[origin]):
+                cells[origin] = "inf"  # a filler, which need not be in range
             for target, cell in enumerate(cells):
                 if cell not in known:
                     with table.noting_faults(row, target + 1):
-                        known[cell] = np.nan if is_blank(cell) else parse(cell)
+                        known[cell] = _value(cell, parse)
             values[origin, : len(cells)] = [known.get(cell, 0.0) for cell in cells]
     _fill_triangle(values)
-    _note_holes(table, names, values, rows)
-    return names, values
+    return Matrix(names, np.abs(values), {names[k]: row.number for k, row in rows.items()})
+
+
+def _value(cell: Cell, parse: Parse) -> float:
+    """For the moment -inf stands for null, which may also fill an unused triangle."""
+    if is_no_road(cell):
+        return -np.inf if folded(cell) in _NO_VALUE else np.inf
+    return np.nan if is_blank(cell) else parse(cell)
+
+
+def _is_huge(cell: Cell) -> bool:
+    return re.fullmatch(r"\d{10,}(\.\d*)?|[\d.]+e\+?\d\d+", folded(cell)) is not None
 
 
 def _fill_triangle(values: Floats) -> None:
-    np.fill_diagonal(values, np.nan_to_num(values.diagonal()))
+    np.fill_diagonal(values, np.nan_to_num(values.diagonal(), posinf=np.inf, neginf=0.0))
     upper = np.triu(np.ones(values.shape, np.bool_), 1)
     for side in (upper, upper.T):
         # Some tools fill the unused triangle with zeros.
-        if np.isnan(values[side]).all() or (len(values) > 2 and not values[side].any()):
+        if not (values[side] >= 0).any() or (len(values) > 2 and not values[side].any()):
             values[side] = values.T[side]
             return
-
-
-def _note_holes(table: Table, names: list[str], values: Floats, rows: dict[int, Row]) -> None:
-    for origin in np.flatnonzero(np.isnan(values).any(axis=1))[: MOST_FAULTS_SHOWN + 1].tolist():
-        targets = np.flatnonzero(np.isnan(values[origin])).tolist()
-        if origin not in rows:
-            table.fault(table.header, origin + 1, "this location has no row")
-        else:
-            more = f" and {len(targets) - 1} more" if len(targets) > 1 else ""
-            cause = f"a hole: no value from {names[origin]} to {names[targets[0]]}{more}"
-            table.fault(rows[origin], targets[0] + 1, cause)

@@ -1,23 +1,29 @@
 """A CSV, TSV or workbook file as rows of cells below a header."""
 
 import csv
-import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from tara.protocol.errors import InputError
-from tara.tables.cells import Cell, as_text, tidy
+from tara.tables.cells import Cell, as_text, folded, tidy
 from tara.tables.options import Reading
+from tara.tables.remarks import Answer, ask, some, warn
+from tara.tables.sheet_marks import NO_VALUE, SheetMarks
 from tara.tables.text import decode, read_bytes
+from tara.tables.units import Dimension, is_unit
 
 HEADER_WITHIN = 30  # rows that are not blank
 MOST_FAULTS_SHOWN = 200
 _SEPARATORS = ",;\t|"
+_SUBHEADS = {
+    "from", "to", "start", "end", "open", "close", "earliest", "latest", "desde", "hasta", "inicio",
+    "fin", "von", "bis", "lat", "lon", "lng", "latitude", "longitude", "hh:mm", "pallets",
+}  # fmt: skip
 _WORKBOOK_MARKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -31,6 +37,8 @@ class Row(NamedTuple):
 
 # Says whether the first of some rows is the header.
 HeaderTest = Callable[[Sequence[Row]], bool]
+# Refuses a table, at a place, for the number of cells in one of its first rows.
+WidthCheck = Callable[[str, int], None]
 
 
 @dataclass
@@ -41,18 +49,39 @@ class Table:
     header: Row
     rows: list[Row]
     separator: str
+    titles: list[str] = field(default_factory=list)  # its sheet's name, and the rows above it
+    marks: SheetMarks = field(default_factory=SheetMarks)
     faults: list[str] = field(default_factory=list)
+    first_faulty: str | None = None
+    column_word: ClassVar[str] = "column"
 
-    def fault(self, row: Row, column: int | None, cause: str) -> None:
-        name = f", column {as_text(self.header.at(column))!r}" if column is not None else ""
-        self.faults.append(f"{self.place}, row {row.number}{name}: {cause}")
+    def column(self, column: int | None) -> dict[Cell, None]:
+        """The different cells in it."""
+        return dict.fromkeys(row.at(column) for row in self.rows) if column is not None else {}
+
+    def unit_in_titles(self, dimension: Dimension, *, loosely: bool = False) -> str | None:
+        units = (dimension.in_title(title, loosely=loosely) for title in reversed(self.titles))
+        # "Opening hours" is no unit, and hours are the default anyway.
+        return next((unit for unit in units if unit and not (loosely and unit == "hours")), None)
+
+    def place_of(self, row: Row) -> str:
+        return f"{self.place}, row {row.number}"
+
+    def fault(self, row: Row, column: int | None, cause: str, key: str | None = None) -> None:
+        """`key` names the field at fault, where no one column is."""
+        header = as_text(self.header.at(column))
+        name = f", {self.column_word} {header!r}" if column is not None else ""
+        self.first_faulty = self.first_faulty or header or key
+        if row.at(column) == NO_VALUE:
+            cause = f"a {NO_VALUE}; open the workbook in a spreadsheet program and save it first"
+        self.faults.append(f"{self.place_of(row)}{name}: {cause}")
 
     @contextmanager
-    def noting_faults(self, row: Row, column: int | None) -> Iterator[None]:
+    def noting_faults(self, row: Row, column: int | None, key: str | None = None) -> Iterator[None]:
         try:
             yield
         except ValueError as error:
-            self.fault(row, column, str(error))
+            self.fault(row, column, str(error), key)
 
     def check_width(self, row: Row) -> None:
         if self.separator and len(row.cells) > len(self.header.cells):
@@ -66,53 +95,136 @@ class Table:
         if more := self.faults[MOST_FAULTS_SHOWN:]:
             self.faults[MOST_FAULTS_SHOWN:] = [f"{self.place}: and {len(more):,} more faults"]
         if self.faults:
-            raise InputError("\n".join(self.faults))
+            raise InputError("\n".join(self.faults), self.first_faulty)
+
+
+class NoHeaderError(InputError):
+    """`likeliest` has the cells of the row that looks most like one."""
+
+    def __init__(self, path: Path, wanted: str, seen: list[Row]) -> None:
+        widest = max(seen, key=lambda row: (len(row.cells), -row.number), default=Row(0, []))
+        self.likeliest = widest.cells
+        cells = ", ".join(repr(as_text(cell)[:30]) for cell in widest.cells[:12])
+        cause = f"found no header with {wanted}; row {widest.number} has {cells}"
+        super().__init__(f"{path}: {cause if seen else 'the file is empty'}")
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)  # so that it can cross between processes
 
 
 def read_table(
-    path: Path, role: str, reading: Reading, is_header: HeaderTest, wanted: str, most_rows: int
+    path: Path,
+    role: str,
+    reading: Reading,
+    is_header: HeaderTest,
+    wanted: str,
+    most_rows: int,
+    check_width: WidthCheck | None = None,
 ) -> Table:
     """The separator, or the sheet, is the one under which a header shows.
 
     `role` is the scenario key that names the file; `wanted` describes its header.
     """
-    content = read_bytes(path)
-    if content.startswith(_WORKBOOK_MARKS):
-        from tara.tables.workbook import read_sheets
-
-        sheets = read_sheets(content, path, getattr(reading, f"{role}_sheet"))
-        layouts = [(f"{path}, sheet {name!r}", "", _tidy_rows(rows)) for name, rows in sheets]
-    else:
-        text = decode(content, path, reading.encoding)
-        if text.count("\n") > 2 * most_rows + 1000:
-            raise InputError(f"{path}: more than the limit of {most_rows:,} rows")
-        layouts = [(str(path), mark, _csv_rows(text, mark, path)) for mark in _marks(text)]
     found, seen = [], []
-    for place, separator, rows in layouts:
-        top = list(islice(rows, HEADER_WITHIN + 3))
+    for table, rows in _layouts(path, role, reading, most_rows, check_width):
+        top = []
+        for row in islice(rows, HEADER_WITHIN + 3):
+            if check_width:
+                check_width(table.place, sum(cell != "" for cell in row.cells))
+            top.append(row)
         seen += top[:HEADER_WITHIN]
         start = next((k for k in range(len(top[:HEADER_WITHIN])) if is_header(top[k:])), None)
         if start is not None:
-            found.append((Table(place, top[start], top[start + 1 :], separator), rows))
+            table.titles += [" ".join(map(as_text, row.cells)) for row in top[:start]]
+            table.header, table.rows = top[start], top[start + 1 :]
+            found.append((table, rows))
     if not found:
-        raise InputError(_no_header(path, wanted, seen))
+        raise NoHeaderError(path, wanted, seen)
+    if len(found) > 1 and not found[0][0].separator:
+        found = [_sheet_named_for(role, found, path)]
     table, rest = min(found, key=lambda entry: entry[0].header.number)
-    if len(found) > 1 and not table.separator:
-        names = " and ".join(other.place.rpartition(", sheet ")[2] for other, _ in found)
-        raise InputError(f"{path}: sheets {names} could each be meant; set [reading] {role}_sheet")
     table.rows += islice(rest, most_rows + 1)
     if len(table.rows) > most_rows:
         raise InputError(f"{path}: more than the limit of {most_rows:,} rows")
     table.rows = [row for row in table.rows if row.cells != table.header.cells]
+    _join_second_header_row(table)
+    _spread_merged_cells(table)
+    if hidden := [row.number for row in table.rows if row.number - 1 in table.marks.hidden_rows]:
+        rows_are = f"rows {some(hidden)} are" if hidden[1:] else f"row {hidden[0]} is"
+        warn(f"{table.place}: {rows_are} hidden, and read all the same")
     return table
 
 
-def _no_header(path: Path, wanted: str, seen: list[Row]) -> str:
-    if not seen:
-        return f"{path}: the file is empty"
-    widest = max(seen, key=lambda row: (len(row.cells), -row.number))
-    cells = ", ".join(repr(as_text(cell)[:30]) for cell in widest.cells[:12])
-    return f"{path}: found no header with {wanted}; row {widest.number} has {cells}"
+Layout = tuple[Table, Iterator[Row]]  # a table that is still empty, and the rows for it
+
+
+def _layouts(
+    path: Path,
+    role: str,
+    reading: Reading,
+    most_rows: int,
+    check_width: WidthCheck | None,
+) -> list[Layout]:
+    content, no_header = read_bytes(path), Row(0, [])
+    if content.startswith(_WORKBOOK_MARKS):
+        from tara.tables.workbook import read_sheets
+
+        sheets = read_sheets(content, path, getattr(reading, f"{role}_sheet", None), check_width)
+        return [
+            (Table(f"{path}, sheet {name!r}", no_header, [], "", [name], marks), _tidy_rows(rows))
+            for name, rows, marks in sheets
+        ]
+    text = decode(content, path, reading.encoding)
+    if text.count("\n") > 2 * most_rows + 1000:
+        raise InputError(f"{path}: more than the limit of {most_rows:,} rows")
+    return [
+        (Table(str(path), no_header, [], mark), _csv_rows(text, mark, path))
+        for mark in _marks(text)
+    ]
+
+
+def _sheet_named_for(role: str, found: list[Layout], path: Path) -> Layout:
+    names = [table.titles[0] for table, _ in found]
+    if [folded(name) for name in names if role in folded(name)] == [role]:
+        return next(entry for entry in found if folded(entry[0].titles[0]) == role)
+    cause = f"{path}: sheets {' and '.join(map(repr, names))} could each be meant"
+    ask(f"{role}_sheet", cause, {name: Answer("reading", f"{role}_sheet", name) for name in names})
+    raise InputError(f"{cause}; set [reading] {role}_sheet")
+
+
+def _join_second_header_row(table: Table) -> None:
+    """A row of units, or of "from" and "to" under one heading, is part of the header."""
+    header = table.header
+    below = table.rows[0].cells if table.rows else []
+    added = {k: cell for k, cell in enumerate(below) if cell not in ("", header.at(k))}
+    words = [folded(cell).strip("()[]. ") for cell in added.values()]
+    if not added or not all(is_unit(word) or word in _SUBHEADS for word in words):
+        return
+    if 0 in added and len(words[0]) == 1:  # a name, though it is also the letter of a unit
+        return
+    above = [header.at(k) for k in range(max(len(below), len(header.cells)))]
+    header.cells[:] = above
+    for (k, cell), word in zip(added.items(), words, strict=True):
+        heading = above[k] or (above[k - 1] if k - 1 in added else "")
+        header.cells[k] = f"{as_text(heading)} ({as_text(cell).strip('()[]')})" if heading else word
+    del table.rows[0]
+
+
+def _spread_merged_cells(table: Table) -> None:
+    """Across their columns, except in a remark that stands alone in its row."""
+    wide = [area for area in table.marks.merged if area[0][1] < area[1][1]]
+    rows = {
+        row.number - 1: row
+        for row in table.rows
+        if wide and row.cells.count("") + 1 < len(row.cells)
+    }
+    for (top, left), (bottom, right) in wide:
+        last = min(right, len(table.header.cells) - 1)
+        for row in filter(None, map(rows.get, range(top, bottom + 1))):
+            row.cells.extend([""] * (last + 1 - len(row.cells)))
+            for column in range(left + 1, last + 1):
+                if table.header.at(column) != "":
+                    row.cells[column] = row.at(left)
 
 
 def _marks(text: str) -> str:
@@ -122,7 +234,8 @@ def _marks(text: str) -> str:
 
 def _csv_rows(text: str, separator: str, path: Path) -> Iterator[Row]:
     # The last line is ours. If it is not a row of its own, an open quote has swallowed it.
-    reader = csv.reader(io.StringIO(text + "\n\x01"), delimiter=separator, skipinitialspace=True)
+    lines = chain((match[0] for match in re.finditer(".+\n?|\n", text)), ["\n", "\x01"])
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
     def records() -> Iterator[list[str]]:
         number = 1
@@ -142,7 +255,7 @@ def _csv_rows(text: str, separator: str, path: Path) -> Iterator[Row]:
     return _tidy_rows(records())
 
 
-def _tidy_rows(records: Iterator[Sequence[Cell]]) -> Iterator[Row]:
+def _tidy_rows(records: Iterable[Sequence[Cell]]) -> Iterator[Row]:
     for number, record in enumerate(records, 1):
         cells = [tidy(cell) if isinstance(cell, str) else cell for cell in record]
         while cells and cells[-1] == "":

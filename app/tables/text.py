@@ -1,13 +1,11 @@
 """Bytes to text, for every file that tara reads."""
 
 import codecs
-import logging
 import re
 from pathlib import Path
 
 from tara.protocol.errors import InputError
-
-log = logging.getLogger("tara.files")
+from tara.tables.remarks import warn
 
 MAX_FILE_BYTES = 64 * 2**20
 
@@ -90,8 +88,8 @@ def _guess(content: bytes, path: Path) -> str:
         if match := from_bytes(sample).best():
             encoding = match.encoding
     word = re.search(r"\w*[^\0-\x7f]\w*", sample.decode(encoding, "replace"))
-    log.warning(
-        "%s is not UTF-8; read as %s, which gives %r. If that is wrong, set [reading] encoding",
-        path, encoding, word[0] if word else "",
-    )  # fmt: skip
+    warn(
+        f"{path} is not UTF-8; read as {encoding}, which gives {word[0] if word else ''!r}. "
+        "If that is wrong, set [reading] encoding"
+    )
     return encoding

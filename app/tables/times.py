@@ -2,11 +2,14 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+import zoneinfo
+from collections.abc import Collection
 from typing import NamedTuple
 
 from tara.tables.cells import Cell, Numbers, as_text, folded
 from tara.tables.options import Reading
+from tara.tables.remarks import unsettled, warn
+from tara.tables.units import TIME
 
 _CLOCK = re.compile(
     r"(\d{1,3})(?:\s?[:h.]\s?(\d\d)(?::(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?\s?m?\.?|h|hs|hrs?\.?)?"
@@ -18,7 +21,12 @@ _DATE = re.compile(
 )
 _MONTHS = "jan ene|feb fev|mar|apr abr|may mai|jun|jul|aug ago|sep set|oct out|nov|dec dic dez"
 _MONTH = {name: n for n, names in enumerate(_MONTHS.split("|"), 1) for name in names.split()}
+_PART = re.compile(r"(\d+(?:[.,]\d+)?) ?([a-z]++)\.?,? ?(?:and )?")
+_ZONE = re.compile(r" ?(?:z|utc|([-+])(\d\d):?(\d\d))$")
+_NAMED_TIMES = {"noon": 12.0, "midday": 12.0, "midnight": 0.0}
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+_LIKELY_SERIALS = 36_526, 54_789  # a spreadsheet's counts of days, for the years 2000 to 2049
+_COUNTS = "minutes", "seconds", "epoch"
 
 
 class Moment(NamedTuple):
@@ -42,7 +50,7 @@ def clock_hours(cell: Cell) -> float | None:
         return 24 * days + _from_seconds(seconds)
     if not isinstance(cell, str) or not re.search("[:hap]", cell, re.IGNORECASE):
         return None
-    match = _CLOCK.fullmatch(cell.lower())
+    match = _CLOCK.fullmatch(cell.lower().removesuffix(" uhr"))
     if not match or re.fullmatch(r"\d+\.\d+\s*h.*", cell.lower()):
         return None
     hours, minutes = int(match[1]), int(match[2] or 0)
@@ -54,22 +62,17 @@ def clock_hours(cell: Cell) -> float | None:
     return _from_seconds(hours * 3600 + minutes * 60 + seconds)
 
 
-def split_window(cell: Cell) -> tuple[Cell, Cell]:
-    """The ends of 08:00-12:00, of 2-4 PM, or of either after a date. A lone time is a point."""
-    match = re.fullmatch(
-        r"(\d+[-/.]\d+[-/.]\d+ +)?([\d:.,h ]+?)\s*([ap][. m]*?)?\s*(?:[-\u2013]| to | a )\s*"
-        r"([\d:.,h ]+?)\s*([ap][. m]*)?",
-        as_text(cell).lower(),
-    )
-    if not match:
-        return cell, cell
-    date, first, half, second, second_half = (part or "" for part in match.groups())
-    if second_half and not half:
-        hours = [int(re.split(r"\D", text)[0] or 0) for text in (first, second)]
-        if hours[0] <= 12:  # 2-4 PM shares its half of the day, and 10-2 PM does not
-            shared = hours[0] % 12 <= hours[1] % 12
-            half = "pm" if shared == second_half.startswith("p") else "am"
-    return date + first + half, second + second_half
+def spelt_hours(cell: Cell) -> float | None:
+    """Hours for "20 min", "1 h 5 min" or PT1H5M; None for anything else."""
+    text = folded(cell).removeprefix("pt") if isinstance(cell, str) else ""
+    if not re.fullmatch(f"(?:{_PART.pattern})+", text):
+        return None
+    parts = [
+        (number.replace(",", "."), TIME.unit_of.get(word)) for number, word in _PART.findall(text)
+    ]
+    if not all(unit for _, unit in parts):
+        return None
+    return sum(TIME.convert(float(number), unit, "hours") for number, unit in parts if unit)
 
 
 def _from_seconds(seconds: float) -> float:
@@ -83,12 +86,18 @@ def _from_seconds(seconds: float) -> float:
 class Times:
     """Reads the time cells of one table, which together settle what one alone leaves open."""
 
-    def __init__(self, cells: Sequence[Cell], numbers: Numbers, reading: Reading) -> None:
-        self._numbers = numbers
+    def __init__(
+        self, place: str, cells: Collection[Cell], numbers: Numbers, reading: Reading
+    ) -> None:
+        self._place, self._numbers, self._reading = place, numbers, reading
         self._date_order = reading.date_order or _date_order_in_use(cells)
-        self.style = reading.times or _style_in_use(cells)
+        self._style = reading.times or _style_in_use(cells)
+        texts = [as_text(cell) for cell in cells]
+        self._doubtful = not reading.times and not any(re.fullmatch(r"0\d{3}", t) for t in texts)
+        self._has_serials = bool(reading.times) or _are_serials(texts)
 
-    def moment(self, cell: Cell) -> Moment:
+    def moment(self, cell: Cell, unit: str | None = None) -> Moment:
+        """`unit` is that of the column, if its numbers count from midnight or from 1970."""
         if (hours := clock_hours(cell)) is not None:
             return Moment(None, hours)
         if isinstance(cell, datetime.datetime):
@@ -96,32 +105,81 @@ class Times:
         if isinstance(cell, datetime.date):
             return Moment(cell, None)
         if isinstance(cell, str) and (match := _DATE.fullmatch(folded(cell))):
-            return Moment(self._date(match, cell), _time_after_date(match[5], cell))
+            return self._dated(self._date(match, cell), match[5], cell)
+        if (hours := _NAMED_TIMES.get(folded(cell), spelt_hours(cell))) is not None:
+            return Moment(None, hours)
         if not re.fullmatch(r"[-+]?[\d.,]+", as_text(cell)):
             raise ValueError(f"{as_text(cell)!r} is not a time; write 14:30, 2:30 PM or 14.5")
+        if unit := unit or (self._style if self._style in _COUNTS else None):
+            return self._from_count(cell, unit)
         return self._from_number(cell)
 
+    def _from_count(self, cell: Cell, unit: str) -> Moment:
+        value = _plain_number(cell)
+        if value > 1e9 or unit == "epoch":
+            if unit == "minutes" or not 1e9 < value < 1e13:
+                raise ValueError(f"{as_text(cell)} is no time in seconds or milliseconds from 1970")
+            seconds = value / 1000 if value > 1e11 else value
+            return self._local(datetime.datetime.fromtimestamp(seconds, datetime.UTC))
+        hours = TIME.convert(self._numbers.amount(cell), unit, "hours")
+        return Moment(None, hours if unit == "hours" else _from_seconds(hours * 3600))
+
     def _from_number(self, cell: Cell) -> Moment:
-        # Nobody groups thousands in a time.
-        text = as_text(cell).replace(",", ".")
-        value = self._numbers.amount(float(text) if text.count(".") == 1 and text != "." else cell)
-        if 20_000 < value < 80_000:  # a spreadsheet's count of days
+        value, shown = _plain_number(cell), repr(as_text(cell))
+        if 20_000 < value < 80_000 and self._has_serials:
             day = _SPREADSHEET_EPOCH + datetime.timedelta(int(value))
             return Moment(day, _from_seconds(value % 1 * 86400) if value % 1 else None)
-        if self.style == "days":
-            return Moment(None, _from_seconds(value * 86400))
-        if self.style is None and value % 1:
-            raise ValueError(
-                f"{as_text(cell)!r} is ambiguous: hours, hours and minutes, or part of a day; "
-                'set [reading] times = "hours", "clock" or "days"'
-            )
-        military = value >= 100 or re.fullmatch(r"0\d{3}", text)
-        if self.style != "clock" and not military:
+        if self._style == "days":
+            self._doubt("times such as 0.5 are read as parts of a day", "days", "hours")
+            return Moment(None, _from_seconds(self._numbers.amount(value) * 86400))
+        if value >= 100 or re.fullmatch(r"0\d{3}", as_text(cell)):
+            if value % 1 or value % 100 > 59 or value >= 4900:
+                cause = f"{shown} is no time of day, so it may count from midnight or from 1970"
+                raise ValueError(unsettled(cause, "reading", "times", _COUNTS))
+            hours, minutes = divmod(int(value), 100)
+            self._doubt(f"{shown} is read as {hours:02}:{minutes:02}", "clock", *_COUNTS)
+            return Moment(None, _from_seconds(hours * 3600 + minutes * 60))
+        if self._style is None and value % 1:
+            cause = f"{shown} is ambiguous: hours, hours and minutes, or part of a day"
+            raise ValueError(unsettled(cause, "reading", "times", ("hours", "clock", "days")))
+        if self._style != "clock":
+            if value > 48:
+                self._doubt(f"{shown} is read as hours after midnight", "hours", *_COUNTS[:2])
             return Moment(None, value)
-        hours, minutes = divmod(round(value if military else value * 100), 100)
+        hours, minutes = divmod(round(value * 100), 100)
         if minutes > 59 or hours > 48:
-            raise ValueError(f"{as_text(cell)!r} is no time of day")
+            raise ValueError(f"{shown} is no time of day")
         return Moment(None, _from_seconds(hours * 3600 + minutes * 60))
+
+    def _doubt(self, reading: str, *styles: str) -> None:
+        if self._doubtful:
+            self._doubtful = False
+            cause = f"{self._place}: {reading}, which may be wrong"
+            warn(unsettled(cause, "reading", "times", styles))
+
+    def _dated(self, date: datetime.date, time: str | None, cell: str) -> Moment:
+        if time is None:
+            return Moment(date, None)
+        zone = _ZONE.search(time)
+        if zone and not self._reading.time_zone:
+            raise ValueError(
+                f"{cell!r} names a time zone; write the depot's local time without one, "
+                'or set [reading] time_zone, such as "Europe/Paris"'
+            )
+        if (hours := clock_hours(_ZONE.sub("", time))) is None:
+            raise ValueError(f"{cell!r} has no readable time after its date")
+        if not zone:
+            return Moment(date, hours)
+        ahead = (int(zone[2]) + int(zone[3]) / 60) * int(f"{zone[1]}1") if zone[1] else 0
+        midnight = datetime.datetime.combine(date, datetime.time(), datetime.UTC)
+        return self._local(midnight + datetime.timedelta(hours=hours - ahead))
+
+    def _local(self, instant: datetime.datetime) -> Moment:
+        if self._reading.time_zone:
+            instant = instant.astimezone(zoneinfo.ZoneInfo(self._reading.time_zone))
+        else:
+            warn(f"{self._place}: times are read in UTC; for the depot's, set [reading] time_zone")
+        return Moment(instant.date(), clock_hours(instant.time()))
 
     def _date(self, match: re.Match[str], cell: str) -> datetime.date:
         first, second, third = match[1], match[3], match[4]
@@ -132,10 +190,8 @@ class Times:
             if first.isalpha() or second.isalpha() or (match[2] == "." and order is None):
                 order = "mdy" if first.isalpha() else "dmy"
             elif order is None and int(first) != int(second):
-                raise ValueError(
-                    f"{cell!r} is ambiguous: the day or the month may come first; "
-                    'set [reading] date_order = "dmy" or "mdy"'
-                )
+                cause = f"{cell!r} is ambiguous: the day or the month may come first"
+                raise ValueError(unsettled(cause, "reading", "date_order", ("dmy", "mdy")))
             year, month, day = (third, first, second) if order == "mdy" else (third, second, first)
         try:
             full_year = int(year) + (2000 if len(year) < 4 else 0)
@@ -147,17 +203,22 @@ class Times:
         return date
 
 
-def _time_after_date(text: str | None, cell: str) -> float | None:
-    if text is None:
-        return None
-    if re.search(r"(z|utc|[-+]\d\d:?\d\d)$", text):
-        raise ValueError(f"{cell!r} names a time zone; write the depot's local time without one")
-    if (hours := clock_hours(text)) is None:
-        raise ValueError(f"{cell!r} has no readable time after its date")
-    return hours
+def _plain_number(cell: Cell) -> float:
+    # Nobody groups thousands in a time.
+    text = as_text(cell).replace(",", ".")
+    if not re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)", text):
+        raise ValueError(f"{as_text(cell)!r} is {'negative' if text[0] == '-' else 'not a time'}")
+    return float(text)
 
 
-def _date_order_in_use(cells: Sequence[Cell]) -> str | None:
+def _are_serials(texts: Collection[str]) -> bool:
+    """Whether numbers such as 46115 count a spreadsheet's days, and not seconds from midnight."""
+    numbers = [_plain_number(text) for text in texts if re.fullmatch(r"\d{5}([.,]\d+)?", text)]
+    likely = all(_LIKELY_SERIALS[0] <= number < _LIKELY_SERIALS[1] for number in numbers)
+    return likely and any(number % 300 for number in numbers)
+
+
+def _date_order_in_use(cells: Collection[Cell]) -> str | None:
     for cell in cells:
         if isinstance(cell, str) and (match := re.search(r"\b(\d\d?)[-/](\d\d?)[-/]\d\d", cell)):
             first, second = int(match[1]), int(match[2])
@@ -166,7 +227,7 @@ def _date_order_in_use(cells: Sequence[Cell]) -> str | None:
     return None
 
 
-def _style_in_use(cells: Sequence[Cell]) -> str | None:
+def _style_in_use(cells: Collection[Cell]) -> str | None:
     """None if 8.30 could as well be half past eight."""
     texts = [as_text(cell).replace(",", ".") for cell in cells]
     fractions = [text for text in texts if re.fullmatch(r"\d{0,2}\.\d+", text) and float(text) % 1]

@@ -1,7 +1,7 @@
 """One delivery."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
@@ -36,7 +36,7 @@ class Order:
     needs: Sequence[str] = ()
     truck: str | None = None
     skip_cost: float | None = None
-    notes: Sequence[tuple[str, str]] = ()
+    notes: Sequence[tuple[str, str]] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         for key in ("name", "location", "truck"):

@@ -47,6 +47,7 @@ class Scenario:
     rules: Rules = field(default_factory=Rules)
     warnings: Sequence[str] = ()  # from reading its files
     whole_travel: Travel | None = None  # with the locations that no order uses yet
+    conventions: object = None  # how its tables were read, so that events are read alike
     truck_states: Mapping[str, TruckState] = field(default_factory=dict)  # in a running day
 
     def __post_init__(self) -> None:

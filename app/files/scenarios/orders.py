@@ -1,215 +1,266 @@
 """The orders table."""
 
 import datetime
-import logging
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
-from tara.coordinator.model.order import MAX_NAME, Order
+from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.order import AMOUNTS, Order
 from tara.coordinator.model.scenario import MAX_ORDERS
-from tara.files.scenarios.calendar import Calendar
-from tara.files.scenarios.headers import (
-    find_columns,
-    has_columns,
-    is_fallback,
-    require,
-    warn_of_unread,
-)
-from tara.files.scenarios.locations import Places, read_position
-from tara.protocol.errors import InputError
-from tara.tables.cells import Cell, Numbers, as_text, is_blank, is_sum, yes_or_no
-from tara.tables.durations import Durations
-from tara.tables.options import Reading, Units
-from tara.tables.table import Row, Table, read_table
-from tara.tables.times import Moment, Times, split_window
+from tara.files.scenarios.conventions import Conventions
+from tara.files.scenarios.day_clock import DayClock
+from tara.files.scenarios.headers import NEWER, ask_for_column, require
+from tara.files.scenarios.locations import Places, PositionCells
+from tara.files.scenarios.names import as_name
+from tara.files.scenarios.order_cells import OrderCells
+from tara.files.scenarios.order_columns import AXES, find_order_columns, order_headers
+from tara.files.scenarios.order_lines import DatedOrder, OrderLines
+from tara.files.scenarios.vocabulary import DEPOT_NAMES
+from tara.tables.cells import Cell, as_text, folded, is_blank, is_sum
+from tara.tables.remarks import some, warn
+from tara.tables.table import NoHeaderError, Row, Table, read_table
+from tara.tables.times import Moment
 
-log = logging.getLogger("tara.files")
-
-T = TypeVar("T")
-
-_NEEDED = "order", "location", "pallets"
-_TIMES = "earliest", "latest", "received", "date"
-_NUMBERS = "pallets", "unloading", "latitude", "longitude"
-_KEYS = *_NEEDED, *_TIMES, *_NUMBERS[1:], "window", "exclusive"
-_NO_TIME = Moment(None, None)
-LONGEST_NIGHT = 12  # hours: 22:00 to 02:00 runs across midnight, but 14:00 to 10:00 is reversed
+_CENTRAL = "order", "location", *AMOUNTS
+_OPTIONAL = *AXES, "position"  # [columns] may name these for the table of locations
 
 
-@dataclass(frozen=True)
-class DatedOrder:
-    order: Order
-    ships: datetime.date | None
+def open_orders(path: Path, conventions: Conventions) -> Table:
+    headers = order_headers(conventions)
+    central = [key for key in _CENTRAL if key in headers.keys]
+    others = [key for key in headers.keys if key not in central]
 
-
-def open_orders(path: Path, reading: Reading, given: Mapping[str, str]) -> Table:
     def is_header(rows: Sequence[Row]) -> bool:
-        return has_columns(rows[0], _KEYS, given) >= 2 and has_columns(rows[0], _NEEDED, given) > 0
+        named = headers.named_in(rows[0], central, NEWER)
+        is_row = len(rows[0].cells) > 1
+        return is_row and named > 0 and named + headers.named_in(rows[0], others, NEWER) >= 2
 
     wanted = "order, location and pallets (name others in the scenario's [columns])"
-    return read_table(path, "orders", reading, is_header, wanted, MAX_ORDERS)
+    try:
+        return read_table(path, "orders", conventions.reading, is_header, wanted, MAX_ORDERS)
+    except NoHeaderError as error:
+        for key in ("order", "location", "pallets"):
+            ask_for_column(str(path), key, error.likeliest)
+        raise
 
 
 class OrdersReader:
+    """Making one adds the table's positions to `places`, since the depot may be among them."""
+
     def __init__(
         self,
         table: Table,
-        reading: Reading,
-        units: Units,
-        calendar: Calendar,
-        given: Mapping[str, str],
+        conventions: Conventions,
         places: Places,
+        clock: DayClock,
+        trucks: Sequence[TruckType],
     ) -> None:
-        self._table, self._calendar, self._places = table, calendar, places
-        self._columns = columns = find_columns(table, _KEYS, given)
-        for key in columns.keys() & _TIMES[:2] if "window" in columns else ():
-            if is_fallback(table.header.at(columns[key]), key, given):
-                del columns[key]
-        mapped = [key for key in given if key in _KEYS and key not in ("latitude", "longitude")]
-        needed = ["order", "pallets", *mapped]
-        if "latitude" in columns or "longitude" in columns:
-            needed += ["latitude", "longitude"]
-        require(table, columns, needed if "latitude" in needed else [*needed, "location"])
-        end = max((row.number for row in table.rows if len(_filled(row)) > 1), default=0)
-        self._rows = [row for row in table.rows if not self._is_footer(row, row.number > end)]
-        cells = (row.at(columns.get(key)) for key in (*_NUMBERS, *_TIMES) for row in self._rows)
-        self._numbers = Numbers(cells, reading.decimal, table.separator)
-        times = [cell for row in self._rows for cell in self._time_cells(row) if cell != ""]
-        self._times = Times(times, self._numbers, reading)
-        if self._times.style == "days" and not reading.times:
-            log.warning(
-                "%s: times such as 0.5 are read as parts of a day, as spreadsheets keep them. "
-                'If they are hours, set [reading] times = "hours"',
-                table.place,
-            )
-        header = table.header.at(columns.get("unloading"))
-        self._unloading = Durations(
-            table.place, "unloading", units.unloading, header, self._numbers
+        self._table, self._conventions, self._places = table, conventions, places
+        self._clock = clock
+        headers = order_headers(conventions)
+        self._columns = find_order_columns(table, headers, places, format=conventions.format)
+        self._amounts = [self._columns[key] for key in AMOUNTS if key in self._columns]
+        require(table, self._columns, self._needed(headers.keys))
+        conventions.seen_headers.update(
+            {key: as_text(table.header.at(column)) for key, column in self._columns.items()}
         )
-        self._first_row: dict[str, int] = {}
+        self._drop_footers()
+        self._cells = OrderCells(table, self._columns, headers, conventions, clock, trucks)
+        self._placed = self._place_rows()
 
-    def read(self) -> list[DatedOrder]:
-        warn_of_unread(self._table, self._columns.values())
-        orders = [order for row in self._rows if (order := self._order(row))]
-        self._table.raise_faults()
-        if not orders:
-            raise InputError(f"{self._table.place}: no orders below the header")
-        own_times = [dated.order.unloading for dated in orders if dated.order.unloading]
-        self._unloading.refuse_if_unlikely(own_times, likely_hours=4)
-        return orders
-
-    def _order(self, row: Row) -> DatedOrder | None:
-        table, faults = self._table, len(self._table.faults)
-        table.check_width(row)
-        name = self._field(row, "order", lambda cell: self._new_name(cell, row))
-        position = read_position(table, row, self._columns, self._numbers)
-        location = self._field(
-            row,
-            "location" if "location" in self._columns else "order",
-            lambda cell: self._places.locate(_name(cell), position),
-        )
-        pallets = self._field(row, "pallets", self._numbers.amount)
-        exclusive = self._field(row, "exclusive", yes_or_no)
-        unloading = self._field(
-            row, "unloading", lambda cell: None if is_blank(cell) else self._unloading.hours(cell)
-        )
-        earliest, latest, received, date = (
-            self._moment(row, key, cell)
-            for key, cell in zip(_TIMES, self._time_cells(row), strict=True)
-        )
-        with table.noting_faults(row, None):
-            ends = (row.at(self._columns.get(key)) for key in _TIMES[:2])
-            if not (is_blank(row.at(self._columns.get("window"))) or all(map(is_blank, ends))):
-                raise ValueError("the window is given twice: in one cell, and by its ends")
-            day, opens, closes = _window(earliest, latest)
-            day = day or date.date
-            if len(table.faults) == faults and name and location and pallets is not None:
-                order = Order(name, location, pallets, opens, closes, bool(exclusive), unloading)
-                return self._dated(order, day, received)
+    def depot_row(self, name: str | None) -> str | None:
+        """The location of a row with a position and no load that is so called, or is the first."""
+        words = DEPOT_NAMES if name is None else [folded(name)]
+        empty = [
+            row for row in self._table.rows if self._placed.get(row.number) and self._is_empty(row)
+        ]
+        for row in empty:
+            if any(folded(cell) in words for cell in row.cells) and (
+                name is None or not self._places.knows(name)
+            ):
+                return self._placed[row.number]
+        if name is None and self._amounts and empty[:1] == self._table.rows[:1] != []:
+            warn(f"{self._table.place_of(empty[0])}: the first row has no load, so it is the depot")
+            return self._placed[empty[0].number]
         return None
 
-    def _dated(self, order: Order, day: datetime.date | None, received: Moment) -> DatedOrder:
+    def read(self, depots: Collection[str]) -> list[DatedOrder]:
+        table, lines = self._table, OrderLines(self._table, self._columns)
+        if "order" not in self._columns and "order" not in self._conventions.columns:
+            warn(
+                f"{table.place}: no column names the orders, so they are numbered from 1; "
+                'if one does, set [columns] order = "..."'
+            )
+        for number, row in enumerate(table.rows, 1):
+            faults = len(table.faults)
+            table.check_width(row)
+            name = self._name(row, number)
+            location = self._location(row, name)
+            if location in depots and self._is_depot(row, name, location):
+                continue
+            dated = self._order(row, name, location)
+            if dated and len(table.faults) == faults:
+                lines.add(dated, row)
+            elif name:
+                lines.add_faulty(name, row)
+        table.raise_faults()
+        orders = lines.orders()
+        if not orders:
+            warn(f"{table.place}: no orders below the header")
+        if self._cells.unloading:
+            own_times = [dated.order.unloading for dated in orders if dated.order.unloading]
+            self._cells.unloading.doubt_hours(own_times, unusual=4, absurd=4)
+        return orders
+
+    def _needed(self, keys: Collection[str]) -> list[str]:
+        given, columns = self._conventions.columns, self._columns
+        needed = [
+            key for key, header in given.items() if header and key in keys and key not in _OPTIONAL
+        ]
+        if columns.keys() & AXES:
+            needed += AXES
+        elif "position" not in columns:
+            needed.append("location")
+        if not self._amounts and "pallets" not in given:
+            needed.append("pallets")
+        return list(dict.fromkeys(needed))
+
+    def _drop_footers(self) -> None:
+        rows = self._table.rows
+        end = next((row.number for row in reversed(rows) if len(_filled(row)) > 1), 0)
+        footers = {
+            row.number: label for row in rows if (label := self._footer(row, row.number > end))
+        }
+        if footers:
+            self._table.rows = [row for row in rows if row.number not in footers]
+            skipped = some(
+                [f"row {number}: skipped {label!r}" for number, label in footers.items()]
+            )
+            warn(f"{self._table.place}, {skipped}")
+
+    def _footer(self, row: Row, below_the_orders: bool) -> str | None:
+        """The label of a sum, which lacks an order or a location, or a remark that stands alone."""
+        name = row.at(self._columns.get("order"))
+        place = row.at(
+            self._columns.get(
+                "location", self._columns.get("latitude", self._columns.get("position"))
+            )
+        )
+        if name != "" and place not in ("", name):
+            return None
+        first, *others = map(as_text, _filled(row))
+        is_prose = below_the_orders and re.fullmatch(r"[^;|\t,]*\S\s+\S+\s+\S[^;|\t]*", first)
+        if not others and (first.startswith("# ") or is_prose):
+            return first
+        has_position = not is_blank(row.at(self._columns.get("latitude")))
+        is_place = place != "" and (has_position or self._places.knows(as_text(place)))
+        if is_place and (name != "" or "order" not in self._columns):
+            return None
+        return next((label for label in (first, as_text(place)) if is_sum(label)), None)
+
+    def _place_rows(self) -> dict[int, str | None]:
+        """The location of each row that gives a position; None if that is faulty."""
+        if not self._columns.keys() & _OPTIONAL:
+            return {}
+        table, column = self._table, self._columns.get("location")
+        positions, fixed = PositionCells(table, self._columns), set(self._places.positions)
+        placed: dict[int, str | None] = {}
+        for number, row in enumerate(table.rows, 1):
+            faults = len(table.faults)
+            if position := positions.read(row):
+                label = as_text(row.at(column)) or as_text(row.at(self._columns.get("order")))
+                place = self._places.locate if label in fixed else self._places.branch
+                try:
+                    placed[row.number] = place(as_name(label or str(number)), position)
+                except ValueError as error:
+                    table.fault(
+                        row, self._columns.get("order") if column is None else column, str(error)
+                    )
+            if len(table.faults) > faults:
+                placed[row.number] = None
+        return placed
+
+    def _name(self, row: Row, number: int) -> str | None:
+        column = self._columns.get("order")
+        try:
+            return str(number) if column is None else as_name(row.at(column))
+        except ValueError as error:
+            if not (
+                self._placed.get(row.number)
+                and self._is_empty(row)
+                and row.at(column) == ""
+                and folded(self._placed[row.number] or "") in DEPOT_NAMES
+            ):
+                self._table.fault(row, column, str(error))
+            return None
+
+    def _location(self, row: Row, name: str | None) -> str | None:
+        if row.number in self._placed:
+            return self._placed[row.number]
+        column = self._columns.get("location")
+        try:
+            return self._places.locate(as_name((name or "") if column is None else row.at(column)))
+        except ValueError as error:
+            self._table.fault(
+                row, self._columns.get("order") if column is None else column, str(error)
+            )
+            return None
+
+    def _is_empty(self, row: Row) -> bool:
+        return all(
+            re.fullmatch(r"|0([.,]0*)?", "" if is_blank(c) else as_text(c))
+            for c in map(row.at, self._amounts)
+        )
+
+    def _is_depot(self, row: Row, name: str | None, location: str | None) -> bool:
+        is_so_called = name == location or folded(name or "") in DEPOT_NAMES
+        if not (self._is_empty(row) and (is_so_called or row.number in self._placed)):
+            return False
+        written = self._cells.window(row)
+        if written and written.window[1:] != (0, 24):
+            warn(f"{self._table.place_of(row)}: the depot's hours are those of [site], not these")
+        return True
+
+    def _order(self, row: Row, name: str | None, location: str | None) -> DatedOrder | None:
+        cells = self._cells
+        values, written = cells.values(row), cells.window(row)
+        if self._amounts and all(is_blank(row.at(column)) for column in self._amounts):
+            shown = as_text(row.at(self._amounts[0]))
+            cause = f"{shown!r} is not a number" if shown else "it is empty"
+            self._table.fault(row, self._amounts[0], cause)
+        received, date = cells.moment(row, "received"), cells.moment(row, "date")
+        ready = cells.moment(row, "ready")
+        if not (name and location and written):
+            return None
+        if ready.hours is not None and not ready.date:
+            values["ready"] = self._clock.hours(ready.hours)
+        day, earliest, latest = written.window
+        try:
+            order = Order(name=name, location=location, earliest=earliest, latest=latest, **values)
+            order, ships = self._shipped(order, day or date.date, received)
+        except ValueError as error:
+            self._table.fault(row, None, str(error))
+            return None
+        return DatedOrder(order, ships, ready if ready.date else None)
+
+    def _shipped(
+        self, order: Order, day: datetime.date | None, received: Moment
+    ) -> tuple[Order, datetime.date | None]:
         if received.date is None:
             if received.hours is not None:
                 raise ValueError("received needs a date, not a time alone")
-            return DatedOrder(order, day)
-        ships = self._calendar.shipping_day(received.date, received.hours or 0.0)
+            return order, day
+        ships = self._conventions.calendar.shipping_day(received.date, received.hours or 0.0)
         if day is None or day >= ships:
-            return DatedOrder(order, day or ships)
-        log.warning("order %s is wanted on %s, but cannot ship before %s", order.name, day, ships)
+            return order, day or ships
+        warn(f"order {order.name} is wanted on {day}, but cannot ship before {ships}")
         earliest, latest = (
             max(0.0, hours - 24 * (ships - day).days) for hours in (order.earliest, order.latest)
         )
-        return DatedOrder(replace(order, earliest=earliest, latest=latest), ships)
-
-    def _field(self, row: Row, key: str, parse: Callable[[Cell], T]) -> T | None:
-        column = self._columns.get(key)
-        try:
-            return None if column is None else parse(row.at(column))
-        except ValueError as error:
-            self._table.fault(row, column, str(error))
-            return None
-
-    def _moment(self, row: Row, key: str, cell: Cell) -> Moment:
-        if is_blank(cell):
-            return _NO_TIME
-        key = key if key in self._columns else "window"
-        return self._field(row, key, lambda _: self._times.moment(cell)) or _NO_TIME
-
-    def _time_cells(self, row: Row) -> list[Cell]:
-        cells = [row.at(self._columns.get(key)) for key in _TIMES]
-        window = row.at(self._columns.get("window"))
-        if not is_blank(window):
-            cells[:2] = split_window(window)
-        return cells
-
-    def _new_name(self, cell: Cell, row: Row) -> str:
-        name = _name(cell)
-        if (first := self._first_row.setdefault(name, row.number)) != row.number:
-            raise ValueError(f"duplicate order {name!r}, first in row {first}")
-        return name
-
-    def _is_footer(self, row: Row, below_the_orders: bool) -> bool:
-        """A sum, which lacks an order or a location; or a remark that stands alone."""
-        first, *others = map(as_text, _filled(row))
-        place = row.at(self._columns.get("location", self._columns.get("latitude")))
-        incomplete = "" in (place, row.at(self._columns["order"]))
-        is_prose = below_the_orders and re.fullmatch(r"[^;|\t,]*\S\s+\S+\s+\S[^;|\t]*", first)
-        is_remark = not others and (first.startswith("# ") or is_prose)
-        if is_remark or (is_sum(first) and incomplete):
-            log.warning("%s, row %d: skipped %r", self._table.place, row.number, first)
-            return True
-        return False
+        return replace(order, earliest=earliest, latest=latest), ships
 
 
 def _filled(row: Row) -> list[Cell]:
     return [cell for cell in row.cells if cell != ""]
-
-
-def _name(cell: Cell) -> str:
-    name = as_text(cell)
-    if not 0 < len(name) <= MAX_NAME:
-        raise ValueError(f"it is longer than {MAX_NAME} characters" if name else "it is empty")
-    return name
-
-
-def _window(earliest: Moment, latest: Moment) -> tuple[datetime.date | None, float, float]:
-    """The day that the window names, if any, and its ends in hours from that day's midnight."""
-    day, opens = earliest.date or latest.date, earliest.hours or 0.0
-    closes = 24 * (opens // 24 + 1) if latest.hours is None else latest.hours
-    if earliest.date and latest.date:
-        days = (latest.date - earliest.date).days
-        # A workbook gives midnight as a date alone.
-        at_midnight = days > 0 and latest.hours is None and earliest.hours is not None
-        closes = 24 * days + (0.0 if at_midnight else closes)
-    elif opens < 24 and (closes == 0 or opens - closes >= 24 - LONGEST_NIGHT):
-        closes += 24
-        day = earliest.date or (latest.date and latest.date - datetime.timedelta(1))
-    if closes < opens:
-        raise ValueError(
-            "the window is reversed: latest is before earliest. "
-            "For the next morning add 24 hours, as in 33:00"
-        )
-    return day, opens, closes

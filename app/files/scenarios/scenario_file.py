@@ -1,76 +1,106 @@
 """A scenario's TOML file and the tables that it names."""
 
 import datetime
-import logging
-from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.order import Order
-from tara.coordinator.model.plan import Unserved
+from tara.coordinator.model.fleet import LAST_STOP
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import DIRECTIONS, GROUPS, Settings
-from tara.coordinator.model.site import Penalty, Site
-from tara.coordinator.model.travel import Travel
+from tara.coordinator.model.site import Penalty, Rules, Site
 from tara.files.latencies import with_logs_read
 from tara.files.scenarios.calendar import Calendar
+from tara.files.scenarios.conventions import FORMAT, LOADS, Conventions
+from tara.files.scenarios.day_clock import DayClock
+from tara.files.scenarios.depots import depot_among_orders, depot_before_orders, with_places_spelt
+from tara.files.scenarios.fleet import trucks_from_blocks, trucks_from_table
 from tara.files.scenarios.headers import FIELDS
+from tara.files.scenarios.legs import Legs, read_legs
 from tara.files.scenarios.locations import Places, Position
-from tara.files.scenarios.orders import DatedOrder, OrdersReader, open_orders
-from tara.files.scenarios.travel import Legs, read_legs
-from tara.files.toml import TomlFile, as_hours, expect, refuse_unknown
+from tara.files.scenarios.order_lines import pick_day
+from tara.files.scenarios.orders import OrdersReader, open_orders
+from tara.files.scenarios.travel import travel_in_use, whole_travel
+from tara.files.toml import TomlFile, expect, refuse_unknown
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
-from tara.tables.cells import folded, tidy
-from tara.tables.options import KM_PER_MILE, Reading, Units
+from tara.tables.cells import tidy
+from tara.tables.degrees import LIMITS
+from tara.tables.options import Reading, Units
+from tara.tables.remarks import gathering, warn
+from tara.tables.units import KM_PER_MILE
 
-log = logging.getLogger("tara.files")
-
-FORMAT = 1
-_DEPOT_NAMES = "depot", "deposito", "almacen", "bodega", "cedis", "warehouse", "dc"
-_FILES = "orders", "travel", "distances", "locations"
-_TABLES = "site", "trucks", "penalty", "columns", "units", "reading", "calendar", *GROUPS
+FILE_KEYS = "orders", "travel", "distances", "locations", "trucks"  # where the value is text
+_SECTIONS = "site", "rules", "penalty", "columns", "units", "reading", "calendar", *GROUPS
 
 
-def read_scenario(path: Path, date: datetime.date | None) -> Scenario:
-    file = TomlFile(path, FORMAT)
+def read_scenario(path: Path, date: datetime.date | None, text: str | None = None) -> Scenario:
+    """`text` stands in for a file that is yet to be written."""
+    with gathering() as remarks:
+        file = TomlFile(path, FORMAT, text)
+        parts = _read(file, date)
+        with file.within():
+            return Scenario(**parts, warnings=tuple(remarks.warnings))
+
+
+def _read(file: TomlFile, date: datetime.date | None) -> dict[str, Any]:
     with file.within():
-        refuse_unknown(file.data, ("name", "depot", "date", *_FILES, *_TABLES))
-        paths = {key: _path(file, key) for key in _FILES if key in file.data}
-        if "orders" not in paths:
-            raise InputError('no orders; add a line such as orders = "orders.csv"')
-        default_name = path.resolve().parent.name if path.stem == "scenario" else path.stem
-        name = expect(file.data.get("name", default_name), str, "name", "text")
+        refuse_unknown(file.data, ("name", "depot", "date", *FILE_KEYS, *_SECTIONS))
+        paths, name = _paths(file), _name(file)
         date = date or as_date(file.data.get("date"))
-    reading = file.build(Reading, "reading", file.table("reading"))
-    units = file.build(Units, "units", file.table("units"))
-    calendar = file.build(Calendar, "calendar", file.table("calendar"))
+    conventions, settings = _conventions(file), _settings(file)
     penalty = file.build(Penalty, "penalty", file.table("penalty"))
-    columns, settings = _columns(file), _settings(file)
+    rules = file.build(Rules, "rules", file.table("rules"))
 
     legs: dict[str, Legs] = {}
     for role in ("travel", "distances"):
         if role in paths:
-            legs |= read_legs(paths[role], role, reading, units, columns)
-    tabled = next(iter(legs.values())).names if legs else None
-    places = Places(tabled)
+            legs |= read_legs(paths[role], role, conventions)
+    places = Places(next(iter(legs.values())).matrix.names if legs else None)
     if "locations" in paths:
-        places.read_positions(paths["locations"], reading, columns)
-    site, trucks, depot_position = _site_and_trucks(file, _distance_unit(units, legs))
-    depot = _depot(file, places, tabled, depot_position)
-    table = open_orders(paths["orders"], reading, columns)
-    dated = OrdersReader(table, reading, units, calendar, columns, places).read()
-    date, orders, other_days = _pick_day(dated, date, table.place)
-    travel = _travel([depot, *(order.location for order in orders)], legs, places)
+        places.read_positions(paths["locations"], conventions)
+    unit = legs["distances"].distance_unit if "distances" in legs else None
+    site, position = _site(file, conventions.units.distance or unit or "miles")
+    clock = DayClock(site)
+    if "trucks" in paths:
+        trucks = trucks_from_table(paths["trucks"], conventions, clock)
+    else:
+        trucks = trucks_from_blocks(file, clock)
+
+    depot = depot_before_orders(file, places, position)
+    table = open_orders(paths["orders"], conventions)
+    reader = OrdersReader(table, conventions, places, clock, trucks)
+    depot = depot or depot_among_orders(file, places, reader)
+    trucks = [
+        with_places_spelt(kind, places, str(paths.get("trucks", file.path))) for kind in trucks
+    ]
+    ends = (place for kind in trucks for place in (kind.depot, kind.finish))
+    bases = dict.fromkeys([depot, *(place for place in ends if place and place != LAST_STOP)])
+    date, orders, other_days = pick_day(reader.read(bases), date, clock, table.place)
+    for key in LOADS:
+        has_limit = any(getattr(kind, f"max_{key}") for kind in trucks)
+        if not has_limit and any(getattr(order, key) for order in orders):
+            warn(f"{table.place}: orders have a {key}, but no truck has a max_{key} to limit it")
+
+    travel = travel_in_use([depot, *(order.location for order in orders), *bases], legs, places)
     if travel.coordinates is not None:
-        places.warn_if_far(depot, travel.locations, str(paths.get("locations", table.place)))
-    with file.within():
-        return Scenario(
-            name=name, orders=orders, travel=travel, depot=depot, trucks=trucks, site=site,
-            penalty=penalty, settings=settings, date=date, other_days=other_days,
-            csv_separator=";" if table.separator == ";" else ",",
-        )  # fmt: skip
+        places.warn_of_doubts(depot, travel.locations, str(paths.get("locations", table.place)))
+    return {
+        "name": name,
+        "date": date,
+        "orders": orders,
+        "other_days": other_days,
+        "travel": travel,
+        "whole_travel": whole_travel(travel, legs, places),
+        "depot": depot,
+        "trucks": trucks,
+        "site": site,
+        "rules": rules,
+        "penalty": penalty,
+        "settings": settings,
+        "csv_separator": ";" if table.separator == ";" else ",",
+        "conventions": conventions,
+    }
 
 
 def as_date(value: object) -> datetime.date | None:
@@ -84,16 +114,40 @@ def as_date(value: object) -> datetime.date | None:
         raise InputError(f"date must be written YYYY-MM-DD, not {value!r}", "date") from None
 
 
-def _path(file: TomlFile, key: str) -> Path:
-    name = expect(file.data[key], str, key, "a file's name")
-    return file.path.parent / name.replace("\\", "/")
+def _name(file: TomlFile) -> str:
+    usual = file.path.resolve().parent.name if file.path.stem == "scenario" else file.path.stem
+    return expect(file.data.get("name", usual), str, "name", "text")
 
 
-def _columns(file: TomlFile) -> dict[str, str]:
+def _paths(file: TomlFile) -> dict[str, Path]:
+    if "orders" not in file.data:
+        raise InputError('no orders; add a line such as orders = "orders.csv"')
+    names = {key: file.data[key] for key in FILE_KEYS if key in file.data}
+    return {
+        key: file.path.parent / expect(name, str, key, "a file's name").replace("\\", "/")
+        for key, name in names.items()
+        if key != "trucks" or isinstance(name, str)
+    }
+
+
+def _conventions(file: TomlFile) -> Conventions:
     columns = file.table("columns")
     with file.within("columns"):
-        refuse_unknown(columns, FIELDS)
-        return {key: tidy(expect(name, str, key, "a header")) for key, name in columns.items()}
+        refuse_unknown(columns, (*FIELDS, "notes"))
+        notes = columns.pop("notes", [])
+        notes = notes if isinstance(notes, list) else [notes]
+        notes = [tidy(expect(note, str, "notes", "a list of headers")) for note in notes]
+        columns = {key: tidy(expect(name, str, key, "a header")) for key, name in columns.items()}
+    return Conventions(
+        format=file.format,
+        reading=file.build(Reading, "reading", file.table("reading")),
+        units=file.build(Units, "units", file.table("units")),
+        calendar=file.build(
+            Calendar, "calendar", file.with_hours("calendar", file.table("calendar"))
+        ),
+        columns=columns,
+        notes=tuple(notes),
+    )
 
 
 def _settings(file: TomlFile) -> Settings:
@@ -111,98 +165,26 @@ def _settings(file: TomlFile) -> Settings:
     return settings
 
 
-def _distance_unit(units: Units, legs: dict[str, Legs]) -> str:
-    named = legs["distances"].distance_unit if "distances" in legs else None
-    if named and units.distance and named != units.distance:
-        place = legs["distances"].place
-        raise InputError(f"{place}: the header says {named}, but [units] says {units.distance}")
-    return units.distance or named or "miles"
-
-
-def _site_and_trucks(file: TomlFile, unit: str) -> tuple[Site, list[TruckType], Position | None]:
+def _site(file: TomlFile, unit: str) -> tuple[Site, Position | None]:
+    """With the depot's position, if it is given."""
     # The defaults are the paper's, which are in miles.
-    per_mile = KM_PER_MILE if unit == "km" else 1.0
-    values: dict[str, Any] = {"speed": Site.speed * per_mile} | file.table("site")
+    values: dict[str, Any] = {"speed": Site.speed * (KM_PER_MILE if unit == "km" else 1.0)}
+    values |= file.with_hours("site", file.table("site"))
     position = None
     with file.within("site"):
         if "distance_unit" in values:
             raise InputError("the unit is set as [units] distance", "distance_unit")
-        if values.keys() & {"latitude", "longitude"}:
+        if values.keys() & LIMITS:
             latitude, longitude = (
                 Rule(float, "", least=-limit, most=limit).checked(key, values.pop(key, None))
-                for key, limit in (("latitude", 90), ("longitude", 180))
+                for key, limit in LIMITS.items()
             )
             position = latitude, longitude
-        opens, closes = (
-            Rule(float, "").checked(key, as_hours(key, values.get(key, getattr(Site, key))))
-            for key in ("opens", "closes")
-        )
+    opens, closes = values.get("opens", Site.opens), values.get("closes", Site.closes)
+    customers = values.pop("customers_open", None), values.pop("customers_close", None)
     # A depot that closes at 02:00 closes the night after it opens.
-    hours = {"opens": opens, "closes": closes + 24 * (closes <= opens)}
-    site = file.build(Site, "site", values | hours | {"distance_unit": unit})
-    entries = file.data.get("trucks", {})
-    trucks = []
-    for nth, entry in enumerate(entries if isinstance(entries, list) else [entries]):
-        with file.within():
-            entry = expect(entry, dict, "trucks", "tables, each headed [[trucks]]")
-        defaults = {"name": f"T{nth + 1}" if nth else "T"}
-        defaults_by_unit = {"distance_cost": TruckType.distance_cost / per_mile}
-        trucks.append(file.build(TruckType, "trucks", defaults | defaults_by_unit | entry, nth))
-    return site, trucks, position
-
-
-def _depot(
-    file: TomlFile, places: Places, tabled: list[str] | None, position: Position | None
-) -> str:
-    with file.within():
-        if tabled is None and position is None and not places.positions:
-            raise InputError(
-                "no way to tell travel times; name a travel table, or give the orders "
-                "latitude and longitude and the depot's in [site]"
-            )
-        if "depot" in file.data or (position and not tabled):
-            given = file.data.get("depot", "depot")
-        else:
-            given = _likely_depot(tabled or list(places.positions), file.path)
-        name = str(given) if type(given) is int else expect(given, str, "depot", "a location")
-        try:
-            return places.locate(tidy(name), position)
-        except ValueError as error:
-            raise InputError(f"depot: {error}", "depot") from error
-
-
-def _likely_depot(locations: list[str], path: Path) -> str:
-    named = [name for name in locations if folded(name) in _DEPOT_NAMES]
-    if len(named) == 1:
-        return named[0]
-    log.warning('%s names no depot, so it is the first location: depot = "%s"', path, locations[0])
-    return locations[0]
-
-
-def _pick_day(
-    dated: list[DatedOrder], date: datetime.date | None, place: str
-) -> tuple[datetime.date | None, list[Order], list[Unserved]]:
-    days = Counter(entry.ships for entry in dated if entry.ships)
-    listed = ", ".join(f"{day} ({count})" for day, count in sorted(days.items())[:10])
-    if date is None and days:
-        date = min(days)
-        if len(days) > 1:
-            log.warning("%s has orders for %s; planning the first. See --date", place, listed)
-    orders = [entry.order for entry in dated if entry.ships in (None, date)]
-    if not orders:
-        log.warning("%s has no order for %s, only for %s", place, date, listed)
-    others = [entry for entry in dated if entry.ships not in (None, date)]
-    return date, orders, [Unserved(entry.order.name, f"ships on {entry.ships}") for entry in others]
-
-
-def _travel(used: list[str], legs: dict[str, Legs], places: Places) -> Travel:
-    """Between the locations in use; the rest of a large table is let go."""
-    names = list(dict.fromkeys(used))
-    hours, distances = (
-        legs[kind].between(names) if kind in legs else None for kind in ("travel", "distances")
-    )
-    unplaced = [name for name in names if name not in places.positions]
-    if unplaced and places.positions:
-        log.warning("no route map: location %r has no coordinates", unplaced[0])
-    coordinates = None if unplaced else [places.positions[name] for name in names]
-    return Travel(names, hours, distances=distances, coordinates=coordinates)
+    values |= {"closes": closes + 24 * (closes <= opens), "distance_unit": unit}
+    site = file.build(Site, "site", values)
+    first, last = DayClock(site).span(*customers)
+    with file.within("site"):
+        return replace(site, customers_open=first, customers_close=last), position

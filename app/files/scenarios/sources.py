@@ -41,6 +41,6 @@ def load_scenario(
         from tara.files.scenarios.instances import read_benchmark
 
         return read_benchmark(path, rounding)
-    if rounding != "exact":
+    if rounding.lower() != "exact":
         raise InputError(f"{path}: rounding {rounding!r} is for benchmark files only")
     return read_scenario(path, as_date(date))

@@ -1,7 +1,6 @@
 """Files as people save them: each must read like the clean one, or name its fault."""
 
 import datetime as dt
-import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -104,7 +103,7 @@ def test_layouts(orders):
 
 def test_a_column_map_and_the_warning_that_leads_to_it(caplog):
     orders = "Nota,location,pallets,Abre,latest\nA,X,10,08:00,10:00\nB,Y,5,,"
-    assert "[columns] order" in fault(orders)
+    assert "[columns] order" in load(orders).warnings[-1]
     load(orders, more='[columns]\norder = "nota"')
     assert "'Abre' went unread" in caplog.text
     assert load(orders, more='[columns]\norder = "nota"\nearliest = "Abre"').orders == load().orders
@@ -208,7 +207,6 @@ def test_all_bad_rows_are_reported_at_once():
     ("orders", "words"),
     [
         ("", "empty"),
-        (HEAD, "no orders"),
         ("a,b\n1,2", "found no header"),
         (b"\x89PNG\0\1\2\xff" * 9, "not a text"),
         (HEAD + 'A,X,1,,\n"B,X,1,,\nC,X,1,,', "row 3: a quote is opened"),
@@ -216,7 +214,7 @@ def test_all_bad_rows_are_reported_at_once():
         ("order,pedido,location,pallets\nA,B,X,1", "could each be order"),
         (HEAD + "A,X,1,,\n" * 500_000, "limit of 200,000 rows"),
     ],
-    ids=range(8),
+    ids=range(7),
 )
 def test_files_that_cannot_be_read(orders, words):
     assert words in fault(orders)
@@ -228,8 +226,9 @@ def test_huge_files_are_refused_unread():
         file.truncate(2**30)
     with pytest.raises(tara.InputError, match="limit of 64 MB"):
         tara.load("scenario.toml")
-    with zipfile.ZipFile("orders.csv", "w") as book:
-        book.writestr("xl/worksheets/sheet1.xml", '<dimension ref="A1:XFD1048576"/>')
+    book = openpyxl.Workbook()
+    book.active["XFD1048576"] = 1
+    book.save("orders.csv")
     with pytest.raises(tara.InputError, match="XFD1048576"):
         tara.load("scenario.toml")
 
@@ -267,7 +266,7 @@ def test_travel_layouts(travel, more):
             "row 3, column 'Y': a hole: no value from X to Y",
         ),
         (TRAVEL.replace("Y,1.5", "Y,-1.5"), "row 4, column 'D': -1.5 is negative"),
-        (TRAVEL.replace("Y,1.5", "Y,NaN"), "'NaN' is not a number"),
+        (TRAVEL.replace("Y,1.5", "Y,far"), "'far' is not a number"),
         (TRAVEL.replace("Y,1.5,0.25,0\n", ""), "has no row"),
         (TRAVEL + "X,1,1,1", "also row 3"),
         ("from,to,hours\nD,X,1\nD,Y,1", "X to Y"),
@@ -377,7 +376,8 @@ def test_the_calendar_lists_orders_of_other_days(date, more, names):
         ("[control]\ndelay = 1", "belongs under [network]"),
         ('[control]\nlaw = "evil.py:f"', "may not name code"),
         ('depot = "Q"', "line 3: depot: unknown location 'Q'"),
-        ("format = 2", "format 2"),
+        ("format = 3", "format 3"),
+        ('format = "1"', "line 3: format is a number, so write format = 1 without quotes"),
         ("site = 3", "must be a table"),
         ("[site", "not valid TOML"),
     ],
@@ -462,7 +462,7 @@ def test_units_in_travel_headers():
         ({"orders": "order,location,pallets,unloading (min)\nA,X,1,30:00"}, "ambiguous"),
         ({"more": '[columns]\nunloading = "Dwel"'}, "no column for unloading"),
         ({"more": "[site]\ncloses = 1800"}, "would be hours"),
-        ({"travel": "from,to,distance (m)\nD,X,36000"}, "km or miles"),
+        ({"travel": "from,to,distance (M)\nD,X,36"}, "metres or miles"),
     ],
 )
 def test_what_could_be_misread_is_refused(given, words):

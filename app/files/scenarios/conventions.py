@@ -1,0 +1,50 @@
+"""How one scenario's tables are read. The scenario keeps this, so that its events read alike."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from tara.coordinator.model.order import AMOUNTS
+from tara.files.scenarios.calendar import Calendar
+from tara.tables.cells import Cell, Numbers
+from tara.tables.options import Reading, Units
+from tara.tables.quantities import Quantities
+from tara.tables.table import Table
+from tara.tables.units import VOLUME, WEIGHT
+
+FORMAT = 2
+LOADS = dict(zip(AMOUNTS[1:], (WEIGHT, VOLUME), strict=True))
+
+
+@dataclass(frozen=True)
+class Conventions:
+    format: int = FORMAT
+    reading: Reading = field(default_factory=Reading)
+    units: Units = field(default_factory=Units)
+    calendar: Calendar = field(default_factory=Calendar)
+    columns: Mapping[str, str] = field(default_factory=dict)  # "" where a table has none
+    notes: tuple[str, ...] = ()  # headers of columns that are only text
+    seen_units: dict[str, str] = field(default_factory=dict)  # the first that a table named
+    seen_headers: dict[str, str] = field(default_factory=dict)  # of the orders
+
+    def numbers(self, table: Table, columns: list[int | None]) -> Numbers:
+        cells = (cell for column in columns for cell in table.column(column))
+        return Numbers(cells, self.reading.decimal, table.separator)
+
+    def loads(self, table: Table, column: int, key: str, numbers: Numbers) -> "LoadColumn":
+        """A column of weights or volumes. All are held in the set unit, or the first one seen."""
+        setting = getattr(self.units, key)
+        reader = Quantities(
+            table, column, table.column(column), numbers, LOADS[key], key=key, setting=setting
+        )
+        if unit := setting or reader.unit or reader.in_cells:
+            self.seen_units.setdefault(key, unit)
+        return LoadColumn(reader, self.seen_units.get(key))
+
+
+@dataclass(frozen=True)
+class LoadColumn:
+    reader: Quantities
+    unit: str | None
+
+    def __call__(self, cell: Cell) -> float:
+        return self.reader.value(cell, self.unit)

@@ -1,0 +1,108 @@
+"""Columns that no rule reads. They are harmless, unless one holds a rule under another name."""
+
+import datetime
+import re
+from collections.abc import Collection, Mapping
+from itertools import islice
+
+from tara.files.scenarios.headers import Headers, header_words
+from tara.files.scenarios.vocabulary import NEWER_ORDERS
+from tara.tables.cells import Cell, as_text, folded, is_blank
+from tara.tables.remarks import Answer, ask, either, some, warn
+from tara.tables.table import Table
+
+_PLAINLY_TEXT = re.compile(
+    r"\b(address|street|city|town|state|country|zip|post ?code|postal|phone|telephone|tel|mobile|"
+    r"e ?mail|contact|notes?|comments?|remarks?|instructions?|customer|client|name|sku|item|"
+    r"product|description|id|driver|direccion|telefono|notas|observaciones|cliente)\b"
+)
+_WINDOW = re.compile(r"\b(window|tw|slot|deadline|due|earliest|latest|ventana|horario|eta)\b")
+_AMOUNT = re.compile(
+    r"\b(pallets?|qty|quantity|amount|demand|load|weight|kgs?|lbs?|tonnes|volume|m3|cbm|units|boxes|"
+    r"cases|cartons|packages|parcels|pieces|peso|cantidad|menge|gewicht)\b"
+)
+_CLOCK = re.compile(r"\d:\d\d|\d ?[ap]m\b|^\d\d?h\d*\b")
+_SAMPLE = 200
+
+
+def unread_columns(table: Table, read: Collection[int]) -> dict[int, str]:
+    """Their headings. A column with values and no header goes by its number."""
+    return {
+        k: as_text(cell) or f"column {k + 1}"
+        for k, cell in enumerate(table.header.cells)
+        if k not in read and (cell != "" or any(row.at(k) != "" for row in table.rows))
+    }
+
+
+def warn_of_unread(table: Table, read: Collection[int]) -> None:
+    headings = unread_columns(table, read).values()
+    _warn(table, [heading for heading in headings if not _is_plainly_text(heading)])
+
+
+def warn_of_notes(table: Table, notes: Mapping[int, str], headers: Headers) -> None:
+    """For a table of orders, whose unread columns travel as notes."""
+    others, declared = [], {folded(heading) for heading in headers.notes}
+    dormant = [key for key in NEWER_ORDERS if key not in headers.keys]
+    for column, heading in notes.items():
+        cells = _sample(table, column)
+        if folded(heading) in declared or not cells:
+            continue
+        if key := next((key for key in dormant if headers.rank(heading, key) is not None), None):
+            warn(
+                f"{table.place}: {heading!r} went unread, and the plan ignores it; "
+                f'to switch it on, set format = 2, or [columns] {key} = "{heading}"'
+            )
+        elif suspicion := _looks_like(heading, cells):
+            _call_out(table, heading, *suspicion)
+        elif not _is_plainly_text(heading):
+            others.append(heading)
+    _warn(table, others)
+
+
+def looks_like_times(table: Table, column: int) -> bool:
+    """Whether most cells begin with a digit or show a clock time, as no place's name does."""
+    cells = [folded(cell) for cell in _sample(table, column)]
+    timely = [c for c in cells if re.fullmatch(r"[\d .,/-]+", c) or _CLOCK.search(c)]
+    return 2 * len(timely) >= len(cells)
+
+
+def _sample(table: Table, column: int) -> list[Cell]:
+    return list(
+        islice((row.at(column) for row in table.rows if not is_blank(row.at(column))), _SAMPLE)
+    )
+
+
+def _is_plainly_text(heading: str) -> bool:
+    return bool(_PLAINLY_TEXT.search(" ".join(header_words(heading))))
+
+
+def _looks_like(heading: str, cells: list[Cell]) -> tuple[str, tuple[str, ...]] | None:
+    words = " ".join(header_words(heading))
+    clocks = sum(
+        isinstance(cell, datetime.time)
+        or (len(as_text(cell)) < 30 and bool(_CLOCK.search(folded(cell))))
+        for cell in cells
+    )
+    if _WINDOW.search(words) or 2 * clocks > len(cells):
+        return "a time window", ("earliest", "latest", "window")
+    if _AMOUNT.search(words):
+        return "an amount", ("pallets", "weight", "volume")
+    return None
+
+
+def _call_out(table: Table, heading: str, kind: str, keys: tuple[str, ...]) -> None:
+    cause = f"{table.place}: {heading!r} went unread, but LOOKS LIKE {kind.upper()}"
+    answers = {key: Answer("columns", key, heading) for key in keys}
+    ask(f"unread.{heading}", cause, answers | {"note": Answer("columns", "notes", [heading])})
+    warn(
+        f'{cause}, which the plan ignores; set [columns] {either(keys)} = "{heading}", '
+        f'or notes = ["{heading}"] if it is only text'
+    )
+
+
+def _warn(table: Table, headings: list[str]) -> None:
+    if headings:
+        warn(
+            f"{table.place}: {some([repr(heading) for heading in headings], 12)} went unread; "
+            "if one matters, name it in the scenario's [columns]"
+        )
