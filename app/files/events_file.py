@@ -1,0 +1,303 @@
+"""Events: from a table like the orders' own, or from JSON objects with its columns as keys."""
+
+import datetime
+import difflib
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tara.coordinator.day.events import NEEDS, Event
+from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
+from tara.files.scenarios.conventions import Conventions
+from tara.files.scenarios.day_clock import DayClock
+from tara.files.scenarios.headers import Headers
+from tara.files.scenarios.locations import Places, PositionCells
+from tara.files.scenarios.names import Names, as_name
+from tara.files.scenarios.order_cells import NO_TIME, OrderCells
+from tara.files.scenarios.order_columns import AXES, ENDS, find_order_columns
+from tara.files.scenarios.vocabulary import EVENTS, NEWER_ORDERS, ORDERS
+from tara.protocol.errors import InputError
+from tara.protocol.fields import Rule
+from tara.tables.cells import Cell, Numbers, as_text, folded, is_blank, tidy
+from tara.tables.quantities import Durations
+from tara.tables.remarks import gathering
+from tara.tables.table import Row, Table, read_table
+from tara.tables.times import Moment, Times
+
+_KEYS = *EVENTS, *NEWER_ORDERS, *ORDERS
+_KIND = Rule(str, "", choices=tuple(NEEDS))
+_MOST_FIELDS = 200
+_PLAINLY_HOURS = 100  # from here on a number is 1430, or a count of minutes or seconds
+
+
+def read_events(path: Path | str, scenario: Scenario) -> list[Event]:
+    """Every row has `at` or `round`, and they do not go back."""
+    conventions = _conventions(scenario)
+    headers = _headers(conventions)
+
+    def is_header(rows: Sequence[Row]) -> bool:
+        return all(headers.named_in(rows[0], keys) for keys in (["event"], ["at", "round"]))
+
+    wanted = "event, and at or round"
+    with gathering():
+        table = read_table(Path(path), "events", conventions.reading, is_header, wanted, MAX_ORDERS)
+        reader = _EventsReader(table, scenario, conventions)
+        timed = [(row, event) for row in table.rows if (event := reader.event(row))]
+    before = None
+    for row, event in timed:
+        if (event.at is None) == (event.round is None):
+            table.fault(row, None, "an event needs either at or round")
+        elif before and _moment(event) < _moment(before[1]):
+            cause = f"out of order: this event is earlier than that of row {before[0].number}"
+            table.fault(row, None, cause)
+        else:
+            before = row, event
+    table.raise_faults()
+    return [event for _, event in timed]
+
+
+def events_from_records(
+    records: Sequence[Mapping[str, Any]], scenario: Scenario, place: str = "event"
+) -> list[Event]:
+    """A time that is a JSON number is hours, as in a plan. An error's `key` is the field."""
+    events = []
+    for number, record in enumerate(records, 1):
+        where = f"{place} {number}" if len(records) > 1 else place
+        with gathering(quiet=True):
+            events.append(_record_event(record, scenario, where))
+    return events
+
+
+def parse_time(text: str, scenario: Scenario) -> float:
+    """Hours of the scenario's day for 10:30, 10.5 or a date with a time."""
+    cell, clock = tidy(str(text)), DayClock(scenario.site, scenario.clock_times)
+    reading = replace(_conventions(scenario).reading, times=None)
+    # Beside a whole hour, 0.5 is not taken for half of a day.
+    times = Times("", [cell, "12"], Numbers((), ".", ""), reading)
+    try:
+        with gathering(quiet=True):
+            moment = times.moment(cell, None if scenario.clock_times else "hours")
+        return _hours_of_day(moment, scenario.date or clock.day_of(moment), clock)
+    except ValueError as error:
+        cause = str(error).partition("; set [reading] times")
+        raise InputError(
+            cause[0] + ("; write a time such as 10:30" if cause[1] else ""), "at"
+        ) from None
+
+
+def _moment(event: Event) -> float:
+    return event.at or event.round or 0
+
+
+def _hours_of_day(moment: Moment, day: datetime.date | None, clock: DayClock) -> float:
+    if moment.hours is None and moment.date == day:
+        raise ValueError(f"{moment.date} has no time of day")
+    if (hours := clock.on(day, moment)) < 0:
+        raise ValueError(f"{moment.date} is before the day that is planned, {day}")
+    return hours
+
+
+def _conventions(scenario: Scenario) -> Conventions:
+    """A copy, since reading a table adds to what has been seen."""
+    known = scenario.conventions
+    if not isinstance(known, Conventions):
+        return Conventions()
+    return replace(known, seen_units=dict(known.seen_units))
+
+
+def _headers(conventions: Conventions) -> Headers:
+    """What the orders table calls a column, it is called here too, unless events need the word."""
+    aliases = {
+        key: header
+        for key, header in conventions.seen_headers.items()
+        if list(conventions.seen_headers.values()).count(header) == 1
+        and folded(header) not in EVENTS
+    }
+    return Headers(_KEYS, aliases=aliases, notes=conventions.notes)
+
+
+class _EventsReader:
+    def __init__(self, table: Table, scenario: Scenario, conventions: Conventions) -> None:
+        self._table, self._scenario = table, scenario
+        self._clock = DayClock(scenario.site, scenario.clock_times)
+        self._day = scenario.date
+        self._places = _places(scenario)
+        headers = _headers(conventions)
+        self._columns = find_order_columns(table, headers, self._places, format=2)
+        if len(self._columns.keys() & AXES) == 1:
+            missing = next(axis for axis in AXES if axis not in self._columns)
+            raise InputError(f"{table.place}: {missing} is missing", missing)
+        self._cells = OrderCells(
+            table, self._columns, headers, conventions, self._clock, scenario.trucks
+        )
+        self._positions = PositionCells(table, self._columns)
+        self._trucks = Names("truck", scenario.fleet)
+        self._notes: dict[str, dict[str, str]] = {}  # of the orders that events have named
+        if (column := self._columns.get("hours")) is not None:
+            cells = table.column(column)
+            self._delays = Durations(table, column, cells, self._cells.numbers, key="hours")
+
+    def event(self, row: Row, **settled: Any) -> Event | None:
+        """`settled` are values that need no reading."""
+        table, faults = self._table, len(self._table.faults)
+        table.check_width(row)
+        values: dict[str, Any] = {}
+        parsers: dict[str, Callable[[Cell], Any]] = {
+            "event": lambda cell: _KIND.checked("event", as_text(cell)),
+            "at": lambda _: self._at(row),
+            "round": self._cells.numbers.amount,
+            "order": as_name,
+            "truck": self._trucks.spelling,
+            "hours": lambda cell: self._delays.hours(cell),
+        }
+        for key, parse in parsers.items():
+            needed = key in ("event", "at", "round", *NEEDS.get(values.get("event", ""), ()))
+            cell = row.at(self._columns.get(key))
+            if (
+                needed
+                and key not in settled
+                and (cell != "" if key == "order" else not is_blank(cell))
+            ):
+                with table.noting_faults(row, self._columns[key]):
+                    values[key] = parse(cell)
+        if values.get("event") == "order" and "order" in values:
+            values |= self._order_values(row, values["order"])
+        if len(table.faults) > faults:
+            return None
+        try:
+            if "event" not in values:
+                raise InputError(f"event is missing; choose from {', '.join(NEEDS)}", "event")
+            return Event(**values | settled, place=table.place_of(row))
+        except InputError as error:
+            table.fault(row, self._columns.get(error.key or ""), str(error), error.key)
+            return None
+
+    def _at(self, row: Row) -> float | None:
+        if (moment := self._cells.moment(row, "at")) == NO_TIME:
+            return None
+        self._day = self._day or self._clock.day_of(moment)
+        return _hours_of_day(moment, self._day, self._clock)
+
+    def _order_values(self, row: Row, name: str) -> dict[str, Any]:
+        values, known = self._cells.values(row), self._scenario.by_name.get(name)
+        is_new = known is None and name not in self._notes
+        notes = self._notes.setdefault(name, dict(known.notes) if known else {})
+        if "notes" in values:
+            notes.update(values["notes"])
+            values["notes"] = tuple(notes.items())
+        if (ready := self._cells.moment(row, "ready")) != NO_TIME:
+            values["ready"] = max(0.0, self._clock.on(self._day, ready))
+        return (
+            values | self._window(row, is_new) | self._place(row, known.location if known else name)
+        )
+
+    def _window(self, row: Row, is_new: bool) -> dict[str, float]:
+        if not (written := self._cells.window(row)):
+            return {}
+        day, *hours = written.window
+        day = day or self._cells.moment(row, "date").date
+        if day and self._day and day != self._day:
+            self._table.fault(
+                row, None, f"the order is for {day}, but the day is {self._day}", "date"
+            )
+        ends = dict(zip(ENDS, hours, strict=True))
+        whole = is_new and written.ends and self._clock.night
+        return {key: ends[key] for key in (ENDS if whole else written.ends)}
+
+    def _place(self, row: Row, otherwise: str) -> dict[str, Any]:
+        """An unknown location is left for the day to judge, which may have learnt it since."""
+        column, position = self._columns.get("location"), self._positions.read(row)
+        if row.at(column) == "" and not position:
+            return {}
+        with self._table.noting_faults(row, column):
+            name = as_name(row.at(column) if row.at(column) != "" else otherwise)
+            if position and self._places.tabled is None:
+                name = self._places.branch(name, position)
+                return {"location": name, **dict(zip(AXES, position, strict=True))}
+            return {"location": self._places.spelt(name) or name}
+        return {}
+
+
+def _places(scenario: Scenario) -> Places:
+    parts = [travel for travel in (scenario.whole_travel, scenario.travel) if travel]
+    if scenario.travel.hours is not None or scenario.travel.distances is not None:
+        return Places([name for travel in parts for name in travel.locations])
+    positions = {
+        name: (latitude, longitude)
+        for travel in parts
+        if travel.coordinates is not None
+        for name, (latitude, longitude) in zip(
+            travel.locations, travel.coordinates.tolist(), strict=True
+        )
+    }
+    return Places(None, positions)
+
+
+class _Record(Table):
+    """A JSON object as a table of one row."""
+
+    column_word = "field"
+
+    def place_of(self, row: Row) -> str:
+        return self.place
+
+
+def _record_event(record: object, scenario: Scenario, place: str) -> Event:
+    if not isinstance(record, Mapping) or len(record) > _MOST_FIELDS:
+        raise InputError(
+            f'{place}: an event is an object such as {{"event": "cancel", "order": "A"}}'
+        )
+    conventions = _conventions(scenario)
+    headers = _headers(conventions)
+    settled: dict[str, Any] = {}
+    cells: dict[str, Cell] = {}
+    for key, value in record.items():
+        _refuse_if_misspelt(key, headers, place)
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        if is_number and key == "at" and (value < _PLAINLY_HOURS or not scenario.clock_times):
+            settled[key] = value
+        elif key == "needs" and value == []:
+            settled[key] = ()
+        elif key == "notes" and isinstance(value, Mapping):
+            cells |= {str(name): _cell(text, key, place) for name, text in value.items()}
+            conventions = replace(conventions, notes=(*conventions.notes, *map(str, value)))
+        elif (
+            is_number
+            and key in (*ENDS, "ready")
+            and scenario.clock_times
+            and 0 <= value < _PLAINLY_HOURS
+        ):
+            cells[key] = datetime.timedelta(hours=value)
+        else:
+            cells[key] = _cell(value, key, place)
+    row = Row(1, list(cells.values()))
+    table = _Record(place, Row(0, list(cells)), [row], ",")
+    event = _EventsReader(table, scenario, conventions).event(row, **settled)
+    if event is None:
+        raise InputError("\n".join(table.faults), table.first_faulty)
+    return event
+
+
+def _cell(value: object, key: str, place: str) -> Cell:
+    if value is None or isinstance(value, str):
+        return tidy(value or "")
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, int):
+        return str(value)  # a long code would not survive as a float
+    if isinstance(value, float) and math.isfinite(value):
+        return value
+    if isinstance(value, list | tuple) and all(
+        isinstance(item, str | int | float) for item in value
+    ):
+        return (" to " if key == "window" else ", ").join(map(str, value))
+    raise InputError(f"{place}, field {key!r}: it must be a number or text", key)
+
+
+def _refuse_if_misspelt(key: str, headers: Headers, place: str) -> None:
+    """Any other field is a note for the driver."""
+    if all(headers.rank(key, known) is None for known in _KEYS) and key not in headers.notes:
+        for close in difflib.get_close_matches(folded(key), _KEYS, n=1, cutoff=0.8):
+            raise InputError(f"{place}: unknown field {key!r}; did you mean {close!r}?", key)
