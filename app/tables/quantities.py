@@ -1,6 +1,7 @@
 """Columns of durations, distances or loads, whose unit may stand anywhere or nowhere."""
 
 import re
+import statistics
 from collections.abc import Collection, Sequence
 
 from tara.protocol.errors import InputError
@@ -106,7 +107,13 @@ class Durations(Quantities):
             if 2 * len(long) > len(values):
                 verdict = "are too long for hours" if bound == absurd else "are read as hours"
                 cause = f"{self._place}: {self._key} times such as {long[0]:g} {verdict}"
-                message = unsettled(cause, "units", self._key, DURATION_UNITS)
+                message = unsettled(
+                    cause,
+                    "units",
+                    self._key,
+                    DURATION_UNITS,
+                    _likely_unit(long) if bound == absurd else None,
+                )
                 if bound == absurd:
                     raise InputError(message)
                 warn(message)
@@ -114,3 +121,9 @@ class Durations(Quantities):
     def _unit_in_cell(self, cell: Cell) -> str | None:
         unit = super()._unit_in_cell(cell)
         return None if unit == "hours" else unit  # which is what bare numbers are anyway
+
+
+def _likely_unit(values: Sequence[float]) -> str | None:
+    if max(values) <= 180:
+        return "minutes"
+    return "seconds" if statistics.median(values) >= 300 else None

@@ -15,12 +15,13 @@ class Answer(NamedTuple):
 
     section: str
     key: str
-    value: str | list[str] | float
+    value: str | float | Sequence[str]
 
 
 class Question(NamedTuple):
     text: str
     answers: Mapping[str, Answer]  # by the word that picks each
+    likely: str | None = None  # the word, if the table points to one
 
 
 @dataclass
@@ -53,13 +54,20 @@ def warn(text: str) -> None:
             log.warning("%s", text)
 
 
-def ask(about: str, text: str, answers: Mapping[str, Answer]) -> None:
-    _CURRENT.get(Remarks()).questions.setdefault(about, Question(text, answers))
+def ask(about: str, text: str, answers: Mapping[str, Answer], likely: str | None = None) -> None:
+    _CURRENT.get(Remarks()).questions.setdefault(about, Question(text, answers, likely))
 
 
-def unsettled(cause: str, section: str, key: str, choices: Sequence[str]) -> str:
+def unsettled(
+    cause: str, section: str, key: str, choices: Sequence[str], likely: str | None = None
+) -> str:
     """The message for a matter that one setting would settle, which is also kept as a question."""
-    ask(f"{section}.{key}", cause, {choice: Answer(section, key, choice) for choice in choices})
+    ask(
+        f"{section}.{key}",
+        cause,
+        {choice: Answer(section, key, choice) for choice in choices},
+        likely,
+    )
     return f"{cause}; set [{section}] {key} = " + either([f'"{choice}"' for choice in choices])
 
 

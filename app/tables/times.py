@@ -94,6 +94,7 @@ class Times:
         self._style = reading.times or _style_in_use(cells)
         texts = [as_text(cell) for cell in cells]
         self._doubtful = not reading.times and not any(re.fullmatch(r"0\d{3}", t) for t in texts)
+        self._likely_count = _likely_count(texts)
         self._has_serials = bool(reading.times) or _are_serials(texts)
 
     def moment(self, cell: Cell, unit: str | None = None) -> Moment:
@@ -115,7 +116,7 @@ class Times:
         return self._from_number(cell)
 
     def _from_count(self, cell: Cell, unit: str) -> Moment:
-        value = _plain_number(cell)
+        value = plain_number(cell)
         if value > 1e9 or unit == "epoch":
             if unit == "minutes" or not 1e9 < value < 1e13:
                 raise ValueError(f"{as_text(cell)} is no time in seconds or milliseconds from 1970")
@@ -125,7 +126,7 @@ class Times:
         return Moment(None, hours if unit == "hours" else _from_seconds(hours * 3600))
 
     def _from_number(self, cell: Cell) -> Moment:
-        value, shown = _plain_number(cell), repr(as_text(cell))
+        value, shown = plain_number(cell), repr(as_text(cell))
         if 20_000 < value < 80_000 and self._has_serials:
             day = _SPREADSHEET_EPOCH + datetime.timedelta(int(value))
             return Moment(day, _from_seconds(value % 1 * 86400) if value % 1 else None)
@@ -135,7 +136,7 @@ class Times:
         if value >= 100 or re.fullmatch(r"0\d{3}", as_text(cell)):
             if value % 1 or value % 100 > 59 or value >= 4900:
                 cause = f"{shown} is no time of day, so it may count from midnight or from 1970"
-                raise ValueError(unsettled(cause, "reading", "times", _COUNTS))
+                raise ValueError(unsettled(cause, "reading", "times", _COUNTS, self._likely_count))
             hours, minutes = divmod(int(value), 100)
             self._doubt(f"{shown} is read as {hours:02}:{minutes:02}", "clock", *_COUNTS)
             return Moment(None, _from_seconds(hours * 3600 + minutes * 60))
@@ -203,17 +204,25 @@ class Times:
         return date
 
 
-def _plain_number(cell: Cell) -> float:
+def plain_number(cell: Cell) -> float:
     # Nobody groups thousands in a time.
     text = as_text(cell).replace(",", ".")
     if not re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)", text):
-        raise ValueError(f"{as_text(cell)!r} is {'negative' if text[0] == '-' else 'not a time'}")
+        raise ValueError(f"{as_text(cell)!r} is {'negative' if text[:1] == '-' else 'no number'}")
     return float(text)
+
+
+def _likely_count(texts: Collection[str]) -> str | None:
+    numbers = [plain_number(text) for text in texts if re.fullmatch(r"\d+([.,]\d+)?", text)]
+    largest = max(numbers, default=0.0)
+    if largest > 1e9:
+        return "epoch"
+    return "minutes" if largest <= 1440 else "seconds" if 14_400 < largest <= 172_800 else None
 
 
 def _are_serials(texts: Collection[str]) -> bool:
     """Whether numbers such as 46115 count a spreadsheet's days, and not seconds from midnight."""
-    numbers = [_plain_number(text) for text in texts if re.fullmatch(r"\d{5}([.,]\d+)?", text)]
+    numbers = [plain_number(text) for text in texts if re.fullmatch(r"\d{5}([.,]\d+)?", text)]
     likely = all(_LIKELY_SERIALS[0] <= number < _LIKELY_SERIALS[1] for number in numbers)
     return likely and any(number % 300 for number in numbers)
 

@@ -74,7 +74,15 @@ def _unpacked(archive: zipfile.ZipFile, content: bytes) -> tuple[bytes, dict[str
 
 def _sheet(book: CalamineWorkbook, name: str, marks: SheetMarks) -> Sheet:
     sheet = book.get_sheet_by_name(name)
-    rows: list[list[Cell]] = sheet.to_python(skip_empty_area=False)
+    try:
+        rows: list[list[Cell]] = sheet.to_python(skip_empty_area=False)
+    except BaseException as error:  # a panic in calamine is no Exception
+        if type(error).__name__ not in ("OverflowError", "PanicException"):
+            raise
+        raise InputError(
+            f"sheet {name!r} has a number that is far too large for its format as a date or time; "
+            "format it as a number or as text"
+        ) from error
     for (row, column), text in marks.errors.items():
         rows += [[] for _ in range(row + 1 - len(rows))]
         _put(rows[row], column, text)

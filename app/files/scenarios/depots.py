@@ -1,6 +1,7 @@
 """Where the trucks load, and where they finish."""
 
 from dataclasses import replace
+from statistics import median
 
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
 from tara.files.scenarios.locations import Places, Position
@@ -9,6 +10,7 @@ from tara.files.scenarios.vocabulary import DEPOT_NAMES
 from tara.files.toml import TomlFile, expect
 from tara.protocol.errors import InputError
 from tara.tables.cells import folded, tidy
+from tara.tables.degrees import LIMITS
 from tara.tables.remarks import Answer, ask, warn
 
 _MOST_OFFERED = 9
@@ -31,7 +33,7 @@ def depot_among_orders(file: TomlFile, places: Places, orders: OrdersReader) -> 
     found = orders.depot_row(name) or name
     named = [place for place in places.positions if folded(place) in DEPOT_NAMES]
     if places.are_unknown or not (found or len(named) == 1):
-        ask("position", "Where is the depot? Give its latitude, longitude", {})
+        _ask_for_position(places)
         raise InputError(
             f"{file.path}: no way to tell travel times; name a travel table, or give the orders "
             "latitude and longitude and the depot's in [site]"
@@ -50,6 +52,13 @@ def with_places_spelt(truck: TruckType, places: Places, where: str) -> TruckType
                 owner = truck.own_name or truck.name
                 raise InputError(f"{where}: {key} of {owner}: {error}") from error
     return replace(truck, **spelt) if spelt else truck  # type: ignore[arg-type]
+
+
+def _ask_for_position(places: Places) -> None:
+    if places.positions:
+        axes = zip(LIMITS, zip(*places.positions.values(), strict=True), strict=True)
+        middle = {axis: Answer("site", axis, round(median(values), 4)) for axis, values in axes}
+        ask("position", "Where is the depot? Give its latitude, longitude", middle)
 
 
 def _named(file: TomlFile) -> str | None:

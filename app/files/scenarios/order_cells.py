@@ -146,7 +146,12 @@ class OrderCells:
             "skip_cost": lambda cell: money(cell, self.numbers),
         }
         if "truck" in self._columns:
-            parsers["truck"] = Names.of_trucks(trucks).spelling
+            names, header = Names.of_trucks(trucks), self._table.header.at(self._columns["truck"])
+            parsers["truck"] = names.spelling
+            cells = self._table.column(self._columns["truck"])
+            if any(not is_blank(cell) and not names.find(as_text(cell)) for cell in cells):
+                cause = f"{self._table.place}: {header!r} names trucks that the fleet lacks"
+                ask("truck", cause, {"note": Answer("columns", "notes", [as_text(header)])}, "note")
         for key in LOADS.keys() & self._columns.keys():
             parsers[key] = self._conventions.loads(
                 self._table, self._columns[key], key, self.numbers

@@ -10,7 +10,8 @@ from tara.protocol.errors import InputError, suggestion
 
 BUNDLED = Path(configs.__file__).parent
 DEFAULT_SCENARIO = "paper-24"
-_TABLE_SUFFIXES = ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"
+WORKBOOK_SUFFIXES = ".xlsx", ".xlsm", ".xls", ".ods"
+_TABLE_SUFFIXES = ".csv", ".tsv", *WORKBOOK_SUFFIXES
 
 
 def bundled_scenarios() -> dict[str, Path]:
