@@ -1,38 +1,7 @@
 """Control laws. A law returns how far its agent moves its arrival time."""
 
-from collections.abc import Callable
-from typing import Protocol
-
-from tara.protocol.window import EDGE, Window
-
-
-class Feedback(Protocol):
-    """All that a law may know: one order, and the latest news of it."""
-
-    memory: float
-    """The law's own number, 0 at first. It follows the agent from host to host."""
-
-    @property
-    def order(self) -> str: ...
-
-    @property
-    def window(self) -> Window: ...
-
-    @property
-    def arrival(self) -> float: ...
-
-    @property
-    def completion(self) -> float:
-        """The completion heard, corrected by the predictor if that is on."""
-
-    @property
-    def gain(self) -> float: ...
-
-    @property
-    def step(self) -> float: ...
-
-
-Law = Callable[[Feedback], float]
+from tara.agents.feedback import Feedback, Law
+from tara.protocol.window import EDGE
 
 
 def static(feedback: Feedback) -> float:
@@ -50,5 +19,6 @@ def dynamic(feedback: Feedback) -> float:
     return 0.0
 
 
-# Their agents may sleep, so each must be a pure function of its feedback that leaves memory alone.
 LAWS: dict[str, Law] = {"static": static, "dynamic": dynamic}
+# Pure functions of the completion: their agents may sleep, and the gain has a known bound.
+PAPER_LAWS = "static", "dynamic"

@@ -7,92 +7,110 @@ Welcome. So joining, staying alive and rejoining after either side's crash are o
 Welcome that names a new run makes the host forget its agents. It must answer a newer Hello than
 the last one answered, so that a dead coordinator's late Welcome cannot pull the host back.
 
-A Deal with a higher number replaces all agents. Completions count only under the current run and
-deal. The host hands each agent its news; whoever drives the host lets the woken agents act, and
-the next `poll` gathers their state into one Arrivals.
+A Deal with a higher number replaces a run's agents, or amends the deal before it. Completions count
+only under the current deal. The host hands each agent its news; whoever drives the host lets the
+woken agents act, and the next `poll` gathers their state into one Arrivals.
 
 Repeats need no bookkeeping. An agent ignores news that is no newer than what it has heard, so
 repeated Completions move nothing and draw the same answer.
 
     no run --Welcome--> no deal --Deal--> serving --Finish--> done
                            ^--Welcome of a new run--'
+
+A standing coordinator has many runs. Each Welcome from it adds one, and a Finish or a failing law
+ends only that one. Its heartbeat is a Roster, which lists the runs that the host is to keep.
 """
 
 import logging
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-import numpy as np
-
-from tara.agents.agent import OrderAgent
-from tara.agents.laws import LAWS, Law
+from tara.agents.agent import LawFailed
+from tara.agents.feedback import Law
+from tara.agents.laws import LAWS
+from tara.agents.swarm import Swarm, Work
 from tara.protocol.codec import BadFrame, OtherVersion
-from tara.protocol.errors import RunError
+from tara.protocol.errors import InputError, RunError
 from tara.protocol.messages import (
     VERSION,
-    Arrivals,
     Completions,
     Deal,
     Finish,
     Goodbye,
     Hello,
     Message,
+    Roster,
     Welcome,
 )
-from tara.protocol.window import Window
 
 log = logging.getLogger("tara.host")
 
 BEATS_PER_TIMEOUT = 6
+_NOTHING = Work()
 
 
 class Host:
-    """Many agents behind one connection. `laws` are those that it may be asked to run."""
+    """Many agents behind one connection.
+
+    `laws` are those that it may be asked to run, and `digests` tell which files they came from.
+    """
 
     def __init__(
-        self, name: str, now: float, *, patience: float, laws: Mapping[str, Law] = LAWS
+        self,
+        name: str,
+        now: float,
+        *,
+        patience: float,
+        laws: Mapping[str, Law] = LAWS,
+        digests: Mapping[str, str] | None = None,
     ) -> None:
         self.name = name
-        self.terms: Welcome | None = None
-        self.agents: dict[int, OrderAgent] = {}
+        self.terms: Welcome | Roster | None = None  # the coordinator's last heartbeat
+        self.swarms: dict[str, Swarm] = {}  # by run
         self.dropped: Counter[str] = Counter()
         self.done = False
         self.deadline = now
         self.last_contact = now
         self._laws = laws
+        self._digests = digests or {}
         self._patience = patience
-        self._beat = self._deal = self._round = 0
-        self._to_answer: tuple[Completions, list[OrderAgent]] | None = None
+        self._beat = 0
+        self._run = ""  # the one run, unless the coordinator is a standing one
+        self._told: Swarm | None = None
+        self._goodbyes: list[Message] = []
 
     def __str__(self) -> str:
-        run = self.terms.run if self.terms else "-"
-        return f"run {run} round {self._round} host {self.name}"
+        if self.standing:
+            return f"host {self.name}"
+        swarm = self.swarms.get(self._run)
+        return f"run {self._run or '-'} round {swarm.round if swarm else 0} host {self.name}"
+
+    @property
+    def standing(self) -> bool:
+        return self.terms is not None and (isinstance(self.terms, Roster) or self.terms.standing)
 
     @property
     def timeout(self) -> float:
         """Seconds of silence after which the other side counts as lost."""
         return self.terms.host_timeout if self.terms else 3.0
 
-    def receive(self, message: Message, now: float) -> list[OrderAgent]:
-        """Returns the agents that must act before the next `poll`."""
-        if isinstance(message, Welcome):
-            self._on_welcome(message, now)
-        elif not isinstance(message, Completions | Deal | Finish):
-            self.dropped["unexpected"] += 1
-        elif self.terms and message.run != self.terms.run:
-            self.dropped["wrong run"] += 1
-        elif isinstance(message, Finish):
-            self._on_finish(message)
-        elif self.terms is None:
-            self.dropped["wrong run"] += 1
-        elif isinstance(message, Deal):
-            self._on_deal(message, self.terms)
-        else:
-            return self._on_completions(message, now)
-        return []
+    def receive(self, message: Message, now: float) -> Work:
+        try:
+            if message.version != VERSION:
+                raise OtherVersion(message.version)
+            if isinstance(message, Completions | Deal):
+                return self._on_orders(message, now)
+            if isinstance(message, Welcome | Roster):
+                return self._on_heartbeat(message, now)
+            if isinstance(message, Finish):
+                return self._on_finish(message)
+            raise BadFrame("unexpected")
+        except BadFrame as fault:
+            self.reject(fault, now)
+            return _NOTHING
 
     def reject(self, fault: BadFrame, now: float) -> None:
-        """Counts a frame that did not decode."""
+        """Counts a frame that is dropped."""
         in_touch = self.terms is not None and now - self.last_contact < self.timeout
         if isinstance(fault, OtherVersion) and not in_touch:
             raise RunError(
@@ -103,10 +121,10 @@ class Host:
 
     def poll(self, now: float) -> list[Message]:
         """What to send now. Call it after each `receive`, and at `deadline`."""
-        outgoing: list[Message] = []
-        if self._to_answer:
-            outgoing.append(_answer(*self._to_answer))
-            self._to_answer = None
+        outgoing, self._goodbyes = self._goodbyes, []
+        if self._told and (answer := self._told.answer()):
+            outgoing.append(answer)
+        self._told = None
         if now >= self.deadline and not self.done:
             if now - self.last_contact > self._patience:
                 raise RunError(
@@ -115,81 +133,87 @@ class Host:
                 )
             self._beat += 1
             self.deadline = now + self.timeout / BEATS_PER_TIMEOUT
-            outgoing.append(Hello(self.name, self._beat, self.dropped.total()))
+            dropped, digests = self.dropped.total(), self._digests
+            outgoing.append(
+                Hello(name=self.name, beat=self._beat, dropped=dropped, digests=digests)
+            )
         return outgoing
 
     def leave(self, error: str = "") -> Goodbye:
         self.done = True
-        return Goodbye(self.terms.run if self.terms else "", self.dropped.total(), error)
+        return Goodbye(run=self._run, dropped=self.dropped.total(), error=error)
 
-    def _on_welcome(self, welcome: Welcome, now: float) -> None:
-        known = self.terms
-        if welcome.host_timeout <= 0 or not 0 <= welcome.broadcast_port < 2**16:
-            self.dropped["malformed"] += 1
-            return
-        if not (known.beat if known else 0) < welcome.beat <= self._beat:
-            self.dropped["late"] += 1
-            return
-        if welcome.law not in self._laws:
-            raise RunError(
-                f"the run uses the law {welcome.law!r} and this host has "
+    def give_up(self, failure: LawFailed) -> Work:
+        """Leaves the run whose law failed. Raises if that is all that this host is there for."""
+        if not self.standing:
+            raise failure
+        log.warning("%s: run %s: %s", self, failure.run, failure)
+        return self._leave_run(failure.run, str(failure))
+
+    def _on_orders(self, message: Completions | Deal, now: float) -> Work:
+        swarm = self.swarms.get(message.run)
+        if swarm is None:
+            raise BadFrame("wrong run")
+        if isinstance(message, Deal):
+            work = swarm.take(message)
+            level = logging.DEBUG if self.standing else logging.INFO
+            log.log(level, "%s: holds %d orders", self, len(swarm.agents))
+        else:
+            work, self._told = swarm.tell(message), swarm
+        self.last_contact = now
+        return work
+
+    def _on_heartbeat(self, terms: Welcome | Roster, now: float) -> Work:
+        if terms.host_timeout <= 0 or not 0 <= terms.broadcast_port < 2**16:
+            raise BadFrame("malformed")
+        standing = isinstance(terms, Roster) or terms.standing
+        answered = self.terms.beat if self.terms else 0
+        # A standing coordinator answers one Hello once for itself, and once for each run.
+        if not answered + (not standing) <= terms.beat <= self._beat:
+            raise BadFrame("late")
+        if self.terms is None or standing != self.standing:
+            self.deadline = min(self.deadline, now + terms.host_timeout / BEATS_PER_TIMEOUT)
+            if standing:
+                log.info("host %s: joined a standing coordinator", self.name)
+        self.terms, self.last_contact = terms, now
+        self._run = "" if isinstance(terms, Roster) or standing else terms.run
+        if isinstance(terms, Roster):
+            return self._forget(self.swarms.keys() - terms.runs)
+        if terms.run in self.swarms:
+            return _NOTHING
+        work = _NOTHING if standing else self._forget(list(self.swarms))
+        if terms.law not in self._laws:
+            lack = (
+                f"the run uses the law {terms.law!r} and this host has "
                 f"{', '.join(map(repr, self._laws))}; give both sides the same --law"
             )
-        self.terms, self.last_contact = welcome, now
-        if known is None or known.run != welcome.run:
-            self.agents, self._deal, self._round = {}, 0, 0
+            if not standing:
+                raise RunError(lack)  # the run goes on with the other hosts
+            return self._leave_run(terms.run, lack)
+        try:
+            self.swarms[terms.run] = Swarm(terms, self._laws[terms.law])
+        except InputError as error:
+            return self.give_up(LawFailed(str(error), terms.run))
+        if not standing:
             self.deadline = min(self.deadline, now + self.timeout / BEATS_PER_TIMEOUT)
             log.info("%s: joined", self)
+        return work
 
-    def _on_finish(self, finish: Finish) -> None:
+    def _on_finish(self, finish: Finish) -> Work:
+        if self.standing and finish.run:
+            return self._leave_run(finish.run, "")
+        if self._run and finish.run != self._run:
+            raise BadFrame("wrong run")
         if finish.error:
             raise RunError(f"the coordinator reports: {finish.error}")
         self.done = True
         log.info("%s: the run is over; dropped %d messages", self, self.dropped.total())
+        return _NOTHING
 
-    def _on_deal(self, deal: Deal, terms: Welcome) -> None:
-        if deal.deal <= self._deal:
-            self.dropped["late"] += 1
-            return
-        self._deal, self.agents = deal.deal, {}
-        law = self._laws[terms.law]
-        columns = (deal.orders, deal.earliest, deal.latest, deal.arrival, deal.memory, deal.heard)
-        for name, number, earliest, latest, *state in zip(
-            deal.names, *(column.tolist() for column in columns), strict=True
-        ):
-            agent = self.agents[number] = OrderAgent(name, Window(earliest, latest), law, terms)
-            agent.arrival, agent.memory, agent.heard = state
-        log.info("%s: holds %d orders", self, len(self.agents))
+    def _leave_run(self, run: str, error: str) -> Work:
+        self._goodbyes.append(Goodbye(run=run, dropped=self.dropped.total(), error=error))
+        return self._forget(self.swarms.keys() & {run})
 
-    def _on_completions(self, news: Completions, now: float) -> list[OrderAgent]:
-        if news.deal != self._deal:
-            self.dropped["other deal"] += 1
-            return []
-        try:
-            agents = list(map(self.agents.__getitem__, news.orders.tolist()))
-        except KeyError:
-            self.dropped["not its orders"] += 1
-            return []
-        if len(agents) > 1 and not (news.orders[1:] > news.orders[:-1]).all():
-            self.dropped["malformed"] += 1
-            return []
-        self._round, self.last_contact, self._to_answer = news.round, now, (news, agents)
-        columns = news.source.tolist(), news.completion.tolist(), news.echoed.tolist()
-        return [
-            agent
-            for agent, source, completion, echoed in zip(agents, *columns, strict=True)
-            if agent.hear(source, completion, echoed)
-        ]
-
-
-def _answer(news: Completions, agents: list[OrderAgent]) -> Arrivals:
-    return Arrivals(
-        news.run,
-        news.deal,
-        news.round,
-        news.sent,
-        news.orders,
-        np.array([agent.arrival for agent in agents], np.float64),
-        np.array([agent.memory for agent in agents], np.float64),
-        np.array([agent.heard for agent in agents], np.int64),
-    )
+    def _forget(self, runs: Iterable[str]) -> Work:
+        self._told = None
+        return Work(ended=[agent for run in runs for agent in self.swarms.pop(run).agents.values()])

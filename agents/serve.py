@@ -4,6 +4,7 @@ import asyncio
 import logging
 from time import monotonic
 
+from tara.agents.agent import LawFailed
 from tara.agents.collector import rare_collections
 from tara.agents.machine import Host
 from tara.agents.route import Route
@@ -12,7 +13,6 @@ from tara.protocol.address import Address
 from tara.protocol.codec import BadFrame, decode, encode
 from tara.protocol.errors import RunError
 from tara.protocol.keys import HostKeys
-from tara.protocol.messages import Welcome
 from tara.protocol.sockets import HostSockets
 
 log = logging.getLogger("tara.host")
@@ -44,7 +44,7 @@ async def _serve(host: Host, route: Route, identity: bytes, keys: HostKeys | Non
             raise RunError(f"{error}\n{route.obstacle}") from error
         raise
     finally:
-        await tasks.replace([])
+        await tasks.end_all()
 
 
 async def _serve_on(sockets: HostSockets, host: Host, tasks: AgentTasks, route: Route) -> None:
@@ -78,17 +78,13 @@ async def _handle(frame: bytes, host: Host, tasks: AgentTasks, sockets: HostSock
     except BadFrame as fault:
         host.reject(fault, monotonic())
         return
-    agents = host.agents
-    awake = host.receive(message, monotonic())
-    if isinstance(message, Welcome) and host.terms is message and message.broadcast_port:
-        sockets.listen(message.broadcast_port)
-    if host.agents is not agents:
-        await tasks.replace(host.agents.values())
     try:
-        await tasks.wake(awake)
-    except RunError as error:
-        sockets.send(encode(host.leave(str(error))))
+        await tasks.deliver(host, message, monotonic())
+    except LawFailed as failure:
+        sockets.send(encode(host.leave(str(failure))))
         raise
+    if host.terms is message and host.terms.broadcast_port:
+        sockets.listen(host.terms.broadcast_port)
 
 
 def _flush(host: Host, sockets: HostSockets) -> None:

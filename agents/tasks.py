@@ -1,46 +1,56 @@
 """One asyncio task per order."""
 
 import asyncio
-from collections.abc import Iterable
 
-from tara.agents.agent import OrderAgent
-from tara.protocol.errors import RunError
+from tara.agents.agent import LawFailed, OrderAgent
+from tara.agents.machine import Host
+from tara.agents.swarm import Work
+from tara.protocol.messages import Message
 
 
 class AgentTasks:
     """Each agent lives in a task that waits on a future of its own, acts, and waits again."""
 
     def __init__(self) -> None:
-        self._tasks: list[asyncio.Task[None]] = []
-        self._bells: dict[OrderAgent, asyncio.Future[None]] = {}
-        self._failure: RunError | None = None
+        self._tasks: dict[OrderAgent, asyncio.Task[None]] = {}
+        self._wakeups: dict[OrderAgent, asyncio.Future[None]] = {}
+        self._failure: LawFailed | None = None
 
-    async def replace(self, agents: Iterable[OrderAgent]) -> None:
-        """Ends the present tasks, and starts one for each of `agents`."""
-        for task in self._tasks:
-            task.cancel()
-        self._bells = {}
-        self._tasks = [
-            asyncio.create_task(self._live(agent), name=f"order {agent.order}") for agent in agents
-        ]
-        await asyncio.sleep(0)
+    async def deliver(self, host: Host, message: Message, now: float) -> None:
+        """Hands the host a message, and does what follows. Raises LawFailed if that ends it."""
+        try:
+            await self.carry_out(host.receive(message, now))
+        except LawFailed as failure:
+            await self.carry_out(host.give_up(failure))
 
-    async def wake(self, agents: Iterable[OrderAgent]) -> None:
-        """Returns when all of them have acted."""
-        bells = self._bells
-        for agent in agents:
-            bells[agent].set_result(None)
+    async def carry_out(self, work: Work) -> None:
+        """Returns when the agents have ended, started and acted."""
+        if not any(work):
+            return
+        tasks, wakeups = self._tasks, self._wakeups
+        for agent in work.ended:
+            tasks.pop(agent).cancel()
+            wakeups.pop(agent, None)
+        for agent in work.started:
+            tasks[agent] = asyncio.create_task(self._live(agent), name=f"order {agent.order}")
+        for agent in work.awake:
+            wakeups[agent].set_result(None)
         # The loop runs callbacks in order, so every task just woken has its turn before ours.
         await asyncio.sleep(0)
-        if self._failure:
-            raise self._failure
+        if failure := self._failure:
+            self._failure = None
+            raise failure
+
+    async def end_all(self) -> None:
+        self._failure = None
+        await self.carry_out(Work(ended=list(self._tasks)))
 
     async def _live(self, agent: OrderAgent) -> None:
-        bells, new_bell = self._bells, asyncio.get_running_loop().create_future
+        wakeups, new_future = self._wakeups, asyncio.get_running_loop().create_future
         try:
             while True:
-                bell = bells[agent] = new_bell()
-                await bell
+                wakeup = wakeups[agent] = new_future()
+                await wakeup
                 agent.act()
-        except RunError as error:
-            self._failure = self._failure or error
+        except LawFailed as failure:
+            self._failure = self._failure or failure

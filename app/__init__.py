@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from tara.version import __version__
 
 if TYPE_CHECKING:
-    from tara.agents.laws import Feedback, Law
+    from tara.agents.feedback import Feedback, Law
     from tara.api import compare, load, run, run_async, save
     from tara.coordinator.day.events import Event
     from tara.coordinator.history import History
@@ -64,7 +64,7 @@ __all__ = [
 
 # Loaded on first use, so that a host process imports no coordinator and `--version` nothing.
 _HOMES = {
-    "agents.laws": "Feedback Law",
+    "agents.feedback": "Feedback Law",
     "api": "compare load run run_async save",
     "plans": "check improve",
     "coordinator.model.check": "Check",

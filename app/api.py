@@ -3,21 +3,21 @@
 import asyncio
 import datetime
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tara.agents.laws import Law
+from tara.agents.feedback import Law
 from tara.coordinator.assignment.dispatch import RULES, dispatch
-from tara.coordinator.model.plan import Plan
+from tara.coordinator.day.events import Event
+from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.files.latencies import with_logs_read
 from tara.files.scenarios.sources import load_scenario
 from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets
 from tara.launch.named_laws import name_of
-from tara.protocol.errors import InputError
 from tara.result import Interrupted, Result
 
 PathLike = str | os.PathLike[str]
@@ -40,15 +40,27 @@ def run(
     trace: PathLike | None = None,
     full_history: bool = False,
     on_round: Callable[[int, float], None] | None = None,
+    events: Iterable[Event] | PathLike = (),
+    latency_log: PathLike | None = None,
     **settings: Any,
 ) -> Result:
     """Runs a swarm to its end. It also works where an event loop is running, as in a notebook.
 
     `settings` are the fields of `Settings`, and `delay`, `jitter`, `loss` and `trucks`; `law` may
-    be a function. `simulate` puts a simulated clock in place of sockets. `on_round` is called
-    with each round's number and MSD. Ctrl-C raises `Interrupted`, with the best plan so far.
+    be a function, and `arrivals` an earlier result. `simulate` puts a simulated clock in place of
+    sockets. `on_round` is called with each round's number and MSD. `events` disturb the swarm
+    before their rounds. `latency_log` is a file to write the round trips to. Ctrl-C raises
+    `Interrupted`, with the best plan so far.
     """
-    job = make_job(scenario, settings, trace=trace, full_history=full_history, on_round=on_round)
+    job = make_job(
+        scenario,
+        settings,
+        trace=trace,
+        full_history=full_history,
+        on_round=on_round,
+        events=events,
+        latency_log=latency_log,
+    )
     with ctrl_c_sets(job.stop):
         result = job.improve(job.simulate() if simulate else block_on(job.swarm()))
     if job.stop.is_set():
@@ -62,10 +74,20 @@ async def run_async(
     trace: PathLike | None = None,
     full_history: bool = False,
     on_round: Callable[[int, float], None] | None = None,
+    events: Iterable[Event] | PathLike = (),
+    latency_log: PathLike | None = None,
     **settings: Any,
 ) -> Result:
     """`run` on the caller's event loop. Cancelling it leaves nothing running."""
-    job = make_job(scenario, settings, trace=trace, full_history=full_history, on_round=on_round)
+    job = make_job(
+        scenario,
+        settings,
+        trace=trace,
+        full_history=full_history,
+        on_round=on_round,
+        events=events,
+        latency_log=latency_log,
+    )
     try:
         result = await job.swarm()
         if job.scenario.settings.searches:
@@ -79,7 +101,7 @@ def compare(scenario: Scenario | PathLike, **settings: Any) -> dict[str, Plan]:
     """The plans of both gains and of the four dispatch rules, by name."""
     scenario = configure(scenario, settings)
     plans = {
-        law: run(scenario, law=law, simulate=True, improve=0, iterations=0).plan
+        law: run(scenario, law=law, params={}, simulate=True, improve=0, iterations=0).plan
         for law in ("dynamic", "static")
     }
     return plans | {rule: dispatch(scenario, rule) for rule in RULES}
@@ -98,8 +120,17 @@ def configure(source: Scenario | PathLike, settings: dict[str, Any]) -> Scenario
     changes = dict(settings)
     if (trucks := changes.pop("trucks", None)) is not None:
         scenario = scenario.with_trucks(trucks)
+    if isinstance(earlier := changes.get("arrivals"), Result):
+        changes["arrivals"] = earlier.arrivals or earlier.plan
+    if isinstance(plan := changes.get("arrivals"), Plan):
+        changes["arrivals"] = starts_of(plan.trucks)
     changed = with_logs_read(scenario.settings.changed(changes) if changes else scenario.settings)
     return scenario if changed is scenario.settings else replace(scenario, settings=changed)
+
+
+def starts_of(days: Iterable[TruckDay]) -> dict[str, float]:
+    """The arrival times that ask for a plan: when each order's unloading starts in it."""
+    return {stop.order: stop.start for day in days for trip in day.trips for stop in trip.stops}
 
 
 def make_job(
@@ -107,10 +138,25 @@ def make_job(
     settings: dict[str, Any],
     *,
     trace: PathLike | None = None,
+    events: Iterable[Event] | PathLike | None = (),
+    latency_log: PathLike | None = None,
     **options: Any,
 ) -> Job:
     law: Law | None = settings["law"] if callable(settings.get("law")) else None
     scenario = configure(source, (settings | {"law": name_of(law)}) if law else settings)
-    if law and scenario.settings.processes and "<" in scenario.settings.law:
-        raise InputError("a law for other processes must be a top-level function in a file")
-    return Job(scenario, law, Path(trace) if trace else None, **options)
+    return Job(
+        scenario,
+        law,
+        trace=Path(trace) if trace else None,
+        events=events_from(events, scenario),
+        latency_log=Path(latency_log) if latency_log else None,
+        **options,
+    )
+
+
+def events_from(source: Iterable[Event] | PathLike | None, scenario: Scenario) -> list[Event]:
+    if not isinstance(source, str | os.PathLike):
+        return [source] if isinstance(source, Event) else list(source or ())
+    from tara.files.events_file import read_events
+
+    return list(read_events(Path(source), scenario))

@@ -1,14 +1,40 @@
 """What a run gives back."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from tara.coordinator.channel import HostStats
 from tara.coordinator.day.changes import Changes
+from tara.coordinator.disturbances import Disturbance
 from tara.coordinator.history import History
-from tara.coordinator.members import HostStats
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import Verdict
+from tara.protocol.arrays import Floats
+
+
+class ArrivalTimes(Mapping[str, float]):
+    """By order name. The table is built when it is first asked for, as most runs never do."""
+
+    def __init__(self, names: Sequence[str], times: Floats) -> None:
+        self._names, self._times = names, times
+
+    @cached_property
+    def _table(self) -> dict[str, float]:
+        return dict(zip(self._names, self._times.tolist(), strict=True))
+
+    def __getitem__(self, order: str) -> float:
+        return self._table[order]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return repr(self._table)
 
 
 @dataclass(frozen=True)
@@ -23,8 +49,8 @@ class SearchStats:
 class Result:
     """`plan` is the one to drive. It is `swarm_plan`, from `best_round`, unless a search ran.
 
-    `scenario.settings` are the settings that were used. `rounds_to_settle` is the round from
-    which MSD stayed within tolerance, if the run converged.
+    `scenario` has the settings that were used, and is the day as any events left it.
+    `rounds_to_settle` is the round from which MSD stayed within tolerance, if the run converged.
     """
 
     scenario: Scenario
@@ -40,6 +66,9 @@ class Result:
     warnings: tuple[str, ...] = ()
     search: SearchStats | None = None
     changes: Changes | None = None  # from the plan before, after a replan
+    arrivals: Mapping[str, float] = field(default_factory=dict)  # of the best round, by order
+    disturbances: tuple[Disturbance, ...] = ()  # one for each round that had events
+    failures: tuple[str, ...] = ()  # files beside the run that could not be written
 
     def __repr__(self) -> str:
         return (

@@ -1,48 +1,97 @@
-"""What the coordinator keeps on each host."""
+"""Which hosts are in a run: who may join, who has gone silent, and what each has done."""
 
+import logging
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
 
-from tara.coordinator.exchange import News
+from tara.coordinator.channel import Channel, HostStats
+from tara.protocol.messages import HOST_ID_BYTES, MAX_HOSTS, Hello
 
-FIRST_RESEND = 0.25
-FASTEST_RESEND = 0.05
+log = logging.getLogger("tara.coordinator")
 
-
-@dataclass
-class HostStats:
-    """One host's traffic. Round-trip times are seconds, from Completions to their Arrivals."""
-
-    name: str
-    answers: int = 0
-    min_round_trip: float = 0.0
-    mean_round_trip: float = 0.0
-    max_round_trip: float = 0.0
-    resent: int = 0
-    lost: int = 0  # times that it went silent or died
-    dropped: Counter[str] = field(default_factory=Counter)  # of its messages, by cause
-    dropped_by_host: int = 0  # of ours
-
-    def add_round_trip(self, seconds: float) -> None:
-        self.answers += 1
-        self.mean_round_trip += (seconds - self.mean_round_trip) / self.answers
-        self.max_round_trip = max(self.max_round_trip, seconds)
-        self.min_round_trip = min(self.min_round_trip, seconds) if self.answers > 1 else seconds
-
-    @property
-    def resend_after(self) -> float:
-        return max(FASTEST_RESEND, 4 * self.mean_round_trip) if self.answers else FIRST_RESEND
+MAX_WARNINGS = 20
 
 
 @dataclass
-class Member:
-    """A host that is in the run now."""
+class Admission:
+    """What a host must be to join. With `invited`, no others may."""
 
-    stats: HostStats
-    last_seen: float
-    orders: range = range(0)
-    deal: int = 0
-    holds_deal: bool = False  # it has answered under this deal
-    owes: News | None = None  # lock-step: the news that it has yet to answer
-    asked_at: float = 0.0
-    resend_at: float = 0.0
+    invited: Collection[bytes] | None = None
+    most_hosts: int = MAX_HOSTS
+    digest: str = ""  # of the law's file; if there is none here, the first host's stands in
+    new_needs: str = ""  # words for what the run needs that protocol 1 lacks
+
+    def refusal(self, hello: Hello, law: str, present: int) -> str | None:
+        if present >= self.most_hosts:
+            cause = (
+                "the most" if present >= MAX_HOSTS else "all that its open files (ulimit -n) allow"
+            )
+            return f"the coordinator has {present:,} hosts, which is {cause}"
+        if hello.version == 1 and self.new_needs:
+            return f"it speaks protocol version 1, and version 2 is needed for {self.new_needs}"
+        theirs = hello.digests.get(law)
+        self.digest = self.digest or theirs or ""
+        if theirs and theirs != self.digest:
+            return (
+                f"its file of the law {law} differs from the run's, or a file that this imports "
+                f"does (digest {theirs[:12]!r}, not {self.digest[:12]!r}); use the same on both"
+            )
+        return None
+
+    def is_stranger(self, host: bytes) -> bool:
+        return len(host) != HOST_ID_BYTES or (self.invited is not None and host not in self.invited)
+
+
+class Members(Mapping[bytes, Channel]):
+    """The hosts that are in the run now, by id. `stats` also has those that have gone."""
+
+    def __init__(self, stats: dict[bytes, HostStats], where: Callable[[], str]) -> None:
+        self.stats = stats
+        self.strays: Counter[str] = Counter()  # dropped messages from senders that never joined
+        self.warnings: list[str] = []
+        self.met: set[bytes] = set()  # since this coordinator started
+        self.joined = False  # a member has yet to be dealt in
+        self.orphans = True  # some orders have no host
+        self.channels: dict[bytes, Channel] = {}
+        self._where = where
+
+    def __getitem__(self, host: bytes) -> Channel:
+        return self.channels[host]
+
+    def __iter__(self) -> Iterator[bytes]:
+        return iter(self.channels)
+
+    def __len__(self) -> int:
+        return len(self.channels)
+
+    def add(self, host: bytes, hello: Hello, run: str, now: float) -> None:
+        stats = self.stats.setdefault(host, HostStats(name=shown_name(hello)))
+        self.channels[host] = Channel(host, run, hello.version, stats, now)
+        self.joined = True
+        self.met.add(host)
+        if len(self.stats) > 2 * MAX_HOSTS:
+            gone = next(host for host in self.stats if host not in self.channels)
+            del self.stats[gone]
+            self.met.discard(gone)
+        log.info("%s host %s: joined", self._where(), stats.name)
+
+    def remove(self, host: bytes) -> HostStats:
+        channel = self.channels.pop(host)
+        self.orphans |= bool(len(channel.orders))
+        return channel.stats
+
+    def count(self, host: bytes, fault: str) -> None:
+        (self.stats[host].dropped if host in self.stats else self.strays)[fault] += 1
+
+    def warn(self, text: str, *, once: bool = False) -> None:
+        """Logs it, and keeps it for the result."""
+        is_new = text not in self.warnings and len(self.warnings) < MAX_WARNINGS
+        if is_new:
+            self.warnings.append(text)
+        if is_new or not once:
+            log.warning("%s %s", self._where(), text)
+
+
+def shown_name(hello: Hello) -> str:
+    return "".join(filter(str.isprintable, hello.name))[:80]

@@ -15,6 +15,12 @@ def in_rounds(settings: Settings, delay: float) -> float:
     return delay // settings.period if settings.period else delay
 
 
+def longest_set_delay(settings: Settings) -> float:
+    """Around the loop, in rounds."""
+    longest = settings.to_agents.longest_delay + settings.to_coordinator.longest_delay
+    return in_rounds(settings, longest)
+
+
 def set_delay(settings: Settings) -> float:
     """The usual delay around the loop, in rounds."""
     down, up = settings.to_agents.usual_delay, settings.to_coordinator.usual_delay
@@ -27,11 +33,12 @@ def gain_warning(settings: Settings, delay: float, kind: str) -> str | None:
     if settings.predict:
         delay = 0
     bound = critical_gain(delay) / settings.step
-    if settings.gain < bound * (1 - 1e-12):
+    gain = max([settings.gain, *settings.gains.values()])
+    if gain < bound * (1 - 1e-12):
         return None
-    cure = ", or use --predict" if delay and settings.gain * settings.step < 2 else ""
+    cure = ", or use --predict" if delay and gain * settings.step < 2 else ""
     where = f"the {kind} delay of {delay:.3g} rounds" if delay else "a loop without delay"
     return (
-        f"gain {settings.gain:g} is past the stability bound {bound:.3g} for {where}; "
+        f"gain {gain:g} is past the stability bound {bound:.3g} for {where}; "
         f"--gain {bound / 2:.2g} is within it{cure}"
     )

@@ -12,28 +12,23 @@ _DUE, _ORDER, _ROUND, _PAYLOAD = range(4)
 
 
 class DelayLine:
-    """Holds one direction's messages until they are due. Each has a round and two numbers."""
+    """Holds one direction's messages until they are due. Each has a round and some numbers."""
 
-    def __init__(self, link: Link, names: Sequence[str], seed: str) -> None:
+    def __init__(self, link: Link, names: Sequence[str], seed: str, numbers: int = 2) -> None:
         self._link = link
         self._keys = name_keys(names)
         self._seed = seed
-        self.in_flight: Floats = np.empty((_PAYLOAD + 2, 0))  # a column per message, oldest first
+        self.in_flight: Floats = np.empty((_PAYLOAD + numbers, 0))  # a column each, oldest first
 
     @property
     def next_due(self) -> float:
         return float(self.in_flight[_DUE].min(initial=np.inf))
 
-    def put(self, time: float, round: int, orders: Ints, first: Floats, second: Floats) -> None:
+    def put(self, time: float, round: int, orders: Ints, *payloads: Floats) -> None:
         batch = Batch(self._keys[orders], round, time, self._seed)
-        sent = np.empty((_PAYLOAD + 2, len(orders)))
+        sent = np.empty((len(self.in_flight), len(orders)))
         sent[_DUE] = time + delays(self._link, batch)
-        sent[_ORDER], sent[_ROUND], sent[_PAYLOAD], sent[_PAYLOAD + 1] = (
-            orders,
-            round,
-            first,
-            second,
-        )
+        sent[_ORDER], sent[_ROUND], sent[_PAYLOAD:] = orders, round, payloads
         if self._link.duplicate:
             # The copy follows one unit of time later, and meets a fate of its own.
             copies = sent.copy()
@@ -41,7 +36,7 @@ class DelayLine:
             sent = np.hstack([sent, copies[:, batch.uniform("duplicate") < self._link.duplicate]])
         self.in_flight = np.hstack([self.in_flight, sent.compress(sent[_DUE] < np.inf, axis=1)])
 
-    def take(self, time: float) -> tuple[Ints, Ints, Floats, Floats]:
+    def take(self, time: float) -> tuple[Ints, Ints, *tuple[Floats, ...]]:
         """Orders (rising), rounds and payloads now due. Of several for one order, the newest."""
         due = self.in_flight[_DUE] <= time + 1e-6  # sums of milliseconds are not exact
         arrived = self.in_flight.compress(due, axis=1)
@@ -50,4 +45,11 @@ class DelayLine:
         np.maximum.at(newest, arrived[_ORDER].astype(np.int64), np.arange(arrived.shape[1]))
         orders = np.flatnonzero(newest >= 0)
         arrived = arrived.take(newest[orders], axis=1)
-        return orders, arrived[_ROUND].astype(np.int64), arrived[_PAYLOAD], arrived[_PAYLOAD + 1]
+        return orders, arrived[_ROUND].astype(np.int64), *arrived[_PAYLOAD:]
+
+    def renumber(self, names: Sequence[str], new_number: Ints) -> None:
+        """The orders are now `names`. Messages of those whose new number is negative are lost."""
+        self._keys = name_keys(names)
+        numbers = new_number[self.in_flight[_ORDER].astype(np.int64)]
+        self.in_flight = self.in_flight.compress(numbers >= 0, axis=1)
+        self.in_flight[_ORDER] = numbers[numbers >= 0]

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the measures as JSON")
     flags.add_scenario_flags(parser)
     flags.add_setting_flags(
-        parser, ("law", "processes", "host_timeout", "patience", *GROUPS["search"])
+        parser, ("law", "params", "processes", "host_timeout", "patience", *GROUPS["search"])
     )
 
 

@@ -11,6 +11,7 @@ import signal
 from contextlib import closing
 from pathlib import Path
 
+from tara.api import events_from
 from tara.cli import deliver, flags
 from tara.cli.console import progress_bars
 from tara.cli.show import host_rows
@@ -42,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--state", type=Path, metavar="FILE", help="save here; resume if it exists")
     flags.add_scenario_flags(parser)
     flags.add_setting_flags(parser)
+    flags.add_swarm_files(parser)
     flags.add_output_flags(parser)
     parser.set_defaults(verbose=True)
 
@@ -60,7 +62,12 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError("--processes needs loopback and no keys; start `tara agents` here instead")
     if arguments.out:
         prepare_folder(arguments.out)
-    job = Job(scenario, trace=arguments.trace)
+    job = Job(
+        scenario,
+        trace=arguments.trace,
+        latency_log=arguments.latency_log,
+        events=events_from(arguments.events, scenario),
+    )
     with ctrl_c_sets(job.stop, signal.SIGTERM), progress_bars() as bars:
         with closing(CoordinatorSockets(address, keys)) as sockets:
             log.info(
@@ -85,4 +92,4 @@ def main(arguments: argparse.Namespace) -> int:
         header, *rows = host_rows(result.hosts)
         for row in rows:
             log.info("%s", ", ".join(map(" ".join, zip(header, row, strict=True))))
-    return 0
+    return int(bool(result.failures))

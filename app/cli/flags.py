@@ -7,9 +7,9 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from tara.api import configure, load
+from tara.api import configure, load, starts_of
 from tara.coordinator.model.scenario import ROUNDINGS, Scenario
-from tara.coordinator.model.settings import GROUPS, SHORT_FORMS, Settings
+from tara.coordinator.model.settings import BY_NAME, GROUPS, SHORT_FORMS, Settings
 from tara.files.scenarios.sources import DEFAULT_SCENARIO
 from tara.launch.named_laws import refuse_unknown_law
 from tara.protocol.errors import InputError
@@ -20,8 +20,23 @@ SCENARIO_HELP = "a TOML file or its folder, a VRPLIB or Solomon file, or a bundl
 PLAN_HELP = "a plan.json, or a VRPLIB .sol file"
 _METAVARS = {
     "law": "LAW", "gain": "K", "delay": "ROUNDS", "jitter": "ROUNDS", "loss": "P", "period": "MS",
-    "improve": "SECONDS", "host_timeout": "SECONDS", "patience": "SECONDS",
+    "improve": "SECONDS", "host_timeout": "SECONDS", "patience": "SECONDS", "stall": "ROUNDS",
 }  # fmt: skip
+
+_TABLE_FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
+    "params": (
+        "--param",
+        {"action": "append", "metavar": "NAME=VALUE", "help": "a keyword argument of the law"},
+    ),
+    "gains": (
+        "--gains",
+        {"action": "append", "metavar": "ORDER=K", "help": "one order's own gain"},
+    ),
+    "arrivals": (
+        "--arrivals",
+        {"type": Path, "metavar": "PLAN", "help": "start from the times of an earlier plan.json"},
+    ),
+}
 
 
 def add_optional_scenario(parser: argparse.ArgumentParser) -> None:
@@ -36,9 +51,12 @@ def add_scenario_flags(parser: argparse.ArgumentParser, *, trucks: bool = True) 
         group.add_argument("--trucks", type=int, metavar="N", help="use this many trucks")
     group.add_argument("--date", metavar="YYYY-MM-DD", help="the shipping day to plan")
     group.add_argument(
-        "--rounding", choices=ROUNDINGS, default="exact",
+        "--rounding",
+        type=str.lower,
+        choices=ROUNDINGS,
+        default="exact",
         help="for benchmark files; dimacs cuts each leg to one decimal, nearest rounds it",
-    )  # fmt: skip
+    )
 
 
 def add_setting_flags(parser: argparse.ArgumentParser, without: Collection[str] = ()) -> None:
@@ -46,11 +64,25 @@ def add_setting_flags(parser: argparse.ArgumentParser, without: Collection[str] 
     for title, names in GROUPS.items():
         group = parser.add_argument_group(title)
         for name in (name for name in names if name not in without):
-            _add_flag(group, name, known[name], getattr(defaults, name, None))
+            if name in _TABLE_FLAGS:
+                flag, options = _TABLE_FLAGS[name]
+                group.add_argument(flag, **options)
+            else:
+                _add_flag(group, name, known[name], getattr(defaults, name, None))
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE",
         help="any setting, such as to_coordinator.delay=2 or to_agents.burst_loss=0.1",
     )  # fmt: skip
+
+
+def add_swarm_files(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("experiments")
+    group.add_argument(
+        "--events", type=Path, metavar="FILE", help="a table of events, each before a `round`"
+    )
+    group.add_argument(
+        "--latency-log", type=Path, metavar="FILE", help="write the hosts' round trips as CSV"
+    )
 
 
 def add_output_flags(parser: argparse.ArgumentParser, *, trace: bool = True) -> None:
@@ -76,19 +108,27 @@ def _add_flag(group: argparse._ArgumentGroup, name: str, rule: Rule, default: ob
 
 def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     """The settings on the command line, checked before any file is read."""
-    names = [name for group in GROUPS.values() for name in group]
+    names = [name for group in GROUPS.values() for name in group if name not in BY_NAME]
     given = {name: getattr(arguments, name, None) for name in names}
     given = {name: value for name, value in given.items() if value is not None}
-    for assignment in getattr(arguments, "set", []):
-        name, equals, text = assignment.partition("=")
-        if not equals:
-            raise InputError(f"--set takes NAME=VALUE, not {assignment!r}")
-        try:
-            given[name.strip()] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            given[name.strip()] = float(text) if re.fullmatch(r"\d*\.\d+", text) else text
+    for flag, prefix in (("set", ""), ("param", "params."), ("gains", "gains.")):
+        for assignment in getattr(arguments, flag, None) or ():
+            name, equals, text = assignment.partition("=")
+            if not (equals and name.strip()):
+                raise InputError(f"--{flag} takes NAME=VALUE, not {assignment!r}")
+            given[prefix + name.strip()] = _value(text)
     refuse_unknown_law(Settings().changed(given).law)
     return given
+
+
+def _value(text: str) -> Any:
+    """As TOML reads it, or else as a number or a yes or no that TOML is too strict for."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text.strip()):
+            return float(text)
+        return {"true": True, "false": False}.get(text.strip().lower(), text)
 
 
 def scenario_from(arguments: argparse.Namespace, source: str) -> Scenario:
@@ -96,4 +136,9 @@ def scenario_from(arguments: argparse.Namespace, source: str) -> Scenario:
     settings = given_settings(arguments) | {"trucks": getattr(arguments, "trucks", None)}
     scenario = configure(load(source, date=arguments.date, rounding=arguments.rounding), settings)
     refuse_unknown_law(scenario.settings.law)
+    if earlier := getattr(arguments, "arrivals", None):
+        from tara.files.plan_file import read_plan
+
+        days, _ = read_plan(earlier, scenario)
+        scenario = configure(scenario, {"arrivals": starts_of(days)})
     return scenario

@@ -5,6 +5,7 @@ examples:
   tara run my-day --improve 10 --out out    a cheaper plan, with a stop list and a report
   tara run paper-24 paper-31 paper-54       three swarms side by side
   tara run paper-54 --delay 3 --predict     under message delay
+  tara run paper-54 --events rush.csv       disturbed on its way
 """
 
 import argparse
@@ -16,6 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
 
+from tara.api import events_from
 from tara.cli import deliver, flags
 from tara.cli.console import Bars, complain, progress_bars
 from tara.cli.show import show_summary
@@ -32,11 +34,15 @@ SWARMS_AT_ONCE = 16  # each holds a few dozen descriptors
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "scenarios", nargs="*", metavar="SCENARIO", default=[DEFAULT_SCENARIO],
+        "scenarios",
+        nargs="*",
+        metavar="SCENARIO",
+        default=[DEFAULT_SCENARIO],
         help=f"{flags.SCENARIO_HELP}: {', '.join(bundled_scenarios())}",
-    )  # fmt: skip
+    )
     flags.add_scenario_flags(parser)
     flags.add_setting_flags(parser)
+    flags.add_swarm_files(parser)
     flags.add_output_flags(parser)
     parser.add_argument("--simulate", action="store_true", help="a simulated clock, no sockets")
 
@@ -69,7 +75,8 @@ def main(arguments: argparse.Namespace) -> int:
     errors = [entry.error for entry in entries if entry.error]
     for error in errors:
         complain(error)
-    return max((2 if isinstance(error, InputError) else 1 for error in errors), default=0)
+    failed = any(entry.result.failures for entry in entries if entry.result)
+    return max((2 if isinstance(error, InputError) else 1 for error in errors), default=int(failed))
 
 
 def _prepare(source: str, arguments: argparse.Namespace, stop: Event, taken: set[str]) -> _Entry:
@@ -78,14 +85,18 @@ def _prepare(source: str, arguments: argparse.Namespace, stop: Event, taken: set
         name = base = re.sub(r"[^\w.-]+", "_", scenario.name).strip(".")[:100] or "scenario"
         while name.lower() in map(str.lower, taken):
             name = f"{base}-{len(taken) + 1}" if name == base else f"{name}x"
-        out, trace = arguments.out, arguments.trace
+        out, files = arguments.out, [arguments.trace, arguments.latency_log]
         if len(arguments.scenarios) > 1:
-            out, trace = out and out / name, trace and trace.with_stem(f"{trace.stem}-{name}")
+            out = out and out / name
+            files = [file and file.with_stem(f"{file.stem}-{name}") for file in files]
         if out:
             prepare_folder(out)
-        return _Entry(name, Job(scenario, trace=trace, stop=stop), out)
+        trace, latency_log = files
+        events = events_from(arguments.events, scenario)
+        job = Job(scenario, trace=trace, latency_log=latency_log, events=events, stop=stop)
+        return _Entry(name=name, job=job, out=out)
     except InputError as error:
-        return _Entry(source, error=error)
+        return _Entry(name=source, error=error)
 
 
 async def _run_swarms(entries: list[_Entry], bars: Bars, simulate: bool) -> None:

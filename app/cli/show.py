@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from tara.cli.console import print_table, say
+from tara.coordinator.channel import HostStats
 from tara.coordinator.day.changes import Changes
-from tara.coordinator.members import HostStats
 from tara.coordinator.model.plan import Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.reports import headlines, wording

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
+from tara.coordinator.day.events import Event
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import Settings
 
@@ -61,6 +62,16 @@ def _later_facts(scenario: Scenario) -> list[Any]:
     ]
 
 
+def events_digest(events: Sequence[Event]) -> str:
+    """Empty if there are none."""
+    facts = json.dumps([event.as_keywords() for event in events], sort_keys=True, default=_sorted)
+    return hashlib.sha256(facts.encode()).hexdigest() if events else ""
+
+
+def _sorted(value: Any) -> object:
+    return sorted(value) if isinstance(value, set | frozenset) else str(value)
+
+
 def trace_settings(settings: Settings) -> dict[str, Any]:
     """The settings that shape a trace, flat and in JSON's types."""
     flat: dict[str, Any] = {}
@@ -74,8 +85,9 @@ def trace_settings(settings: Settings) -> dict[str, Any]:
 
 def changed_setting(stored: dict[str, Any], settings: Settings) -> str | None:
     """Words for the first difference. A setting newer than the file was at its default."""
-    before = trace_settings(Settings()) | stored
-    for name, value in trace_settings(settings).items():
-        if before[name] != value:
-            return f"{name} was {before[name]!r} and is now {value!r}"
+    before, now = trace_settings(Settings()) | stored, trace_settings(settings)
+    for name in now | before:
+        if before.get(name) != now.get(name):
+            was, is_now = (repr(side.get(name))[:80] for side in (before, now))
+            return f"{name} was {was} and is now {is_now}"
     return None

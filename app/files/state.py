@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+from collections import Counter
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -10,35 +11,52 @@ import msgpack
 import numpy as np
 
 from tara.coordinator.assignment.assigner import Score
+from tara.coordinator.channel import HostStats
+from tara.coordinator.exchange import Exchange
+from tara.coordinator.members import Admission
 from tara.coordinator.rounds import Played, Rounds
 from tara.coordinator.verdict import Verdict
 from tara.files.atomic import prepare_folder, write_atomically
-from tara.files.fingerprint import changed_setting, scenario_digest, trace_settings
+from tara.files.fingerprint import changed_setting, events_digest, scenario_digest, trace_settings
 from tara.protocol.errors import InputError
 from tara.tables.text import read_bytes
 
 log = logging.getLogger("tara.coordinator")
 
-FORMAT = 1
+FORMAT = 2
+RETRY_SECONDS = 1.0
 _COUNTERS = "round", "best_round", "streak", "time", "longest_delay"
-_COLUMNS = "arrival", "memory", "heard", "in_use", "based_on", "counted"
+_COUNTERS_SINCE_2 = "streaks", "gained_round", "gained_msd"
+_DOWN_ROWS_IN_1 = 5  # news in flight had no `waited` yet
 
 
 class StateFile:
-    def __init__(self, path: Path, rounds: Rounds) -> None:
+    """It also keeps the `stats` of hosts, and the digest of the law that they are admitted by."""
+
+    def __init__(
+        self, path: Path, rounds: Rounds, admission: Admission, stats: dict[bytes, HostStats]
+    ) -> None:
         self._path = path
         self._rounds = rounds
+        self._admission = admission
+        self._stats = stats
         self._scenario = scenario_digest(rounds.problem.scenario)
+        self._events = events_digest(rounds.script.events)
         self._next_save = 0.0
 
-    def save(self, played: Played) -> None:
-        """Spends at most a fifth of the time saving. Any saved round leads to the same end."""
+    def save(self, played: Played) -> bool:
+        """Says whether it did: it takes at most a fifth of the time. Any round leads to one end."""
         began = monotonic()
-        if began >= self._next_save or played.rounds.verdict:
-            body = msgpack.packb(self._snapshot())
-            file = {"tara_state": FORMAT, "sha256": hashlib.sha256(body).digest(), "body": body}
-            write_atomically(self._path, msgpack.packb(file))
+        if is_due := began >= self._next_save or played.rounds.verdict is not None:
+            self._next_save = began + RETRY_SECONDS  # in case the disk is full
+            self.write()
             self._next_save = began + 5 * (monotonic() - began)
+        return is_due
+
+    def write(self) -> None:
+        body = msgpack.packb(self._snapshot())
+        file = {"tara_state": FORMAT, "sha256": hashlib.sha256(body).digest(), "body": body}
+        write_atomically(self._path, msgpack.packb(file))
 
     def restore(self) -> None:
         """Puts the saved run, if there is one, into the rounds."""
@@ -50,15 +68,22 @@ class StateFile:
             raise self._refusal("it is the state of another scenario")
         if change := changed_setting(saved["settings"], self._rounds.settings):
             raise self._refusal(f"it is the state of a run with other settings: {change}")
+        if saved["events"] != self._events:
+            raise self._refusal("it is the state of a run with other events")
+        self._admission.digest = self._admission.digest or saved["law"]
+        if saved["law"] not in ("", self._admission.digest):
+            law = self._rounds.settings.law
+            raise self._refusal(f"the file of the law {law}, or one that it imports, has changed")
         self._load(saved)
         log.info("resuming from round %d of %s", self._rounds.round, self._path)
 
     def _snapshot(self) -> dict[str, Any]:
         rounds, exchange = self._rounds, self._rounds.exchange
-        columns = {name: getattr(exchange, name) for name in _COLUMNS}
+        columns = {name: getattr(exchange, name) for name in Exchange.COLUMNS}
         columns |= {
             "best_arrival": rounds.best_arrival,
             "measures": rounds.recorder.measures,
+            "silent": rounds.recorder.silent,
             "arrivals": rounds.recorder.arrivals,
             "down": exchange.down.in_flight if exchange.down else [],
             "up": exchange.up.in_flight if exchange.up else [],
@@ -66,26 +91,35 @@ class StateFile:
         return {
             "scenario": self._scenario,
             "settings": trace_settings(rounds.settings),
+            "events": self._events,
+            "law": self._admission.digest,
             "verdict": rounds.verdict and rounds.verdict.value,
             "best": list(rounds.best),
             "columns": {name: np.asarray(data, "<f8").tobytes() for name, data in columns.items()},
-        } | {name: getattr(rounds, name) for name in _COUNTERS}
+            "states": [] if exchange.state is None else exchange.state.tolist(),
+            "hosts": [[host, vars(stats)] for host, stats in self._stats.items()],
+        } | {name: getattr(rounds, name) for name in _COUNTERS + _COUNTERS_SINCE_2}
 
     def _load(self, saved: dict[str, Any]) -> None:
         rounds, exchange = self._rounds, self._rounds.exchange
+        rounds.skip_to(saved["round"])
         columns = {name: np.frombuffer(data, "<f8") for name, data in saved["columns"].items()}
-        for name in _COUNTERS:
+        for name in _COUNTERS + _COUNTERS_SINCE_2:
             setattr(rounds, name, saved[name])
-        for name in _COLUMNS:
+        for name in Exchange.COLUMNS:
             getattr(exchange, name)[:] = columns[name]
+        if saved["states"]:
+            exchange.state = np.array(saved["states"], object)
         for line, name in ((exchange.down, "down"), (exchange.up, "up")):
             if line:
                 line.in_flight = columns[name].reshape(len(line.in_flight), -1)
         rounds.verdict = saved["verdict"] and Verdict(saved["verdict"])
         rounds.best = Score(*saved["best"])
         rounds.best_arrival[:] = columns["best_arrival"]
-        rounds.recorder.measures.extend(columns["measures"].tolist())
-        rounds.recorder.arrivals.extend(columns["arrivals"].tolist())
+        for name in ("measures", "silent", "arrivals"):
+            getattr(rounds.recorder, name).extend(columns[name].tolist())
+        for host, stats in saved["hosts"]:
+            self._stats[host] = HostStats(**stats | {"dropped": Counter(stats["dropped"])})
         rounds.reopen()
 
     def _read(self) -> Any:
@@ -93,13 +127,30 @@ class StateFile:
         try:
             file = msgpack.unpackb(content)
             version = file["tara_state"]
-            if version == FORMAT and hashlib.sha256(file["body"]).digest() == file["sha256"]:
-                return msgpack.unpackb(file["body"])
+            if version in (1, FORMAT) and hashlib.sha256(file["body"]).digest() == file["sha256"]:
+                saved = msgpack.unpackb(file["body"])
+                return _from_format_1(saved) if version == 1 else saved
         except (ValueError, TypeError, KeyError, msgpack.UnpackException):
             version = FORMAT
-        if version != FORMAT:
-            raise self._refusal(f"it has format {version!r}, and this release reads {FORMAT}")
+        if version not in (1, FORMAT):
+            raise self._refusal(f"it has format {version!r}, and this release reads 1 and {FORMAT}")
         raise self._refusal("it is damaged, or no state file")
 
     def _refusal(self, why: str) -> InputError:
         return InputError(f"{self._path}: {why}. It is left as it is; give another --state file")
+
+
+def _from_format_1(saved: dict[str, Any]) -> dict[str, Any]:
+    columns = saved["columns"]
+    columns["born"] = bytes(len(columns["heard"]))
+    columns["silent"] = bytes(8 * saved["round"])
+    columns["down"] += bytes(len(columns["down"]) // _DOWN_ROWS_IN_1)
+    return saved | {
+        "events": "",
+        "law": "",
+        "states": [],
+        "hosts": [],
+        "streaks": [],
+        "gained_round": saved["best_round"],
+        "gained_msd": saved["best"][1],
+    }

@@ -65,8 +65,10 @@ class TraceFile:
             "truck": _in_file_order(rounds.problem, trucks),
         }
         line.update(
-            zip(("fresh", "mean_staleness", "max_staleness"), played.staleness, strict=True)
+            zip(("fresh", "mean_staleness", "max_staleness"), played.staleness[:3], strict=True)
         )
+        if rounds.round in rounds.script.by_round:  # the lists are of these orders from here on
+            line["orders"] = list(rounds.problem.scenario.by_name)
         self._append(json.dumps(line, allow_nan=False).encode() + b"\n")
 
     def _append(self, line: bytes) -> None:

@@ -2,18 +2,21 @@
 
 import asyncio
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import closing
+from dataclasses import dataclass
 from functools import partial
 from threading import Event
 from time import monotonic
 
-from tara.agents.laws import Law
+from tara.agents.feedback import Law
 from tara.agents.machine import Host
 from tara.agents.serve import serve_host
+from tara.coordinator.channel import HostStats
 from tara.coordinator.machine import Coordinator
+from tara.coordinator.members import Admission
 from tara.coordinator.rounds import Rounds
-from tara.coordinator.serve import serve_coordinator
+from tara.coordinator.serve import RoundTrips, serve_coordinator
 from tara.protocol import descriptors
 from tara.protocol.address import Address
 from tara.protocol.messages import new_host_id
@@ -22,88 +25,93 @@ from tara.protocol.sockets import CoordinatorSockets
 _LOOPBACK = Address("127.0.0.1", 0)
 
 
-async def run_here(rounds: Rounds, law: Law, stop: Event) -> Coordinator:
-    """A whole swarm on this machine. Only the hosts started here may join it."""
-    async with descriptors.room_for_swarm(rounds.settings.processes):
-        with closing(CoordinatorSockets(_LOOPBACK)) as sockets:
-            if rounds.settings.processes:
-                return await _with_processes(rounds, sockets, stop)
-            return await _in_this_process(rounds, sockets, law, stop)
+@dataclass(kw_only=True)
+class LiveRun:
+    """`stats` are the hosts' so far. Host processes run `packed_law`, or else the named one."""
 
+    rounds: Rounds
+    stop: Event
+    admission: Admission
+    stats: dict[bytes, HostStats]
+    packed_law: bytes = b""
+    round_trips: RoundTrips | None = None
 
-async def coordinate(
-    rounds: Rounds, sockets: CoordinatorSockets, hosts: int, stop: Event, *, resumable: bool
-) -> Coordinator:
-    """Serves any host that the sockets let in. If `resumable`, a stop leaves them waiting."""
-    coordinator = _new_coordinator(rounds, sockets, hosts, None)
-    if not rounds.settings.processes:
-        await _serve(coordinator, sockets, stop, lambda: None, release_hosts=not resumable)
+    async def here(self, law: Law) -> Coordinator:
+        """A whole swarm on this machine. Only the hosts started here may join it."""
+        async with descriptors.room_for_swarm(self.rounds.settings.processes):
+            with closing(CoordinatorSockets(_LOOPBACK)) as sockets:
+                if self.rounds.settings.processes:
+                    return await self._with_processes(sockets)
+                return await self._in_this_process(sockets, law)
+
+    async def coordinate(
+        self, sockets: CoordinatorSockets, hosts: int, *, resumable: bool
+    ) -> Coordinator:
+        """Serves any host that the sockets let in. If `resumable`, a stop leaves them waiting."""
+        self.admission.most_hosts = sockets.most_hosts
+        coordinator = self._coordinator(sockets, hosts)
+        if not self.rounds.settings.processes:
+            await self._serve(coordinator, sockets, lambda: None, release_hosts=not resumable)
+            return coordinator
+        from tara.launch.processes import HostProcesses
+
+        with HostProcesses(sockets.address, self.rounds.settings, self.packed_law) as processes:
+            watch = partial(processes.watch, coordinator)
+            await self._serve(coordinator, sockets, watch, release_hosts=not resumable)
         return coordinator
-    from tara.launch.processes import HostProcesses
 
-    with HostProcesses(sockets.address, rounds.settings) as processes:
-        watch = partial(processes.watch, coordinator)
-        await _serve(coordinator, sockets, stop, watch, release_hosts=not resumable)
-    return coordinator
+    async def _in_this_process(self, sockets: CoordinatorSockets, law: Law) -> Coordinator:
+        identity, settings = new_host_id(), self.rounds.settings
+        self.admission.invited = [identity]
+        coordinator = self._coordinator(sockets, 1)
+        host = Host("local", monotonic(), patience=float("inf"), laws={settings.law: law})
+        task = asyncio.create_task(serve_host(host, sockets.address, identity))
 
+        def watch() -> None:
+            if task.done():
+                task.result()  # a failed law ends the run with its own traceback
 
-async def _in_this_process(
-    rounds: Rounds, sockets: CoordinatorSockets, law: Law, stop: Event
-) -> Coordinator:
-    identity, settings = new_host_id(), rounds.settings
-    coordinator = _new_coordinator(rounds, sockets, 1, [identity])
-    host = Host("local", monotonic(), patience=float("inf"), laws={settings.law: law})
-    task = asyncio.create_task(serve_host(host, sockets.address, identity))
+        try:
+            await self._serve(coordinator, sockets, watch)
+        finally:
+            task.cancel()
+            await asyncio.wait([task])
+        if not task.cancelled():
+            task.result()
+        return coordinator
 
-    def watch() -> None:
-        if task.done():
-            task.result()  # a failed law ends the run with its own traceback
+    async def _with_processes(self, sockets: CoordinatorSockets) -> Coordinator:
+        from tara.launch.processes import HostProcesses
 
-    try:
-        await _serve(coordinator, sockets, stop, watch)
-    finally:
-        task.cancel()
-        await asyncio.wait([task])
-    if not task.cancelled():
-        task.result()
-    return coordinator
+        settings = self.rounds.settings
+        with HostProcesses(sockets.address, settings, self.packed_law) as processes:
+            self.admission.invited = processes.running
+            coordinator = self._coordinator(sockets, settings.processes)
+            await self._serve(coordinator, sockets, partial(processes.watch, coordinator))
+        return coordinator
 
-
-async def _with_processes(rounds: Rounds, sockets: CoordinatorSockets, stop: Event) -> Coordinator:
-    from tara.launch.processes import HostProcesses
-
-    with HostProcesses(sockets.address, rounds.settings) as processes:
-        coordinator = _new_coordinator(
-            rounds, sockets, rounds.settings.processes, processes.running
+    def _coordinator(self, sockets: CoordinatorSockets, hosts: int) -> Coordinator:
+        return Coordinator(
+            self.rounds,
+            os.urandom(6).hex(),
+            monotonic(),
+            hosts=hosts,
+            broadcast_port=sockets.broadcast_port,
+            admission=self.admission,
+            stats=self.stats,
         )
-        await _serve(coordinator, sockets, stop, lambda: processes.watch(coordinator))
-    return coordinator
 
+    async def _serve(
+        self,
+        coordinator: Coordinator,
+        sockets: CoordinatorSockets,
+        watch_hosts: Callable[[], None],
+        *,
+        release_hosts: bool = True,
+    ) -> None:
+        def watch() -> None:
+            watch_hosts()
+            if self.stop.is_set():
+                coordinator.stop(monotonic(), release_hosts=release_hosts)
 
-def _new_coordinator(
-    rounds: Rounds, sockets: CoordinatorSockets, hosts: int, invited: Collection[bytes] | None
-) -> Coordinator:
-    return Coordinator(
-        rounds,
-        os.urandom(6).hex(),
-        monotonic(),
-        hosts=hosts,
-        broadcast_port=sockets.broadcast_port,
-        invited=invited,
-    )
-
-
-async def _serve(
-    coordinator: Coordinator,
-    sockets: CoordinatorSockets,
-    stop: Event,
-    watch_hosts: Callable[[], None],
-    *,
-    release_hosts: bool = True,
-) -> None:
-    def watch() -> None:
-        watch_hosts()
-        if stop.is_set():
-            coordinator.stop(monotonic(), release_hosts=release_hosts)
-
-    await serve_coordinator(coordinator, sockets, watch)
+        await serve_coordinator(coordinator, sockets, watch, self.round_trips)

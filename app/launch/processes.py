@@ -19,10 +19,11 @@ FRUITLESS_RESTARTS = 5  # per host, with no round played in between
 class HostProcesses:
     """A context manager. A host that dies is replaced, and none is left at the end."""
 
-    def __init__(self, address: Address, settings: Settings) -> None:
+    def __init__(self, address: Address, settings: Settings, packed_law: bytes = b"") -> None:
         self.running: dict[bytes, subprocess.Popen[bytes]] = {}
         self._address = address
         self._settings = settings
+        self._packed_law = packed_law  # in place of the one that the settings name
         self._started = self._restarts = self._round = 0
 
     def __enter__(self) -> Self:
@@ -76,4 +77,4 @@ class HostProcesses:
         )
         assert process.stdin
         with suppress(BrokenPipeError), process.stdin:
-            process.stdin.write(identity + b"\n")
+            process.stdin.write(identity + b"\n" + self._packed_law)

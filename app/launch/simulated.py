@@ -3,7 +3,7 @@
 import math
 from threading import Event
 
-from tara.agents.laws import Law
+from tara.agents.feedback import Law
 from tara.agents.machine import Host
 from tara.coordinator.machine import Coordinator, Phase
 from tara.coordinator.rounds import Rounds
@@ -23,7 +23,7 @@ def simulate(rounds: Rounds, law: Law, stop: Event) -> Coordinator:
         replies = host.poll(now)
         outgoing = coordinator.poll(now)
         for _, message, _ in outgoing:
-            for agent in host.receive(message, now):
+            for agent in host.receive(message, now).awake:
                 agent.act()
             replies += [host.leave()] if host.done else host.poll(now)
         for reply in replies:

@@ -11,6 +11,7 @@ _ENDINGS = {
     Verdict.UNSETTLED: "Not settled after {rounds}.",
     Verdict.OSCILLATING: "Still oscillating after {rounds}.",
     Verdict.DIVERGED: "Diverged: after {rounds} it was far worse than at the start.",
+    Verdict.STALLED: "Stopped after {rounds}, as the last ones brought no real gain.",
     Verdict.INTERRUPTED: "Interrupted after {rounds}.",
 }
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from tara.agents.laws import Law
+from tara.agents.feedback import Law
 from tara.coordinator.assignment.dispatch import dispatch
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario

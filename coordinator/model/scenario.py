@@ -17,7 +17,7 @@ from tara.protocol.errors import InputError, suggestion
 from tara.protocol.fields import Rule, check_fields, setting
 from tara.protocol.window import Window
 
-MAX_ORDERS = 200_000
+MAX_ORDERS = 1_000_000
 ROUNDINGS = "exact", "dimacs", "nearest"
 _BENCHMARK_RULES = Rules(windows="hard", window_for="start")
 

@@ -1,20 +1,28 @@
 """The settings of a run. Each name is at once a Python keyword, a scenario key and a flag."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+import numpy as np
+
+from tara.protocol.codec import is_parameter
 from tara.protocol.errors import InputError, suggestion
-from tara.protocol.fields import check_fields, setting
+from tara.protocol.fields import Rule, check_fields, setting
 from tara.protocol.links import Link
+from tara.protocol.messages import ARRIVAL_LIMIT
 
 DIRECTIONS = ("to_agents", "to_coordinator")
 SHORT_FORMS = ("delay", "jitter", "loss")  # of to_agents
+
+BY_NAME = "params", "gains", "arrivals"  # settings that are tables of values by name
+MAX_PARAMS = 32
 
 # The table of a scenario file, and the group in --help, that each setting stands in.
 GROUPS = {
     "control": (
         "law", "gain", "step", "rounds", "tolerance", "start", "wait", "predict", "stop_early",
+        "stall", *BY_NAME,
     ),
     "network": (*SHORT_FORMS, "seed", "period", "processes", "host_timeout", "patience"),
     "search": ("improve", "iterations", "workers", "move_cost"),
@@ -25,7 +33,7 @@ GROUPS = {
 class Settings:
     """The defaults are the paper's algorithm, on a perfect network."""
 
-    law: str = setting("dynamic", str, "static, dynamic, or your own as FILE.py:NAME")
+    law: str = setting("dynamic", str, "static, dynamic, yielding, or your own as FILE.py:NAME")
     gain: float = setting(0.6, float, "the controller gain k", positive=True)
     step: float = setting(1.0, float, "the time step of the integral law", positive=True)
     rounds: int = setting(200, int, "the most rounds to play", least=1)
@@ -52,8 +60,19 @@ class Settings:
         25.0, float, "in a replan, cost of moving an order to another truck, or by an hour"
     )
 
+    stall: int = setting(0, int, "stop after so many rounds without a real gain in MSD")
+    params: Mapping[str, Any] = field(default_factory=dict, hash=False)  # of the law
+    gains: Mapping[str, float] = field(default_factory=dict, hash=False)  # by order, over `gain`
+    arrivals: Mapping[str, float] = field(default_factory=dict, hash=False)  # over `start`
+
     def __post_init__(self) -> None:
         check_fields(self)
+        if ":" not in self.law:
+            object.__setattr__(self, "law", self.law.strip().lower())
+        for table, check in zip(BY_NAME, (_parameter, _GAIN, _ARRIVAL), strict=True):
+            object.__setattr__(self, table, _checked_table(table, getattr(self, table), check))
+        if len(self.params) > MAX_PARAMS:
+            raise InputError(f"{len(self.params)} params; the limit is {MAX_PARAMS}", "params")
         for direction in DIRECTIONS:
             if not isinstance(getattr(self, direction), Link):
                 raise InputError(f"{direction} must be a Link or a table of its fields", direction)
@@ -67,27 +86,60 @@ class Settings:
         return bool(self.improve or self.iterations)
 
     def changed(self, changes: Mapping[str, Any]) -> "Settings":
-        """A copy with `changes`, whose keys are fields, short forms, or `to_agents.tail` etc."""
+        """A copy with `changes`, whose keys are fields, short forms, `to_agents.tail` etc.
+
+        `params` replaces that whole table, and `params.kp` sets one value in it.
+        """
         own: dict[str, Any] = {}
         links: dict[str, dict[str, Any]] = {direction: {} for direction in DIRECTIONS}
+        entries: dict[str, dict[str, Any]] = {table: {} for table in BY_NAME}
         for name, value in changes.items():
             direction, dot, part = name.partition(".")
             if name in SHORT_FORMS:
                 links["to_agents"][name] = value
             elif direction in DIRECTIONS and (dot or isinstance(value, Mapping)):
                 links[direction] |= {part: value} if dot else value
+            elif direction in BY_NAME and dot:
+                entries[direction][part] = value
             else:
                 own[name] = value
         _refuse_unknown(own, [item.name for item in fields(self)] + list(SHORT_FORMS))
         if own.get("improve") or own.get("iterations"):  # a new budget replaces the old one
             own = {"improve": 0.0, "iterations": 0} | own
         result = replace(self, **own)
+        for table, values in entries.items():
+            if values:
+                result = replace(result, **{table: getattr(result, table) | values})
         for direction, parts in links.items():
             if parts:
                 _refuse_unknown(parts, [item.name for item in fields(Link)])
                 link: Any = replace(getattr(result, direction), **parts)
                 result = replace(result, **{direction: link})
         return result
+
+
+_GAIN = Rule(float, "").checked
+_ARRIVAL = Rule(float, "", least=-ARRIVAL_LIMIT, most=ARRIVAL_LIMIT).checked
+
+
+def _parameter(name: str, given: Any) -> Any:
+    def plain(value: Any) -> Any:
+        return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+
+    value = [plain(item) for item in given] if isinstance(given, list | tuple) else plain(given)
+    if not is_parameter(value):
+        wanted = "a finite number, text, true or false, or a list of those"
+        raise InputError(f"{name} must be {wanted}, not {given!r}", name)
+    return value
+
+
+def _checked_table(table: str, given: Any, check: Callable[[str, Any], Any]) -> dict[str, Any]:
+    if not hasattr(given, "items") or not all(isinstance(name, str) for name, _ in given.items()):
+        raise InputError(f"{table} must be a table of values by name, with names as text", table)
+    try:
+        return {str(name): check(f"{table}.{name}", value) for name, value in given.items()}
+    except InputError as error:
+        raise InputError(str(error), table) from None
 
 
 def _refuse_unknown(given: Mapping[str, object], known: list[str]) -> None:

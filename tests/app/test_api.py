@@ -92,11 +92,6 @@ def test_a_law_that_raises_ends_the_run_with_its_cause():
         tara.run("paper-24", law=lambda feedback: 1 / 0)
 
 
-def test_a_lambda_cannot_go_to_other_processes():
-    with pytest.raises(tara.InputError, match="top-level function"):
-        tara.run("paper-24", law=lambda feedback: 0, processes=1)
-
-
 def test_history_is_a_sample_unless_asked_for():
     day = synthetic_day(300, trucks=5)
     assert tara.run(day, rounds=3).history.arrival.shape == (3, 60)

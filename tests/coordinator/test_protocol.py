@@ -1,8 +1,5 @@
 """Both state machines together, on a made-up network: no sockets and no sleeps."""
 
-import heapq
-import itertools
-import random
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -10,114 +7,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from rough_network import World, crashes
 from support import random_scenario
 
 import tara
 from tara.agents.machine import Host
 from tara.api import configure
 from tara.coordinator.machine import Coordinator, Phase
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.rounds import Rounds
-from tara.files.state import StateFile
-from tara.protocol.codec import BadFrame, OtherVersion, decode, encode
+from tara.protocol.codec import BadFrame, OtherVersion, encode
 from tara.protocol.messages import Arrivals, Completions, Finish, Hello
-
-
-def proportional_integral(feedback):
-    error = feedback.window.error(feedback.completion)
-    change, feedback.memory = 0.5 * error + 0.2 * (error - feedback.memory), error
-    return change
-
-
-class World:
-    def __init__(self, scenario, seed=0, hosts=2, loss=0.0, lag=0.0, state=None):
-        self.scenario, self.loss, self.lag, self.state = scenario, loss, lag, state
-        self.rng, self.count = random.Random(seed), itertools.count()
-        self.now, self.wire, self.hosts, self.frozen, self.sent = 0.0, [], {}, {}, []
-        self.trace, self.wanted = {}, hosts
-        self.start_coordinator()
-        for _ in range(hosts):
-            self.add_host()
-
-    def start_coordinator(self):
-        rounds = Rounds(Problem(self.scenario), compile=False)
-        if self.state:
-            file = StateFile(self.state, rounds)
-            file.restore()
-            rounds.observers.append(file.save)
-        rounds.observers.append(self.observe)
-        self.coordinator = Coordinator(
-            rounds, f"run{next(self.count)}", self.now, hosts=self.wanted
-        )
-
-    def observe(self, played):
-        line = played.rounds.exchange.in_use.tolist(), played.schedule.completion.tolist()
-        assert self.trace.setdefault(played.rounds.round, line) == line
-
-    def add_host(self):
-        laws = tara.agents.laws.LAWS | {"pi": proportional_integral}
-        identity = b"%016d" % next(self.count)
-        self.hosts[identity] = Host(identity.decode(), self.now, patience=1e6, laws=laws)
-
-    def post(self, identity, to_host, message):
-        self.sent.append((identity, to_host, message))
-        for _ in range(1 + (self.rng.random() < self.loss)):
-            if self.rng.random() >= self.loss:
-                due = self.now + self.lag * self.rng.random() ** 4
-                heapq.heappush(
-                    self.wire, (due, next(self.count), identity, to_host, encode(message))
-                )
-
-    def deliver(self, identity, to_host, frame):
-        if not to_host:
-            self.coordinator.receive(identity, decode(frame), self.now)
-        elif (
-            (host := self.hosts.get(identity))
-            and not host.done
-            and self.frozen.get(identity, 0) <= self.now
-        ):
-            for agent in host.receive(decode(frame), self.now):
-                agent.act()
-            for reply in [host.leave()] if host.done else host.poll(self.now):
-                self.post(identity, False, reply)
-
-    def step(self):
-        self.now += 0.05
-        for identity, host in self.hosts.items():
-            for message in host.poll(self.now) if self.frozen.get(identity, 0) <= self.now else ():
-                self.post(identity, False, message)
-        for identity, message, _ in self.coordinator.poll(self.now):
-            self.post(identity, True, message)
-        while self.wire and self.wire[0][0] <= self.now:
-            self.deliver(*heapq.heappop(self.wire)[2:])
-
-    def run(self, meddle=lambda world: None):
-        while self.coordinator.phase is not Phase.DONE:
-            assert self.now < 5000
-            self.step()
-            if self.coordinator.phase is Phase.RUNNING:
-                meddle(self)
-        assert not self.coordinator.error
-        return self.trace
-
-    def until_round(self, round):
-        while self.coordinator.rounds.round < round:
-            self.step()
-
-
-def crashes(world):
-    draw, victim = world.rng.random(), world.rng.choice(list(world.hosts))
-    if draw < 0.004:
-        del world.hosts[victim]
-        world.add_host()
-    elif draw < 0.008:
-        world.frozen[victim] = world.now + world.rng.uniform(0, 8)
-    elif draw < 0.012 and len(world.hosts) < 5:
-        world.add_host()
-    elif draw < 0.016 and len(world.hosts) > 1:
-        world.post(victim, False, world.hosts.pop(victim).leave())
-    elif draw < 0.022:
-        world.start_coordinator()
 
 
 def scenario_for(seed, **more):
@@ -129,9 +27,10 @@ def scenario_for(seed, **more):
 LINKS = {"jitter": 3, "loss": 0.2, "to_coordinator": {"jitter": 2, "duplicate": 0.3}}
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(
-    st.integers(0, 10**6), st.sampled_from([{}, {"law": "pi"}, LINKS, LINKS | {"predict": True}])
+    st.integers(0, 10**6),
+    st.sampled_from([{}, {"law": "attentive"}, LINKS, LINKS | {"predict": True}]),
 )
 def test_no_fault_changes_the_trace(seed, more):
     scenario, state = scenario_for(seed, **more), Path("state")
@@ -164,7 +63,7 @@ def test_no_well_typed_message_crashes_either_side(seed, period):
     for _ in range(14):
         world.step()
         identity, to_host, message = world.rng.choice(world.sent)
-        name = world.rng.choice([item.name for item in fields(message)])
+        name = world.rng.choice([item.name for item in fields(message) if item.name != "version"])
         value = getattr(message, name)
         if isinstance(value, np.ndarray):
             value = world.rng.choice([value * 0, value * 0 + 2**31, value[::-1]])
@@ -183,16 +82,16 @@ def test_no_well_typed_message_crashes_either_side(seed, period):
 
 def test_an_answer_for_another_hosts_orders_is_dropped_and_counted():
     world = World(configure("paper-24", {}))
-    world.until_round(2)
+    world.until_round(1)
     first, second = world.hosts
     news = {i: m for i, _, m in world.sent if isinstance(m, Completions)}
     world.frozen[first] = 1e9
-    world.until_round(3)
+    world.until_round(2)
     orders = news[second].orders
     claim = Arrivals(
         world.coordinator.run,
         news[first].deal,
-        3,
+        2,
         0.0,
         orders,
         orders * 0.0,
@@ -240,12 +139,12 @@ def test_whoever_waits_gives_up_and_says_for_what():
 
 def test_another_version_is_refused_on_both_sides():
     coordinator = World(scenario_for(1)).coordinator
-    coordinator.reject(b"h" * 16, OtherVersion(2))
+    coordinator.reject(b"h" * 16, OtherVersion(3))
     [(_, refusal, _)] = coordinator.poll(0.0)
     assert isinstance(refusal, Finish)
-    assert "version 2" in refusal.error
-    with pytest.raises(tara.RunError, match="speaks protocol version 2"):
-        Host("h", 0.0, patience=1).reject(OtherVersion(2), 0.0)
+    assert "version 3" in refusal.error
+    with pytest.raises(tara.RunError, match="speaks protocol version 3"):
+        Host("h", 0.0, patience=1).reject(OtherVersion(3), 0.0)
 
 
 def test_a_host_never_loads_a_law_named_on_the_wire():

@@ -7,7 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tara.protocol.codec import BadFrame, OtherVersion, decode, encode
-from tara.protocol.messages import Arrivals, Completions, Deal, Finish, Goodbye, Hello, Welcome
+from tara.protocol.messages import (
+    Arrivals,
+    Completions,
+    Deal,
+    Finish,
+    Goodbye,
+    Hello,
+    Roster,
+    Welcome,
+)
 
 INTS, FLOATS = np.array([0, 7]), np.array([1.5, -1e12])
 ARRIVALS = Arrivals("r", 1, 2, 0.5, INTS, FLOATS, FLOATS, INTS)
@@ -17,6 +26,12 @@ MESSAGES = [
     Deal("r", 1, INTS, ["a", "007"], FLOATS, FLOATS, FLOATS, FLOATS, INTS),
     Completions("r", 1, 2, 0.5, INTS, INTS, FLOATS, FLOATS),
     ARRIVALS,
+    replace(ARRIVALS, version=1),
+    replace(ARRIVALS, asleep=np.array([True, False]), state=[b"", b"\x81\xa1n\x01"]),
+    Hello("h", 1, 0, digests={"laws.py:pid": "ab12"}),
+    Welcome("r", 1, "pid", 0.6, 1.0, False, 0, 3.0, params={"kp": 0.2, "taps": [1, 2], "on": True}),
+    Roster(beat=1, runs=["r", "s"], broadcast_port=5571, host_timeout=3.0),
+    Deal("r", 2, INTS, ["a", "b"], *[FLOATS] * 4, INTS, gain=FLOATS, base=1, ended=INTS[:1]),
     Finish("r", ""),
     Goodbye("r", 3, "why"),
 ]
@@ -53,11 +68,13 @@ def test_round_trip(message):
 
 
 def test_the_bytes_on_the_wire_are_as_documented():
-    assert msgpack.unpackb(encode(ARRIVALS)) == {
+    assert msgpack.unpackb(encode(replace(ARRIVALS, version=1))) == {
         "version": 1, "type": "arrivals", "run": "r", "deal": 1, "round": 2, "sent": 0.5,
         "orders": b"\0\0\0\0\7\0\0\0", "heard": b"\0\0\0\0\7\0\0\0",
         "arrival": FLOATS.astype("<f8").tobytes(), "memory": FLOATS.astype("<f8").tobytes(),
     }  # fmt: skip
+    second = msgpack.unpackb(encode(replace(ARRIVALS, asleep=np.array([True, False]))))
+    assert (second["version"], second["asleep"], second["state"]) == (2, b"\1\0", [])
 
 
 @given(st.sampled_from(MESSAGES), st.data())
@@ -82,8 +99,10 @@ def test_damaged_bytes_are_refused_or_sound(message, at, cut, junk):
         (encode(replace(ARRIVALS, arrival=np.array([1.0, np.nan]))), "not finite"),
         (encode(replace(ARRIVALS, sent=np.inf)), "not finite"),
         (b"x" * 9000, "oversized"),
+        (encode(replace(ARRIVALS, state=[b""])), "malformed"),
+        (encode(replace(ARRIVALS, state=[b"", b"x" * 2000])), "malformed"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_each_fault_has_its_cause(frame, cause):
     with pytest.raises(BadFrame, match=cause):
@@ -92,5 +111,5 @@ def test_each_fault_has_its_cause(frame, cause):
 
 def test_another_version_is_told_apart():
     with pytest.raises(OtherVersion) as caught:
-        decode(msgpack.packb({"version": 2, "type": "anything"}))
-    assert caught.value.version == 2
+        decode(msgpack.packb({"version": 3, "type": "anything"}))
+    assert caught.value.version == 3

@@ -183,7 +183,7 @@ def test_a_wrong_state_file_is_refused_and_left_untouched(cli):
         (good[:-9] + b"x" + good[-8:], ["paper-24"], "damaged"),
         (good[:100], ["paper-24"], "damaged"),
         (b"", ["paper-24"], "damaged"),
-        (msgpack.packb({"tara_state": 2}), ["paper-24"], "format 2"),
+        (msgpack.packb({"tara_state": 9}), ["paper-24"], "format 9"),
     ]:
         Path("state").write_bytes(content)
         status, _, err = cli(*start, *more)
@@ -209,8 +209,8 @@ def test_a_host_names_another_protocol_version(swarm):
         future.linger, future.rcvtimeo = 0, 30_000
         future.bind(swarm.address)
         host = swarm.host()
-        future.send_multipart([future.recv_multipart()[0], msgpack.packb({"version": 2})])
-        assert "protocol version 2" in failure_of(host)
+        future.send_multipart([future.recv_multipart()[0], msgpack.packb({"version": 9})])
+        assert "protocol version 9" in failure_of(host)
 
 
 def test_a_taken_port_and_giving_up(swarm):

@@ -1,0 +1,76 @@
+"""A law as bytes, for the processes that we start ourselves. Never for the wire."""
+
+import logging
+import pickle
+import sys
+from functools import partial
+from pathlib import Path
+from types import ModuleType
+
+from tara.agents.blame import is_installed
+from tara.agents.feedback import Law
+from tara.launch.named_laws import load_law, name_of
+from tara.protocol.errors import InputError
+
+log = logging.getLogger("tara")
+
+
+def packed(law: Law) -> bytes:
+    """With the values that its own and its neighbours' globals have now, and not on import."""
+    import cloudpickle
+
+    known = cloudpickle.list_registry_pickle_by_value()
+    modules = [module for module in _own_modules(law) if module.__name__ not in known]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return bytes(cloudpickle.dumps(law))
+    except Exception as error:
+        if "<" in name_of(law):
+            raise InputError(f"this law cannot be sent to another process: {error}") from error
+        log.warning(
+            "the law's globals cannot be copied (%s), so other processes import its file, "
+            "and miss what was changed since",
+            error,
+        )
+        return pickle.dumps(_ByName(name_of(law)))
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def unpacked(content: bytes) -> Law:
+    """A copy with globals of its own."""
+    law: Law = pickle.loads(content)
+    return law
+
+
+class _ByName:
+    """Unpickles as the law of this name."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __reduce__(self) -> tuple[object, tuple[str]]:
+        return load_law, (self._name,)
+
+
+def _own_modules(law: Law) -> list[ModuleType]:
+    """Those that were imported from the folder of the law's file, or below it."""
+    while isinstance(law, partial):
+        law = law.func
+    home = getattr(law, "__module__", None) or ""
+    file = getattr(sys.modules.get(home), "__file__", None)
+    if home.startswith("tara.") or (file and is_installed(file)):
+        return []
+    folder = Path(file).parent if file else Path.cwd()
+    return [
+        module
+        for name, module in list(sys.modules.items())
+        if isinstance(module, ModuleType)
+        and name == vars(module).get("__name__")
+        and name.partition(".")[0] not in ("tara", "__main__")
+        and str(path := vars(module).get("__file__")).endswith(".py")
+        and not is_installed(str(path))
+        and Path(str(path)).is_relative_to(folder)
+    ]
