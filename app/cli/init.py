@@ -74,7 +74,7 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def _fit(draft: Draft, tables: dict[str, Path]) -> bool:
-    """Says whether the tables can now be read. `tables` may gain a sheet of the orders' workbook."""
+    """Says whether the tables can now be read. The orders' workbook may join them as travel."""
     draft.switch_off("travel")
     if len(tables.keys() & {"travel", "distances"}) == 0 and _has_legs(tables["orders"]):
         tables["travel"] = tables["orders"]

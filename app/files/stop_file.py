@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
@@ -66,7 +66,7 @@ class _StopReader:
         if cells["order"] == "" and is_remark:
             return
         self._table.check_width(row)
-        values = {}
+        values: dict[str, Any] = {}
         for key, parse in (
             ("order", lambda cell: _spelling(self._orders, cell)),
             ("truck", lambda cell: "" if is_blank(cell) else _spelling(self._trucks, cell)),
@@ -99,9 +99,7 @@ class _StopReader:
             stops = [[Stop(s.order, s.start, math.nan) for s in trips[k]] for k in sorted(trips)]
             days.append(TruckDay(truck, tuple(Trip(tuple(trip)) for trip in stops)))
         if disputed:
-            warn(
-                f"{self._table.place}: stops follow the rows, not their numbers, on {some(disputed)}"
-            )
+            warn(f"{self._table.place}: rows count, and not stop numbers, on {some(disputed)}")
         return tuple(days)
 
     def _leave_out(self, order: str, cells: Mapping[str, Cell]) -> None:
