@@ -1,10 +1,18 @@
 """A low limit on open files, set in a process of its own."""
 
+import asyncio
 import json
+import re
 import sys
+from time import monotonic
 
 import pytest
 from support import TARA, free_port
+
+from tara.agents.machine import Host
+from tara.agents.serve import serve_host
+from tara.protocol.address import Address
+from tara.protocol.messages import new_host_id
 
 
 def limited(flags, command=TARA):
@@ -51,3 +59,18 @@ def test_what_cannot_fit_is_refused_with_the_cause(spawn, limit, words):
     run = spawn(*(word.format(port=port) for word in words), command=limited(f"-n {limit}"))
     assert "the limit on open files is too low" in run.communicate(timeout=90)[1]
     assert run.returncode == 1
+
+
+async def test_hosts_that_do_not_fit_are_told_why_and_the_rest_plan(spawn):
+    address = Address(host="127.0.0.1", port=free_port())
+    words = "paper-43", "--bind", address, "--hosts", 40, "--period", 10, "--state", "state"
+    coordinator = spawn("coordinator", *words, "--json", command=limited("-n 96"))
+    hosts = [Host(f"host-{number}", monotonic(), patience=60) for number in range(40)]
+    (out, err), *endings = await asyncio.gather(
+        asyncio.to_thread(coordinator.communicate, timeout=90),
+        *(serve_host(host, address, new_host_id()) for host in hosts),
+        return_exceptions=True,
+    )
+    assert (coordinator.returncode, json.loads(out)["total_cost"] > 0) == (0, True), err
+    room = int(re.search(r"leaves room for (\d+) of the 40 hosts", err)[1])
+    assert ["open files" in str(ending) for ending in endings if ending] == [True] * (40 - room)
