@@ -10,7 +10,6 @@ import socket as system
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, cast
 
 import zmq
@@ -108,9 +107,14 @@ class _AllowList:
 
 
 class CoordinatorSockets(_Sockets):
-    """Bound on creation. Port 0 picks a free port. `address` is then the IP address and port."""
+    """Bound on creation. Port 0 picks a free port. `address` is then the IP address and port.
 
-    def __init__(self, address: Address, keys: CoordinatorKeys | None = None) -> None:
+    `most_hosts` is how many of `hosts` the limit on open files has room for, once it is raised.
+    """
+
+    def __init__(
+        self, address: Address, keys: CoordinatorKeys | None = None, *, hosts: int = MAX_HOSTS
+    ) -> None:
         super().__init__(address)
         self._authenticator: Any = None
         self._listeners: set[bytes] = set()
@@ -119,6 +123,7 @@ class CoordinatorSockets(_Sockets):
         try:
             if keys:
                 self._require(keys)
+            self.most_hosts = descriptors.hosts_that_fit(hosts)  # before waiting ones rush in
             self.address = _listen(self._router, address)
             self.broadcast_port = self._bind_publisher(address.port)
         except BaseException as error:
@@ -133,11 +138,6 @@ class CoordinatorSockets(_Sockets):
                 address.host,
                 self.address.host,
             )
-
-    @cached_property
-    def most_hosts(self) -> int:
-        """How many hosts the limit on open files has room for, once it is raised."""
-        return descriptors.hosts_that_fit(MAX_HOSTS)
 
     def receive(self) -> Iterator[tuple[bytes, bytes]]:
         """The host id and frame of what has come in. Several parts read as an empty frame."""

@@ -24,6 +24,7 @@ from tara.protocol.fields import Rule
 from tara.protocol.keys import CoordinatorKeys
 from tara.protocol.messages import MAX_HOSTS
 from tara.protocol.sockets import CoordinatorSockets
+from tara.result import Result
 
 log = logging.getLogger("tara")
 
@@ -69,20 +70,8 @@ def main(arguments: argparse.Namespace) -> int:
         events=events_from(arguments.events, scenario),
     )
     with ctrl_c_sets(job.stop, signal.SIGTERM), progress_bars() as bars:
-        with closing(CoordinatorSockets(address, keys)) as sockets:
-            log.info(
-                "listening on %s, broadcasts on port %d", sockets.address, sockets.broadcast_port
-            )
-            hosts = min(arguments.hosts, sockets.most_hosts)
-            if hosts < arguments.hosts:
-                log.warning(
-                    "the limit on open files (ulimit -n) leaves room for %d of the %d hosts; "
-                    "the run starts with those",
-                    hosts,
-                    arguments.hosts,
-                )
-            job.on_round = deliver.round_bar(bars, scenario.name, scenario.settings.rounds)
-            result = block_on(job.coordinate(sockets, hosts, arguments.state))
+        job.on_round = deliver.round_bar(bars, scenario.name, scenario.settings.rounds)
+        result = block_on(_coordinate(job, address, keys, arguments.hosts, arguments.state))
         result = deliver.improved(job, result, bars)
     try:
         deliver.tell(result, arguments, hosts=True)
@@ -93,3 +82,19 @@ def main(arguments: argparse.Namespace) -> int:
         for row in rows:
             log.info("%s", ", ".join(map(" ".join, zip(header, row, strict=True))))
     return int(bool(result.failures))
+
+
+async def _coordinate(
+    job: Job, address: Address, keys: CoordinatorKeys | None, hosts: int, state: Path | None
+) -> Result:
+    # The loop is made first: waiting hosts may take every descriptor as soon as we listen.
+    with closing(CoordinatorSockets(address, keys)) as sockets:
+        log.info("listening on %s, broadcasts on port %d", sockets.address, sockets.broadcast_port)
+        if sockets.most_hosts < hosts:
+            log.warning(
+                "the limit on open files (ulimit -n) leaves room for %d of the %d hosts; "
+                "the run starts with those",
+                sockets.most_hosts,
+                hosts,
+            )
+        return await job.coordinate(sockets, min(hosts, sockets.most_hosts), state)

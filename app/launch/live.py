@@ -38,9 +38,10 @@ class LiveRun:
 
     async def here(self, law: Law) -> Coordinator:
         """A whole swarm on this machine. Only the hosts started here may join it."""
-        async with descriptors.room_for_swarm(self.rounds.settings.processes):
-            with closing(CoordinatorSockets(_LOOPBACK)) as sockets:
-                if self.rounds.settings.processes:
+        processes = self.rounds.settings.processes
+        async with descriptors.room_for_swarm(processes):
+            with closing(CoordinatorSockets(_LOOPBACK, hosts=processes or 1)) as sockets:
+                if processes:
                     return await self._with_processes(sockets)
                 return await self._in_this_process(sockets, law)
 

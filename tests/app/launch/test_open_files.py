@@ -63,7 +63,19 @@ def test_what_cannot_fit_is_refused_with_the_cause(spawn, limit, words):
 
 async def test_hosts_that_do_not_fit_are_told_why_and_the_rest_plan(spawn):
     address = Address(host="127.0.0.1", port=free_port())
-    words = "paper-43", "--bind", address, "--hosts", 40, "--period", 10, "--state", "state"
+    words = (
+        "paper-43",
+        "--bind",
+        address,
+        "--hosts",
+        40,
+        "--period",
+        25,
+        "--rounds",
+        60,
+        "--state",
+        "state",
+    )
     coordinator = spawn("coordinator", *words, "--json", command=limited("-n 96"))
     hosts = [Host(f"host-{number}", monotonic(), patience=60) for number in range(40)]
     (out, err), *endings = await asyncio.gather(
