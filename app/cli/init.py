@@ -199,7 +199,7 @@ def _show_orders(scenario: Scenario) -> None:
     }  # fmt: skip
     used = {heading: column for heading, column in cells.items() if any(column)}
     day = f" for {scenario.date}" if scenario.date else ""
-    say(f"{len(scenario.orders):,} orders{day}, from the depot {scenario.depot!r}. The first:")
+    say(f"Orders{day}: {len(scenario.orders):,}. Depot: {scenario.depot}. The first rows:")
     if used:
         print_table([list(used), *zip(*used.values(), strict=True)], "<" * len(used), "  ")
     say()

@@ -15,8 +15,9 @@ from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.headers import Headers
 from tara.files.scenarios.locations import Places, PositionCells
 from tara.files.scenarios.names import Names, as_name
-from tara.files.scenarios.order_cells import NO_TIME, OrderCells
+from tara.files.scenarios.order_cells import OrderCells
 from tara.files.scenarios.order_columns import AXES, ENDS, find_order_columns
+from tara.files.scenarios.time_cells import NO_TIME
 from tara.files.scenarios.vocabulary import EVENTS, NEWER_ORDERS, ORDERS
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
@@ -175,7 +176,7 @@ class _EventsReader:
             return None
 
     def _at(self, row: Row) -> float | None:
-        if (moment := self._cells.moment(row, "at")) == NO_TIME:
+        if (moment := self._cells.times.moment(row, "at")) == NO_TIME:
             return None
         self._day = self._day or self._clock.day_of(moment)
         return _hours_of_day(moment, self._day, self._clock)
@@ -187,17 +188,17 @@ class _EventsReader:
         if "notes" in values:
             notes.update(values["notes"])
             values["notes"] = tuple(notes.items())
-        if (ready := self._cells.moment(row, "ready")) != NO_TIME:
+        if (ready := self._cells.times.moment(row, "ready")) != NO_TIME:
             values["ready"] = max(0.0, self._clock.on(self._day, ready))
         return (
             values | self._window(row, is_new) | self._place(row, known.location if known else name)
         )
 
     def _window(self, row: Row, is_new: bool) -> dict[str, float]:
-        if not (written := self._cells.window(row)):
+        if not (written := self._cells.times.window(row)):
             return {}
         day, *hours = written.window
-        day = day or self._cells.moment(row, "date").date
+        day = day or self._cells.times.moment(row, "date").date
         if day and self._day and day != self._day:
             self._table.fault(
                 row, None, f"the order is for {day}, but the day is {self._day}", "date"

@@ -175,12 +175,20 @@ def _layouts(
             for name, rows, marks in sheets
         ]
     text = decode(content, path, reading.encoding)
-    if text.count("\n") > 2 * most_rows + 1000:
+    if _has_far_more_rows(text, most_rows):
         raise InputError(f"{path}: more than the limit of {most_rows:,} rows")
     return [
         (Table(str(path), no_header, [], mark), _csv_rows(text, mark, path))
         for mark in _marks(text)
     ]
+
+
+def _has_far_more_rows(text: str, most_rows: int) -> bool:
+    """Quickly, so only where blank lines or cells of several lines cannot explain it."""
+    lines, most = text.count("\n"), most_rows + 1000
+    if lines <= most or lines > 2 * most:
+        return lines > most
+    return '"' not in text and lines - len(re.findall(r"\n[ \t,;|]*(?=\n)", text)) > most
 
 
 def _sheet_named_for(role: str, found: list[Layout], path: Path) -> Layout:

@@ -29,6 +29,10 @@ _LIKELY_SERIALS = 36_526, 54_789  # a spreadsheet's counts of days, for the year
 _COUNTS = "minutes", "seconds", "epoch"
 
 
+class NoTimeError(ValueError):
+    """A cell is nothing like a time."""
+
+
 class Moment(NamedTuple):
     date: datetime.date | None
     hours: float | None  # None for a date alone
@@ -110,7 +114,7 @@ class Times:
         if (hours := _NAMED_TIMES.get(folded(cell), spelt_hours(cell))) is not None:
             return Moment(None, hours)
         if not re.fullmatch(r"[-+]?[\d.,]+", as_text(cell)):
-            raise ValueError(f"{as_text(cell)!r} is not a time; write 14:30, 2:30 PM or 14.5")
+            raise NoTimeError(f"{as_text(cell)!r} is not a time; write 14:30, 2:30 PM or 14.5")
         if unit := unit or (self._style if self._style in _COUNTS else None):
             return self._from_count(cell, unit)
         return self._from_number(cell)

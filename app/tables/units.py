@@ -10,6 +10,7 @@ KM_PER_MILE = 1.609344
 _WORD = re.compile(r"[a-z]+3?")
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
 _RATE = re.compile(r"\b[a-z]+3? ?(?:/| per | por | pro ) ?[a-z]+")
+_CLOCK_WORDS = re.compile(r"\bh+:m+(:s+)?\b|\b[ap]\.m\b")
 _EVERYDAY_WORDS = {"min", "second", "day", "days", "dias", "tage"}
 
 
@@ -26,8 +27,9 @@ class Dimension:
 
     def in_header(self, header: Cell) -> str | None:
         """As in "Unloading (min)", "time_s" or "Minutes of driving"."""
-        words = _WORD.findall(folded(header))
-        marked = words[-1:] + _marked_words(folded(header))
+        text = _CLOCK_WORDS.sub("", folded(header))
+        words = _WORD.findall(text)
+        marked = words[-1:] + _marked_words(text)
         return self._first(marked) or self._first(_plain_words(words))
 
     def in_title(self, title: str, *, loosely: bool = False) -> str | None:

@@ -20,7 +20,10 @@ _AFTER = re.compile(
     r"(?:desde|a partir de)(?: las?)?|ab|nach|apres|>=?|\u2265) ?(\d.*|noon|midday)"
 )
 _ANY_TIME = re.compile(r"any ?(time)?|all day|flexible|open|cualquier hora|todo el dia|ganztags")
-_MONTH_AND_DAY = re.compile(r"\d\d?[-. ]+(?!am|pm|hrs|uhr)[a-z]{3}|[a-z]{3}[-. ]+\d\d?")
+_MONTH = "(?:jan|ene|feb|mar|apr|abr|may|mai|jun|jul|aug|ago|sep|oct|okt|nov|dec|dic|dez)[a-z.]*"
+_DATE_ALONE = re.compile(
+    rf"\d\d?[-. ]+{_MONTH}(?:[- ]\d+)?|{_MONTH}[- ]+\d\d?|\d+([-/.])\d\d?\1\d+|\d\d?/\d\d?"
+)
 
 
 def is_any_time(cell: Cell) -> bool:
@@ -43,10 +46,17 @@ def split_window(cell: Cell) -> tuple[Cell, Cell]:
     return cell, cell
 
 
+def looks_like_a_date(cell: Cell) -> bool:
+    """With no time of day."""
+    if isinstance(cell, datetime.date):
+        return type(cell) is datetime.date and cell.year > 1904
+    return _DATE_ALONE.fullmatch(folded(cell)) is not None
+
+
 def not_a_window(cell: Cell) -> str:
-    """Why a cell that `split_window` left whole, and that is no time of day, is refused."""
+    """Why a cell that is neither a window nor a time of day is refused."""
     text = as_text(cell)
-    if isinstance(cell, datetime.date) or _MONTH_AND_DAY.fullmatch(folded(cell)) or "/" in text[:3]:
+    if looks_like_a_date(cell):
         return (
             f"{text!r} is a date. A spreadsheet makes one of a window such as 8-12: "
             "write 08:00-12:00"

@@ -88,7 +88,8 @@ def _fitted_hours(scenario: Scenario, truck: TruckType) -> Iterable[Answer]:
         for ends in ((depot, places), (places, depot))
     )
     out += [scenario.unloading(order) for order in scenario.orders]
-    earliest, latest = np.array([scenario.window(order) for order in scenario.orders]).T
+    windows = [scenario.window(order) for order in scenario.orders]
+    earliest, latest = np.array([(window.earliest, window.latest) for window in windows]).T
     ready = np.array([order.ready for order in scenario.orders])
     usual_start, usual_end = truck.starts or 0.0, truck.ends or 0.0
     starts = max(0, math.floor(min(usual_start, (latest - out).min())))

@@ -8,13 +8,13 @@ from typing import Any
 from tara.coordinator.model.fleet import MAX_TRUCKS, TruckType
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
-from tara.files.scenarios.headers import Headers, header_words
+from tara.files.scenarios.headers import SURE, Headers, header_words
 from tara.files.scenarios.names import as_name, split_tags
 from tara.files.scenarios.unread import warn_of_unread
 from tara.files.scenarios.vocabulary import TRUCKS
 from tara.files.toml import TomlFile, expect
 from tara.protocol.errors import InputError
-from tara.tables.cells import Cell, as_text, is_blank, is_sum, money, tidy
+from tara.tables.cells import Cell, as_text, is_blank, money, tidy
 from tara.tables.quantities import Durations
 from tara.tables.remarks import explain, warn
 from tara.tables.table import Row, Table, read_table
@@ -45,18 +45,12 @@ def trucks_from_table(path: Path, conventions: Conventions, clock: DayClock) -> 
     headers = Headers(TRUCKS, {k: name for k, name in conventions.columns.items() if k in TRUCKS})
 
     def is_header(rows: Sequence[Row]) -> bool:
-        first = rows[0]
-        is_other = headers.named_in(first, ["order"], worst=0) or headers.named_in(
-            first, ["location"]
-        )
-        return (
-            not is_other
-            and headers.named_in(first, TRUCKS) >= min(2, len(first.cells))
-            and (
-                headers.named_in(first, ["own_name", "type"]) > 0
-                and (len(first.cells) > 1 or all(len(row.cells) == 1 for row in rows))
-            )
-        )
+        if headers.named_in(rows[0], ["order"], SURE) or headers.named_in(rows[0], ["location"]):
+            return False  # the orders, in the same workbook
+        if all(len(row.cells) == 1 for row in rows):
+            return headers.named_in(rows[0], ["own_name"]) > 0
+        is_named = headers.named_in(rows[0], ["own_name", "type"]) > 0
+        return is_named and headers.named_in(rows[0], TRUCKS) > 1
 
     wanted = "truck, and such as capacity, starts and ends"
     table = read_table(path, "trucks", conventions.reading, is_header, wanted, MAX_TRUCKS)
@@ -68,9 +62,8 @@ def trucks_from_table(path: Path, conventions: Conventions, clock: DayClock) -> 
     trucks: list[TruckType] = []
     first_row: dict[str, int] = {}
     for row in table.rows:
-        if is_sum(label := next(cell for cell in row.cells if cell != "")) and re.match(
-            r"(?i)(grand |sub)?total:?$", as_text(label)
-        ):
+        label = next(as_text(cell) for cell in row.cells if cell != "")
+        if re.fullmatch(r"(grand |sub)?total:?", label, re.IGNORECASE):
             warn(f"{table.place_of(row)}: skipped {label!r}")
         elif truck := _truck(table, row, columns, parsers, clock):
             name = truck.own_name or truck.name

@@ -1,37 +1,27 @@
 """The values in a row of orders, or of events."""
 
-import datetime
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from tara.coordinator.model.fleet import TruckType
 from tara.files.scenarios.conventions import LOADS, Conventions
-from tara.files.scenarios.day_clock import DayClock, DayWindow
+from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.headers import Headers, header_words
 from tara.files.scenarios.names import Names, split_tags
-from tara.files.scenarios.order_columns import ENDS
+from tara.files.scenarios.time_cells import TIMES, TimeCells
 from tara.files.scenarios.unread import unread_columns, warn_of_notes
 from tara.tables.cells import Cell, as_shown, as_text, folded, is_blank, money, yes_or_no
 from tara.tables.quantities import Durations
 from tara.tables.remarks import Answer, ask, explain, warn
 from tara.tables.table import Row, Table
-from tara.tables.times import Moment, Times
-from tara.tables.units import TIME, VOLUME, WEIGHT
-from tara.tables.windows import is_any_time, not_a_window, split_window
 
-NO_TIME = Moment(None, None)
+Parse = Callable[[Cell], Any]
 
-_TIMES = *ENDS, "ready", "at", "received", "date"
-_NUMBERS = "pallets", *LOADS, "unloading", "skip_cost", "hours", "latitude", "longitude"
+_NUMBERS = "pallets", *LOADS, "unloading", "skip_cost", "hours", "latitude", "longitude", *TIMES
 _PALLETS = re.compile(r"(?<=\d) ?(pallets?|plts?|pal|tarimas?|paletten)\.?$", re.IGNORECASE)
 _PACKAGES = {"units", "boxes", "cases", "cartons", "packages", "parcels", "pieces", "pcs", "cajas"}
-
-
-class WrittenWindow(NamedTuple):
-    window: DayWindow
-    ends: tuple[str, ...]  # those that the row gives
 
 
 class OrderCells:
@@ -46,24 +36,18 @@ class OrderCells:
         clock: DayClock,
         trucks: Sequence[TruckType],
     ) -> None:
-        self._table, self._columns, self._clock = table, columns, clock
-        self._conventions = conventions
-        self.numbers = conventions.numbers(table, [columns.get(k) for k in (*_NUMBERS, *_TIMES)])
-        self._units = {
-            key: self._time_unit(key) for key in columns.keys() & {*_TIMES[:4], "window"}
-        }
-        self._times = Times(table.place, self._time_cells(), self.numbers, conventions.reading)
-        self.unloading: Durations | None = None
+        self._table, self._columns, self._conventions = table, columns, conventions
+        self.numbers = conventions.numbers(table, [columns.get(key) for key in _NUMBERS])
+        self.times = TimeCells(table, columns, self.numbers, conventions, clock)
+        self.unloading = self._durations(columns["unloading"]) if "unloading" in columns else None
         self._parsers = [
             (key, columns[key], lru_cache(4096, typed=True)(parse))
-            for key, parse in self._plain_parsers(trucks).items()
+            for key, parse in self._parsers_by_key(trucks).items()
             if key in columns
         ]
-        self._windows: dict[tuple[Cell, ...], WrittenWindow] = {}
-        self._window_columns = [columns.get(key) for key in (*ENDS, "window")]
         self._notes = unread_columns(table, columns.values())
-        self._doubt_pallets(headers)
-        self._refuse_stray_dates()
+        if "pallets" in columns and "pallets" not in headers.given:
+            self._doubt_pallets(as_text(table.header.at(columns["pallets"])))
         warn_of_notes(table, self._notes, headers)
         self._explain()
 
@@ -80,186 +64,66 @@ class OrderCells:
             values["notes"] = tuple((heading, as_shown(cell)) for heading, cell in notes)
         return values
 
-    def moment(self, row: Row, key: str) -> Moment:
-        column = self._columns.get(key)
-        if column is not None and not is_blank(row.at(column)):
-            with self._table.noting_faults(row, column):
-                return self._times.moment(row.at(column), self._units.get(key))
-        return NO_TIME
-
-    def window(self, row: Row) -> WrittenWindow | None:
-        cells = tuple(map(row.at, self._window_columns))
-        if cells not in self._windows:
-            faults = len(self._table.faults)
-            moments, ends = self._window_ends(row)
-            if len(self._table.faults) == faults:
-                with self._table.noting_faults(row, None, "latest"):
-                    self._windows[cells] = WrittenWindow(self._clock.window(*moments), ends)
-        return self._windows.get(cells)
-
-    def _window_ends(self, row: Row) -> tuple[list[Moment], tuple[str, ...]]:
-        first, second, whole = map(row.at, self._window_columns)
-        if not is_blank(whole):
-            if not (is_blank(first) and is_blank(second)):
-                cause = "the window is given twice: in one cell, and by its ends"
-                self._table.fault(row, None, cause)
-            return self._whole_window(row, "window"), ENDS
-        if first == second and not is_blank(first) and len(set(split_window(first))) > 1:
-            return self._whole_window(row, "earliest"), ENDS  # merged across both columns
-        cells = dict(zip(ENDS, (first, second), strict=True))
-        moments = [NO_TIME if is_any_time(cells[key]) else self.moment(row, key) for key in ENDS]
-        return moments, tuple(key for key in ENDS if not is_blank(cells[key]))
-
-    def _whole_window(self, row: Row, key: str) -> list[Moment]:
-        cell = row.at(self._columns[key])
-        if is_any_time(cell):
-            return [NO_TIME, NO_TIME]
-        ends = split_window(cell)
-        try:
-            moments = [
-                NO_TIME if end == "" else self._times.moment(end, self._units[key]) for end in ends
-            ]
-            if moments[0].date and moments[0].hours is None and not self._is_plain_day(cell):
-                raise ValueError(not_a_window(cell))
-            return moments
-        except ValueError as error:
-            is_words = ends[0] == ends[1] and "is not a time" in str(error)
-            self._table.fault(
-                row, self._columns[key], not_a_window(cell) if is_words else str(error)
-            )
-            return [NO_TIME, NO_TIME]
-
-    def _is_plain_day(self, cell: Cell) -> bool:
-        """Whether a date in the column of windows means all that day, as those around it do."""
-        if not isinstance(cell, str) or not _is_iso_day(cell):
-            return False
-        return not self._has_undated_windows
-
-    def _plain_parsers(self, trucks: Sequence[TruckType]) -> dict[str, Callable[[Cell], Any]]:
+    def _parsers_by_key(self, trucks: Sequence[TruckType]) -> dict[str, Parse]:
         tags = {tag for kind in trucks for tag in kind.has}
-        parsers: dict[str, Callable[[Cell], Any]] = {
-            "pallets": lambda cell: self.numbers.amount(
-                _PALLETS.sub("", cell) if isinstance(cell, str) else cell
-            ),
+        parsers: dict[str, Parse] = {
+            "pallets": self._pallets,
             "exclusive": yes_or_no,
             "needs": lambda cell: split_tags(cell, tags),
             "skip_cost": lambda cell: money(cell, self.numbers),
         }
-        if "truck" in self._columns:
-            names, header = Names.of_trucks(trucks), self._table.header.at(self._columns["truck"])
-            parsers["truck"] = names.spelling
-            cells = self._table.column(self._columns["truck"])
-            if any(not is_blank(cell) and not names.find(as_text(cell)) for cell in cells):
-                cause = f"{self._table.place}: {header!r} names trucks that the fleet lacks"
-                ask("truck", cause, {"note": Answer("columns", "notes", [as_text(header)])}, "note")
-        for key in LOADS.keys() & self._columns.keys():
-            parsers[key] = self._conventions.loads(
-                self._table, self._columns[key], key, self.numbers
-            )
-        if (column := self._columns.get("unloading")) is not None:
-            seen = self._conventions.seen_units
-            self.unloading = Durations(
-                self._table,
-                column,
-                self._table.column(column),
-                self.numbers,
-                key="unloading",
-                setting=self._conventions.units.unloading,
-            )
-            self.unloading.unit = self.unloading.unit or seen.get("unloading")
-            if self.unloading.unit:
-                seen["unloading"] = self.unloading.unit
-            parsers["unloading"] = self.unloading.hours
-        return parsers
+        for key, column in self._columns.items():
+            if key in LOADS:
+                parsers[key] = self._conventions.loads(self._table, column, key, self.numbers)
+            elif key == "truck":
+                parsers[key] = self._truck_names(column, trucks).spelling
+        return parsers | ({"unloading": self.unloading.hours} if self.unloading else {})
 
-    def _time_unit(self, key: str) -> str | None:
-        """What the column's numbers count, if its header or the title says."""
-        if not self._clock.clock_times:
-            return "hours"
-        header = self._table.header.at(self._columns[key])
-        words = header_words(header)
-        if {"epoch", "unix"} & set(words):
-            return "epoch"
-        # "Time min" beside "Time max" is an end of the window, and no unit.
-        is_end = words[-1:] == ["min"] and any(
-            header_words(other) == [*words[:-1], "max"] for other in self._table.header.cells
+    def _pallets(self, cell: Cell) -> float:
+        return self.numbers.amount(_PALLETS.sub("", cell) if isinstance(cell, str) else cell)
+
+    def _truck_names(self, column: int, trucks: Sequence[TruckType]) -> Names:
+        names, header = Names.of_trucks(trucks), as_text(self._table.header.at(column))
+        if not all(is_blank(c) or names.find(as_text(c)) for c in self._table.column(column)):
+            cause = f"{self._table.place}: {header!r} names trucks that the fleet lacks"
+            ask("truck", cause, {"note": Answer("columns", "notes", [header])}, "note")
+        return names
+
+    def _durations(self, column: int) -> Durations:
+        table, seen = self._table, self._conventions.seen_units
+        setting = self._conventions.units.unloading
+        durations = Durations(
+            table, column, table.column(column), self.numbers, key="unloading", setting=setting
         )
-        unit = None if is_end else TIME.in_header(header)
-        if not unit and any(_is_over_48(cell) for cell in self._table.column(self._columns[key])):
-            about_times = re.search(
-                "window|all times|midnight", folded(" ".join(self._table.titles))
+        if unit := durations.unit or seen.get("unloading"):
+            durations.unit = seen["unloading"] = unit
+        return durations
+
+    def _doubt_pallets(self, header: str) -> None:
+        key, unit = self._other_amount(header)
+        if unit:
+            cause = f"{self._table.place}: {header!r} is in {unit}, but is READ AS PALLETS"
+            answers = {name: Answer("columns", name, header) for name in (key, "pallets")}
+            ask("columns.pallets", cause, answers)
+            other = f'set [columns] {key} = "{header}"; or, ' if key in LOADS else ""
+            warn(
+                f"{cause}; {other}if capacity and unload_rate are in {unit} too, "
+                f'set [columns] pallets = "{header}"'
             )
-            unit = self._table.unit_in_titles(TIME, loosely=True) if about_times else None
-        unit = unit or self._conventions.seen_units.get(f"{key} time")
-        if unit in (None, "hours"):  # "Start (h)" may well head 8.30
-            return None
-        self._conventions.seen_units[f"{key} time"] = unit
-        return unit
 
-    def _time_cells(self) -> Collection[Cell]:
-        """Those whose style is left open."""
-        cells: dict[Cell, None] = {}
-        for key in (key for key in (*_TIMES, "window") if not self._units.get(key)):
-            column = self._table.column(self._columns.get(key))
-            ends = (end for cell in column for end in split_window(cell))
-            cells |= dict.fromkeys(ends) if key == "window" else column
-        cells.pop("", None)
-        return cells
-
-    def _refuse_stray_dates(self) -> None:
-        """A spreadsheet makes a date of 8.10 or 8-12, which would then read as any time."""
-        windows = self._table.column(self._columns.get("window"))
-        self._has_undated_windows = any(
-            not is_blank(cell) and not _is_iso_day(as_text(cell)[:10]) for cell in windows
-        )
-        for column in (self._columns[key] for key in ENDS if key in self._columns):
-            cells = self._table.column(column)
-            dates = {cell for cell in cells if type(cell) is datetime.date and cell.year > 1904}
-            others = [cell for cell in cells if cell not in dates and not is_blank(cell)]
-            if dates and others and not any(re.search(r"\d{4}", as_text(c)) for c in others):
-                for row in (row for row in self._table.rows if row.at(column) in dates):
-                    cause = "is a date among times of day; a spreadsheet makes one of 8.10 or 8-10"
-                    self._table.fault(row, column, f"{as_text(row.at(column))!r} {cause}")
-
-    def _doubt_pallets(self, headers: Headers) -> None:
-        if "pallets" not in self._columns or "pallets" in headers.given:
-            return
-        table, header = self._table, as_text(self._table.header.at(self._columns["pallets"]))
-        words = header_words(header)
-        for key, dimension in (("weight", WEIGHT), ("volume", VOLUME), ("pallets", None)):
-            if dimension is None:
-                unit = next((word for word in words if word in _PACKAGES), None)
-            else:
-                titled = "pal" not in folded(header) and key not in self._columns
-                unit = dimension.in_header(header) or (
-                    table.unit_in_titles(dimension) if titled else None
-                )
-            if unit:
-                cause = f"{table.place}: {header!r} is in {unit}, but is READ AS PALLETS"
-                answers = {name: Answer("columns", name, header) for name in (key, "pallets")}
-                ask("columns.pallets", cause, answers)
-                other = f'set [columns] {key} = "{header}"; or, ' if dimension else ""
-                warn(
-                    f"{cause}; {other}if capacity and unload_rate are in {unit} too, "
-                    f'set [columns] pallets = "{header}"'
-                )
-                return
+    def _other_amount(self, header: str) -> tuple[str, str | None]:
+        """What the column of pallets holds by its unit, and that unit."""
+        for key, dimension in LOADS.items():
+            title_may_tell = "pal" not in folded(header) and key not in self._columns
+            titled = self._table.unit_in_titles(dimension) if title_may_tell else None
+            if unit := dimension.in_header(header) or titled:
+                return key, unit
+        return "pallets", next((word for word in header_words(header) if word in _PACKAGES), None)
 
     def _explain(self) -> None:
         key_of = {column: key for key, column in self._columns.items()}
-        units = self._conventions.seen_units | {
-            "unloading": self._conventions.seen_units.get("unloading", "hours")
-        }
+        units = {"unloading": "hours", **self._conventions.seen_units, **self.times.units}
         for column in sorted(key_of.keys() | self._notes.keys()):
             key = key_of.get(column, "a note for the driver")
-            unit = self._units.get(key) or units.get(key)
             header = self._notes.get(column) or as_text(self._table.header.at(column))
-            explain(self._table.place, header, f"{key}, in {unit}" if unit else key)
-
-
-def _is_iso_day(text: str) -> bool:
-    return re.fullmatch(r"\d{4}-\d\d-\d\d", text) is not None
-
-
-def _is_over_48(cell: Cell) -> bool:
-    return re.fullmatch(r"(49|[5-9]\d|[1-9]\d{2,})([.,]\d+)?", as_text(cell)) is not None
+            explain(self._table.place, header, f"{key}, in {units[key]}" if units.get(key) else key)

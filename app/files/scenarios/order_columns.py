@@ -34,7 +34,7 @@ def find_order_columns(
         if key == "pallets":
             return not found.keys() & AMOUNTS
         if key in (*AXES, "position"):
-            wanted = format > 1 or places.are_unknown
+            wanted = format > 1 or (places.tabled is None and len(places.positions) <= 1)
             return wanted and not (key == "position" and "latitude" in found)
         # In format 1, a newer name may mend a table that was refused, but change no plan.
         return format > 1 or key == "order" or (key == "location" and "latitude" not in found)

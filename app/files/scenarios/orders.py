@@ -3,7 +3,9 @@
 import datetime
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from tara.coordinator.model.fleet import TruckType
@@ -11,6 +13,7 @@ from tara.coordinator.model.order import AMOUNTS, Order
 from tara.coordinator.model.scenario import MAX_ORDERS
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
+from tara.files.scenarios.footers import drop_footers
 from tara.files.scenarios.headers import NEWER, ask_for_column, require
 from tara.files.scenarios.locations import Places, PositionCells
 from tara.files.scenarios.names import as_name
@@ -18,8 +21,8 @@ from tara.files.scenarios.order_cells import OrderCells
 from tara.files.scenarios.order_columns import AXES, find_order_columns, order_headers
 from tara.files.scenarios.order_lines import DatedOrder, OrderLines
 from tara.files.scenarios.vocabulary import DEPOT_NAMES
-from tara.tables.cells import Cell, as_text, folded, is_blank, is_sum
-from tara.tables.remarks import some, warn
+from tara.tables.cells import as_text, folded, is_blank
+from tara.tables.remarks import warn
 from tara.tables.table import NoHeaderError, Row, Table, read_table
 from tara.tables.times import Moment
 
@@ -30,16 +33,22 @@ _OPTIONAL = *AXES, "position"  # [columns] may name these for the table of locat
 def open_orders(path: Path, conventions: Conventions) -> Table:
     headers = order_headers(conventions)
     central = [key for key in _CENTRAL if key in headers.keys]
-    others = [key for key in headers.keys if key not in central]
+    amounts = [key for key in AMOUNTS if key in headers.keys]
 
-    def is_header(rows: Sequence[Row]) -> bool:
-        named = headers.named_in(rows[0], central, NEWER)
-        is_row = len(rows[0].cells) > 1
-        return is_row and named > 0 and named + headers.named_in(rows[0], others, NEWER) >= 2
+    def is_plainly_header(rows: Sequence[Row]) -> bool:
+        named = (headers.named_in(rows[0], keys) for keys in (amounts, ("order", "location")))
+        return len(rows[0].cells) > 1 and all(named)
+
+    def may_be_header(rows: Sequence[Row]) -> bool:
+        named = (headers.named_in(rows[0], keys, NEWER) for keys in (headers.keys, central))
+        return len(rows[0].cells) > 1 and next(named) > 1 and next(named) > 0
 
     wanted = "order, location and pallets (name others in the scenario's [columns])"
+    read = partial(read_table, path, "orders", conventions.reading)
+    with suppress(NoHeaderError):
+        return read(is_plainly_header, wanted, MAX_ORDERS)
     try:
-        return read_table(path, "orders", conventions.reading, is_header, wanted, MAX_ORDERS)
+        return read(may_be_header, wanted, MAX_ORDERS)
     except NoHeaderError as error:
         for key in ("order", "location", "pallets"):
             ask_for_column(str(path), key, error.likeliest)
@@ -66,24 +75,23 @@ class OrdersReader:
         conventions.seen_headers.update(
             {key: as_text(table.header.at(column)) for key, column in self._columns.items()}
         )
-        self._drop_footers()
+        self._place_column = self._columns.get("location", self._columns.get("order"))
+        drop_footers(table, self._columns, places)
         self._cells = OrderCells(table, self._columns, headers, conventions, clock, trucks)
         self._placed = self._place_rows()
 
     def depot_row(self, name: str | None) -> str | None:
         """The location of a row with a position and no load that is so called, or is the first."""
-        words = DEPOT_NAMES if name is None else [folded(name)]
-        empty = [
-            row for row in self._table.rows if self._placed.get(row.number) and self._is_empty(row)
-        ]
+        if name is not None and self._places.knows(name):
+            return None
+        words, rows = DEPOT_NAMES if name is None else [folded(name)], self._table.rows
+        empty = [row for row in rows if self._placed.get(row.number) and self._is_empty(row)]
         for row in empty:
-            if any(folded(cell) in words for cell in row.cells) and (
-                name is None or not self._places.knows(name)
-            ):
+            if any(folded(cell) in words for cell in row.cells):
                 return self._placed[row.number]
-        if name is None and self._amounts and empty[:1] == self._table.rows[:1] != []:
-            warn(f"{self._table.place_of(empty[0])}: the first row has no load, so it is the depot")
-            return self._placed[empty[0].number]
+        if name is None and self._amounts and empty and empty[0] is rows[0]:
+            warn(f"{self._table.place_of(rows[0])}: the first row has no load, so it is the depot")
+            return self._placed[rows[0].number]
         return None
 
     def read(self, depots: Collection[str]) -> list[DatedOrder]:
@@ -96,10 +104,10 @@ class OrdersReader:
         for number, row in enumerate(table.rows, 1):
             faults = len(table.faults)
             table.check_width(row)
-            name = self._name(row, number)
-            location = self._location(row, name)
-            if location in depots and self._is_depot(row, name, location):
+            location = self._location(row)
+            if location in depots and self._is_depot(row, location):
                 continue
+            name = self._name(row, number)
             dated = self._order(row, name, location)
             if dated and len(table.faults) == faults:
                 lines.add(dated, row)
@@ -127,39 +135,6 @@ class OrdersReader:
             needed.append("pallets")
         return list(dict.fromkeys(needed))
 
-    def _drop_footers(self) -> None:
-        rows = self._table.rows
-        end = next((row.number for row in reversed(rows) if len(_filled(row)) > 1), 0)
-        footers = {
-            row.number: label for row in rows if (label := self._footer(row, row.number > end))
-        }
-        if footers:
-            self._table.rows = [row for row in rows if row.number not in footers]
-            skipped = some(
-                [f"row {number}: skipped {label!r}" for number, label in footers.items()]
-            )
-            warn(f"{self._table.place}, {skipped}")
-
-    def _footer(self, row: Row, below_the_orders: bool) -> str | None:
-        """The label of a sum, which lacks an order or a location, or a remark that stands alone."""
-        name = row.at(self._columns.get("order"))
-        place = row.at(
-            self._columns.get(
-                "location", self._columns.get("latitude", self._columns.get("position"))
-            )
-        )
-        if name != "" and place not in ("", name):
-            return None
-        first, *others = map(as_text, _filled(row))
-        is_prose = below_the_orders and re.fullmatch(r"[^;|\t,]*\S\s+\S+\s+\S[^;|\t]*", first)
-        if not others and (first.startswith("# ") or is_prose):
-            return first
-        has_position = not is_blank(row.at(self._columns.get("latitude")))
-        is_place = place != "" and (has_position or self._places.knows(as_text(place)))
-        if is_place and (name != "" or "order" not in self._columns):
-            return None
-        return next((label for label in (first, as_text(place)) if is_sum(label)), None)
-
     def _place_rows(self) -> dict[int, str | None]:
         """The location of each row that gives a position; None if that is faulty."""
         if not self._columns.keys() & _OPTIONAL:
@@ -175,9 +150,7 @@ class OrdersReader:
                 try:
                     placed[row.number] = place(as_name(label or str(number)), position)
                 except ValueError as error:
-                    table.fault(
-                        row, self._columns.get("order") if column is None else column, str(error)
-                    )
+                    table.fault(row, self._place_column, str(error))
             if len(table.faults) > faults:
                 placed[row.number] = None
         return placed
@@ -187,51 +160,43 @@ class OrdersReader:
         try:
             return str(number) if column is None else as_name(row.at(column))
         except ValueError as error:
-            if not (
-                self._placed.get(row.number)
-                and self._is_empty(row)
-                and row.at(column) == ""
-                and folded(self._placed[row.number] or "") in DEPOT_NAMES
-            ):
-                self._table.fault(row, column, str(error))
+            self._table.fault(row, column, str(error))
             return None
 
-    def _location(self, row: Row, name: str | None) -> str | None:
+    def _location(self, row: Row) -> str | None:
         if row.number in self._placed:
             return self._placed[row.number]
-        column = self._columns.get("location")
         try:
-            return self._places.locate(as_name((name or "") if column is None else row.at(column)))
+            if self._place_column is None:
+                raise ValueError("it has no position")
+            return self._places.locate(as_name(row.at(self._place_column)))
         except ValueError as error:
-            self._table.fault(
-                row, self._columns.get("order") if column is None else column, str(error)
-            )
+            self._table.fault(row, self._place_column, str(error))
             return None
 
     def _is_empty(self, row: Row) -> bool:
-        return all(
-            re.fullmatch(r"|0([.,]0*)?", "" if is_blank(c) else as_text(c))
-            for c in map(row.at, self._amounts)
-        )
+        amounts = map(row.at, self._amounts)
+        return all(is_blank(cell) or re.fullmatch(r"0([.,]0*)?", as_text(cell)) for cell in amounts)
 
-    def _is_depot(self, row: Row, name: str | None, location: str | None) -> bool:
-        is_so_called = name == location or folded(name or "") in DEPOT_NAMES
+    def _is_depot(self, row: Row, location: str | None) -> bool:
+        name = as_text(row.at(self._columns.get("order")))
+        is_so_called = name == location or folded(name) in DEPOT_NAMES
         if not (self._is_empty(row) and (is_so_called or row.number in self._placed)):
             return False
-        written = self._cells.window(row)
+        written = self._cells.times.window(row)
         if written and written.window[1:] != (0, 24):
             warn(f"{self._table.place_of(row)}: the depot's hours are those of [site], not these")
         return True
 
     def _order(self, row: Row, name: str | None, location: str | None) -> DatedOrder | None:
-        cells = self._cells
-        values, written = cells.values(row), cells.window(row)
+        times = self._cells.times
+        values, written = self._cells.values(row), times.window(row)
         if self._amounts and all(is_blank(row.at(column)) for column in self._amounts):
             shown = as_text(row.at(self._amounts[0]))
             cause = f"{shown!r} is not a number" if shown else "it is empty"
             self._table.fault(row, self._amounts[0], cause)
-        received, date = cells.moment(row, "received"), cells.moment(row, "date")
-        ready = cells.moment(row, "ready")
+        received, date = times.moment(row, "received"), times.moment(row, "date")
+        ready = times.moment(row, "ready")
         if not (name and location and written):
             return None
         if ready.hours is not None and not ready.date:
@@ -260,7 +225,3 @@ class OrdersReader:
             max(0.0, hours - 24 * (ships - day).days) for hours in (order.earliest, order.latest)
         )
         return replace(order, earliest=earliest, latest=latest), ships
-
-
-def _filled(row: Row) -> list[Cell]:
-    return [cell for cell in row.cells if cell != ""]

@@ -10,6 +10,7 @@ from tara.files.scenarios.vocabulary import NEWER_ORDERS
 from tara.tables.cells import Cell, as_text, folded, is_blank
 from tara.tables.remarks import Answer, ask, either, some, warn
 from tara.tables.table import Table
+from tara.tables.windows import is_any_time, split_window
 
 _PLAINLY_TEXT = re.compile(
     r"\b(address|street|city|town|state|country|zip|post ?code|postal|phone|telephone|tel|mobile|"
@@ -60,10 +61,15 @@ def warn_of_notes(table: Table, notes: Mapping[int, str], headers: Headers) -> N
 
 
 def looks_like_times(table: Table, column: int) -> bool:
-    """Whether most cells begin with a digit or show a clock time, as no place's name does."""
-    cells = [folded(cell) for cell in _sample(table, column)]
-    timely = [c for c in cells if re.fullmatch(r"[\d .,/-]+", c) or _CLOCK.search(c)]
-    return 2 * len(timely) >= len(cells)
+    """Whether most cells are numbers, times or windows, as no place's name is."""
+    cells = _sample(table, column)
+    return 2 * sum(map(_is_timely, cells)) >= len(cells)
+
+
+def _is_timely(cell: Cell) -> bool:
+    is_window = is_any_time(cell) or len(set(split_window(cell))) > 1
+    text = folded(cell)
+    return is_window or bool(re.fullmatch(r"[\d .,/-]+|noon|[ap]m", text) or _CLOCK.search(text))
 
 
 def _sample(table: Table, column: int) -> list[Cell]:

@@ -20,7 +20,7 @@ def init(cli, **tables):
 def test_the_starter_has_a_shift_and_customers_hours(cli):
     cli("init", "day")
     day = tara.load("day")
-    assert (day.trucks[0].starts, tuple(day.any_time), day.warnings) == (6, (8, 17), ())
+    assert (day.trucks[0].starts, day.any_time.latest, day.warnings) == (6, 17, ())
 
 
 def test_it_shows_the_columns_and_the_first_rows(cli):

@@ -61,7 +61,7 @@ def test_our_own_list_however_it_is_saved(saved_as):
         ([ROWS[0], "T-1,1,2,C,09:00", "t-1,1,1,b,12:00"], {"T-1": ["ACB"]}),
         ([ROWS[0], "T-2,2,2,C,", *ROWS[2:]], {"T-1": ["A", "B"], "T-2": ["ED", "C"]}),
         ([ROWS[2], "T-1,,,D,,unserved,why"], {"T-1": ["BD"]}),
-        (sorted(ROWS, key=lambda row: row.split(",")[3]), {"T-1": ["AC", "B"], "T-2": ["ED"]}),
+        (["T-1,1,2,A,9:00", "T-2,1,1,B,8:00", "T-1,1,1,C,8:00"], {"T-1": ["CA"], "T-2": ["B"]}),
     ],
     ids=["moved", "renumbered", "trip changed", "truck changed", "given a truck", "sheet sorted"],
 )

@@ -7,6 +7,7 @@ from table_support import HEAD, ORDERS, TRAVEL, fault, load
 
 import tara
 from tara.files.fingerprint import scenario_digest
+from tara.protocol.window import Window
 
 TWO = "format = 2\n"
 RICH = "order,location,pallets,weight,volume,ready,needs,truck,skip_cost\n"
@@ -58,7 +59,7 @@ def test_times_and_choices_in_the_scenario_file():
         'finish = "Last stop"\nhas = "cold, lift"'
     )
     site, [truck] = day.site, day.trucks
-    assert (site.setup, site.wave, tuple(day.any_time)) == (1 / 6, 1.5, (8, 17))
+    assert (site.setup, site.wave, day.any_time) == (1 / 6, 1.5, Window(8, 17))
     assert (day.rules.windows, day.rules.window_for) == ("hard", "start")
     assert (truck.starts, truck.ends, truck.max_hours, truck.has) == (18, 26, 7.5, ("cold", "lift"))
     assert (truck.depot, truck.finish) == ("Y", "last stop")

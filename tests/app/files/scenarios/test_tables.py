@@ -5,43 +5,10 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from table_support import HEAD, HOURS, ORDERS, TRAVEL, fault, load, window
 
 import tara
 from tara.files.scenarios.sources import BUNDLED
-
-HEAD = "order,location,pallets,earliest,latest\n"
-ORDERS = HEAD + "A,X,10,08:00,10:00\nB,Y,5,,\n"
-TRAVEL = "location,D,X,Y\nD,0,0.5,1.5\nX,0.5,0,0.25\nY,1.5,0.25,0\n"
-HOURS = [[0, 0.5, 1.5], [0.5, 0, 0.25], [1.5, 0.25, 0]]
-
-
-def load(orders=ORDERS, travel=TRAVEL, more="", date=None):
-    names = ""
-    for key, content in (("orders", orders), ("travel", travel)):
-        if isinstance(content, list):
-            book = openpyxl.Workbook()
-            for row in content:
-                book.active.append(row)
-            book.save(f"{key}.xlsx")
-            names += f'{key} = "{key}.xlsx"\n'
-        elif content is not None:
-            Path(f"{key}.csv").write_bytes(
-                content.encode() if isinstance(content, str) else content
-            )
-            names += f'{key} = "{key}.csv"\n'
-    Path("scenario.toml").write_text(names + more, "utf-8")
-    return tara.load("scenario.toml", date=date)
-
-
-def fault(*args, **more):
-    with pytest.raises(tara.InputError) as caught:
-        load(*args, **more)
-    return str(caught.value)
-
-
-def window(earliest, latest, more=""):
-    order = load(HEAD + f'A,X,1,"{earliest}","{latest}"\n', more=more).orders[0]
-    return order.earliest, order.latest
 
 
 def test_a_spanish_csv_a_workbook_and_the_clean_file_give_one_plan():
@@ -212,7 +179,7 @@ def test_all_bad_rows_are_reported_at_once():
         (HEAD + 'A,X,1,,\n"B,X,1,,\nC,X,1,,', "row 3: a quote is opened"),
         (b"PK\x03\x04junk", "cannot read this workbook"),
         ("order,pedido,location,pallets\nA,B,X,1", "could each be order"),
-        (HEAD + "A,X,1,,\n" * 500_000, "limit of 200,000 rows"),
+        (HEAD + "A,X,1,,\n" * 1_100_000, "limit of 1,000,000 rows"),
     ],
     ids=range(7),
 )
