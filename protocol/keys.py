@@ -2,13 +2,15 @@
 
 import os
 import re
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import zmq
 from zmq.auth.certs import load_certificate
 
-from tara.protocol.errors import InputError
+from tara.protocol.errors import InputError, RunError
 
 COORDINATOR_SECRET = "coordinator.key_secret"
 COORDINATOR_PUBLIC = "coordinator.key"
@@ -43,11 +45,10 @@ class HostKeys:
 
 def make_keys(folder: Path) -> None:
     """Makes a folder that serves both sides: a coordinator's pair and one allowed host's."""
-    _refuse_to_replace(*(folder / name for name in (COORDINATOR_SECRET, COORDINATOR_PUBLIC)))
-    _make_host_pair(folder / HOST_SECRET, folder / ALLOWED / "host.key")
-    public, secret = zmq.curve_keypair()
-    _write_certificate(folder / COORDINATOR_SECRET, public, secret)
-    _write_certificate(folder / COORDINATOR_PUBLIC, public)
+    _write_all_or_none(
+        _new_pair(folder / COORDINATOR_SECRET, folder / COORDINATOR_PUBLIC)
+        | _new_pair(folder / HOST_SECRET, folder / ALLOWED / "host.key")
+    )
 
 
 def add_host(folder: Path, name: str) -> Path:
@@ -56,34 +57,45 @@ def add_host(folder: Path, name: str) -> Path:
         raise InputError(f"host name {name!r} may hold only letters, digits, '.', '-' and '_'")
     coordinator = _read_key(folder / COORDINATOR_PUBLIC)
     bundle = folder / "hosts" / name
-    _make_host_pair(bundle / HOST_SECRET, folder / ALLOWED / f"{name}.key")
-    _write_certificate(bundle / COORDINATOR_PUBLIC, coordinator)
+    _write_all_or_none(
+        _new_pair(bundle / HOST_SECRET, folder / ALLOWED / f"{name}.key")
+        | {bundle / COORDINATOR_PUBLIC: _certificate(coordinator)}
+    )
     return bundle
 
 
-def _make_host_pair(secret_path: Path, public_path: Path) -> None:
-    _refuse_to_replace(secret_path, public_path)
+def _new_pair(secret_path: Path, public_path: Path) -> dict[Path, bytes]:
     public, secret = zmq.curve_keypair()
-    _write_certificate(secret_path, public, secret)
-    _write_certificate(public_path, public)
+    return {secret_path: _certificate(public, secret), public_path: _certificate(public)}
 
 
-def _refuse_to_replace(*paths: Path) -> None:
-    for path in paths:
-        if path.exists():
-            raise InputError(f"{path} exists already, and keys are never overwritten")
-
-
-def _write_certificate(path: Path, public: bytes, secret: bytes | None = None) -> None:
+def _certificate(public: bytes, secret: bytes | None = None) -> bytes:
     # pyzmq's own writer would create the secret readable by all before we could change its mode.
     text = b'metadata\ncurve\n    public-key = "%s"\n' % public
-    if secret:
-        text += b'    secret-key = "%s"\n' % secret
+    return text + b'    secret-key = "%s"\n' % secret if secret else text
+
+
+def _write_all_or_none(files: dict[Path, bytes]) -> None:
+    """Keys are never overwritten, so half a set would block the next try."""
+    for path in files:
+        if path.exists():
+            raise InputError(f"{path} exists already, and keys are never overwritten")
+    with ExitStack() as undo:
+        for path, content in files.items():
+            try:
+                with _create_private(path) as file:
+                    undo.callback(path.unlink)
+                    file.write(content)
+            except OSError as error:
+                raise RunError(f"{path}: cannot write the key: {error.strerror}") from error
+        undo.pop_all()
+
+
+def _create_private(path: Path) -> BinaryIO:
     for folder in reversed(path.parents):
         if not folder.is_dir():
             folder.mkdir(mode=0o700)
-    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
-        file.write(text)
+    return os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb")
 
 
 def _read_key(path: Path, *, secret: bool = False) -> bytes:

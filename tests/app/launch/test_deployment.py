@@ -235,6 +235,15 @@ def test_keys_are_private_and_never_overwritten(cli):
     assert cli("keys", "keys")[0] == cli("keys", "keys", "--host", "north")[0] == 2
 
 
+def test_keys_that_cannot_all_be_written_leave_none_behind(cli):
+    Path("keys").mkdir()
+    Path("keys/allowed").touch()
+    status, _, err = cli("keys", "keys")
+    assert (status, "keys/allowed/host.key: cannot write the key" in err) == (1, True)
+    Path("keys/allowed").unlink()
+    assert cli("keys", "keys")[0] == 0
+
+
 def overhears(swarm, keys, context):
     listener = context.socket(zmq.SUB)
     listener.linger = 0
