@@ -1,6 +1,6 @@
 """Results as text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from tara.cli.console import print_table, say
 from tara.coordinator.channel import HostStats
@@ -13,12 +13,11 @@ from tara.reports.changes import change_rows, change_summary, event_text
 from tara.reports.itinerary import Itinerary, itineraries
 from tara.reports.punctuality import punctuality
 from tara.reports.summary import key_figures
-from tara.reports.wording import clock, counted, listed
+from tara.reports.wording import clock, counted, listed, quantity, unit_of
 from tara.result import Result
 
 SCREENFUL = 40  # after more orders than this, the headline has scrolled away and is said again
 MOST_EVENTS = 10
-_TO_THE_RIGHT = {"trip", "pallets", "weight", "volume"}
 
 
 def show_result(result: Result) -> None:
@@ -31,7 +30,8 @@ def show_result(result: Result) -> None:
     say()
     print_table(((f.label, f.value, f.detail) for f in key_figures(result, days)), "<><", "  ")
     _show_method(result)
-    _show_columns(list(_stop_rows(scenario, days)))
+    amounts = {key: unit_of(scenario, key) or key for key in wording.amounts_in_use(scenario)}
+    _show_columns(list(_stop_rows(scenario, days, amounts)), numbers={"trip", *amounts.values()})
     show_unserved([Unserved(order=out.order, reason=out.reason) for out in left_out(result)])
     if len(scenario.orders) > SCREENFUL:
         say()
@@ -75,11 +75,16 @@ def _show_method(result: Result) -> None:
         say(sentence)
     if rows := headlines.measure_rows(result):
         print_table(rows if result.search else rows[1:], "<>>"[: len(rows[0])], "  ")
+    if rows := headlines.disturbance_rows(result):
+        say()
+        print_table(rows, "><>>>", "  ")
 
 
-def _stop_rows(scenario: Scenario, days: Sequence[Itinerary]) -> Iterator[dict[str, str]]:
+def _stop_rows(
+    scenario: Scenario, days: Sequence[Itinerary], amounts: dict[str, str]
+) -> Iterator[dict[str, str]]:
     """What holds for a truck or a trip stands in its first row only, and its end in its last."""
-    amounts, depots = wording.amounts_in_use(scenario), wording.has_depots(scenario)
+    depots = wording.has_depots(scenario)
     window = "window to start" if wording.windows_bound_start(scenario) else "window"
     for day in days:
         for number, tour in enumerate(day.tours, 1):
@@ -94,7 +99,7 @@ def _stop_rows(scenario: Scenario, days: Sequence[Itinerary]) -> Iterator[dict[s
                     "leave": clock(scenario, tour.leaves) * first,
                     "order": visit.order.name,
                     "location": visit.order.location,
-                    **{key: wording.quantity(getattr(visit.order, key)) for key in amounts},
+                    **{name: quantity(getattr(visit.order, key)) for key, name in amounts.items()},
                     "start": clock(scenario, visit.start),
                     "done": clock(scenario, visit.completion),
                     window: visit.window,
@@ -104,11 +109,13 @@ def _stop_rows(scenario: Scenario, days: Sequence[Itinerary]) -> Iterator[dict[s
                 }
 
 
-def _show_columns(rows: Sequence[dict[str, str]], indent: str = "") -> None:
+def _show_columns(
+    rows: Sequence[dict[str, str]], *, numbers: Container[str] = (), indent: str = ""
+) -> None:
     """Leaves out a column that is empty throughout."""
     if rows:
         headings = [key for key in rows[0] if any(row[key] for row in rows)]
-        align = "".join(">" if key in _TO_THE_RIGHT else "<" for key in headings)
+        align = "".join(">" if key in numbers else "<" for key in headings)
         say()
         print_table([headings, *([row[key] for key in headings] for row in rows)], align, indent)
 

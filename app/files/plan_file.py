@@ -44,6 +44,7 @@ def run_json(result: Result) -> dict[str, Any]:
         "format": FORMAT,
         "settings": asdict(result.scenario.settings),
         "rounds_to_settle": result.rounds_to_settle,
+        "disturbances": [asdict(entry) for entry in result.disturbances],
         "mean_staleness": result.history.staleness,
         "max_staleness": float(result.history.max_staleness.max(initial=0)),
         "hosts": [vars(host) for host in result.hosts],

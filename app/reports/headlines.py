@@ -4,9 +4,10 @@ from tara.coordinator.history import History
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import Verdict
 from tara.reports.punctuality import punctuality
-from tara.reports.wording import counted, deviations, duration, figures, listed
+from tara.reports.wording import counted, deviations, duration, figures, listed, msd_text
 from tara.result import Result
 
+MOST_EVENTS_NAMED = 3
 _ENDINGS = {
     Verdict.UNSETTLED: "Not settled after {rounds}.",
     Verdict.OSCILLATING: "Still oscillating after {rounds}.",
@@ -47,6 +48,8 @@ def ending(result: Result) -> str:
         return ""
     if result.verdict is Verdict.CONVERGED:
         held = "" if result.rounds_to_settle == result.rounds else f", and held to {result.rounds}"
+        if result.disturbances:
+            return f"Converged at round {result.rounds_to_settle}, after the events{held}."
         return f"Converged in {counted(result.rounds_to_settle or 0, 'round')}{held}."
     found = punctuality(result.scenario, result.swarm_plan)
     if off := found.late + found.early:
@@ -56,7 +59,8 @@ def ending(result: Result) -> str:
         served = " that is served" if found.unserved or found.skipped else ""
         state = f"every order{served} is on time to the minute"
     opening = _ENDINGS[result.verdict].format(rounds=counted(result.rounds, "round"))
-    return f"{opening} In the best, round {result.best_round}, {state}."
+    best = "the best since the last events" if result.disturbances else "the best"
+    return f"{opening} In {best}, round {result.best_round}, {state}."
 
 
 def staleness_summary(history: History) -> str:
@@ -64,6 +68,23 @@ def staleness_summary(history: History) -> str:
         return ""
     most = history.max_staleness.max()
     return f"Feedback was {history.staleness:.2f} rounds old on average, and {most:.0f} at most."
+
+
+def disturbance_rows(result: Result) -> list[list[str]]:
+    """How the swarm took each round's events. Headings first."""
+    rows = [
+        [
+            str(entry.round),
+            _some(entry.events),
+            "-" if entry.msd_before is None else msd_text(entry.msd_before),
+            msd_text(entry.peak_msd),
+            "did not" if entry.rounds_to_recover is None else str(entry.rounds_to_recover),
+        ]
+        for entry in result.disturbances
+    ]
+    return (
+        [["round", "events", "MSD before", "peak MSD", "rounds to recover"], *rows] if rows else []
+    )
 
 
 def search_summary(result: Result) -> str:
@@ -89,6 +110,11 @@ def measure_rows(result: Result) -> list[list[str]]:
         return [["", start, "search"], *([label, before[label], after[label]] for label in after)]
     rows = deviations(scenario, result.swarm_plan) if swarm_ran(result) else {}
     return [["", start], *map(list, rows.items())] if rows else []
+
+
+def _some(events: tuple[str, ...]) -> str:
+    more = len(events) - MOST_EVENTS_NAMED
+    return listed([*events[:MOST_EVENTS_NAMED], more > 0 and f"and {more:,} more"])
 
 
 def _is(count: int) -> str:

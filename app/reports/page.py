@@ -54,6 +54,7 @@ def report_page(result: Result) -> str:
         route_map=mapped and _picture(partial(draw_routes, result, days), 10, 7),
         ending=headlines.ending(result),
         staleness=headlines.staleness_summary(result.history),
+        disturbance_rows=headlines.disturbance_rows(result),
         search_summary=headlines.search_summary(result),
         measure_rows=headlines.measure_rows(result),
         msd=swarm and _picture(partial(plots.msd, result), 5.4, 3.3),
@@ -85,7 +86,7 @@ def _words_for(result: Result) -> dict[str, Any]:
         "period": partial(wording.period, scenario),
         "duration": partial(wording.duration, scenario),
         "counted": wording.counted,
-        "load_text": wording.load_text,
+        "load_text": partial(wording.load_text, scenario),
         "amounts": wording.amounts_in_use(scenario),
         "bounds_start": wording.windows_bound_start(scenario),
     }

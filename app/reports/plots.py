@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from tara.protocol.arrays import Floats
 from tara.reports.route_map import route_map
-from tara.reports.style import BLUE, GREY, VERMILION, dressed, say_instead
+from tara.reports.style import BLUE, GREEN, GREY, ORANGE, VERMILION, dressed, say_instead
 from tara.reports.timeline import timeline
 from tara.result import Result
 
@@ -18,7 +18,7 @@ MSD_AS_GOOD_AS_ZERO = 1e-9
 
 
 def msd(result: Result, ax: Axes | None = None) -> Axes:
-    """MSD by round, with the best round marked."""
+    """MSD by round, with the best round marked, and the peak and recovery after any events."""
     ax = dressed(ax, 6, 3.5)
     values, best = result.history.msd, result.best_round
     if not len(values):
@@ -28,10 +28,18 @@ def msd(result: Result, ax: Axes | None = None) -> Axes:
     ax.plot(best, values[best - 1], "D", color=VERMILION, label=f"best: round {best}")
     if tolerance := result.scenario.settings.tolerance:
         ax.axhline(tolerance, color=GREY, linestyle="--", linewidth=1, label="tolerance")
+    _mark_disturbances(result, ax)
     _scale_by_decades(np.append(values, tolerance) if tolerance else values, ax)
     ax.set_ylabel(f"MSD ({_time_unit(result)}²)")
     _count_rounds(len(values), ax)
-    ax.legend(fontsize=9, frameon=False, ncols=3, loc="lower right", bbox_to_anchor=(1, 1))
+    ax.legend(
+        fontsize=9,
+        frameon=False,
+        ncols=3,
+        columnspacing=1,
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+    )
     return ax
 
 
@@ -55,6 +63,24 @@ def arrivals(result: Result, ax: Axes | None = None) -> Axes:
         shown += f", first {len(rounds):,} of {len(history.msd):,} rounds"
     ax.set_title(shown, fontsize=9, loc="right")
     return ax
+
+
+def _mark_disturbances(result: Result, ax: Axes) -> None:
+    values, entries = result.history.msd, result.disturbances
+    ends = [*(entry.round for entry in entries[1:]), len(values) + 1]
+    peaks, recoveries = [], []
+    for entry, end in zip(entries, ends, strict=False):
+        label = "events" if entry is entries[0] else None
+        ax.axvline(entry.round, color=ORANGE, linestyle=":", linewidth=1.2, label=label, zorder=1)
+        peaks.append(entry.round + int(values[entry.round - 1 : end - 1].argmax()))
+        if entry.rounds_to_recover is not None:
+            recoveries.append(entry.round + entry.rounds_to_recover)
+    for label, rounds, marker, colour in (
+        ("peak", peaks, "^", ORANGE),
+        ("recovered", recoveries, "o", GREEN),
+    ):
+        if rounds:
+            ax.plot(rounds, values[np.array(rounds) - 1], marker, color=colour, label=label)
 
 
 def _time_unit(result: Result) -> str:

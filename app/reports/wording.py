@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from tara.coordinator.model.order import AMOUNTS, NO_DEADLINE, Order
 from tara.coordinator.model.plan import Measures
 from tara.coordinator.model.scenario import Scenario
+from tara.files.scenarios.conventions import Conventions
 
 MINUTES_A_DAY = 1440
 
@@ -90,15 +91,22 @@ def quantity(value: float) -> str:
     return f"{value:z,.3f}".rstrip("0").rstrip(".")
 
 
-def load_text(amounts: Mapping[str, float | None]) -> str:
-    """As in "15 pallets, weight 3,450". Weights and volumes are in the user's own units."""
-    return listed(
-        f"{quantity(value)} pallet{'s' * (value != 1)}"
-        if key == "pallets"
-        else f"{key} {quantity(value)}"
-        for key, value in amounts.items()
-        if value
-    )
+def unit_of(scenario: Scenario, amount: str) -> str | None:
+    """Of weight or volume, if the scenario's files name one."""
+    conventions = scenario.conventions
+    if not isinstance(conventions, Conventions) or amount == "pallets":
+        return None
+    return getattr(conventions.units, amount) or conventions.seen_units.get(amount)
+
+
+def load_text(scenario: Scenario, amounts: Mapping[str, float | None]) -> str:
+    """As in "15 pallets, 3,450 kg", or "weight 3,450" where no unit is known."""
+
+    def words(amount: str, value: float) -> str:
+        unit = "pallet" + "s" * (value != 1) if amount == "pallets" else unit_of(scenario, amount)
+        return f"{quantity(value)} {unit}" if unit else f"{amount} {quantity(value)}"
+
+    return listed(words(amount, value) for amount, value in amounts.items() if value)
 
 
 def notes_text(order: Order) -> str:

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from tara.cli.show import show_result
 from tara.coordinator.day.changes import changes_between
 from tara.coordinator.day.events import Event
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
+from tara.files.plan_file import run_json
 from tara.plans import starting_from
 from tara.reports.changes import change_rows, change_summary
 from tara.reports.headlines import ending, headline
@@ -19,7 +21,7 @@ from tara.reports.itinerary import itineraries
 from tara.reports.page import report_page
 from tara.reports.reasons import reasons_for_misses
 from tara.reports.summary import key_figures
-from tara.reports.wording import clock, window_text
+from tara.reports.wording import clock, load_text, window_text
 
 NIGHT = tara.Site(opens=22, closes=30)
 
@@ -143,6 +145,30 @@ def test_the_msd_plot_shows_every_value_where_it_is(values):
 def test_a_plot_with_nothing_to_draw_says_so(plot):
     ax = plot(done_at(noon_orders(""), {}), Figure().add_subplot())
     assert (ax.axison, ax.texts[0].get_text()[:3]) == (False, "No ")
+
+
+def test_each_disturbance_is_told_with_its_peak_and_recovery(capsys):
+    rush = Event("order", round=30, order="rush", location="X", pallets=15, earliest=9, latest=9)
+    result = tara.run(noon_orders("a"), events=[rush], simulate=True)
+    (entry,) = result.disturbances
+    assert entry.rounds_to_recover > 0
+    show_result(result)
+    row = f"30 +order rush .* {entry.peak_msd:.4f} +{entry.rounds_to_recover}\n"
+    assert re.search(row, capsys.readouterr().out)
+    assert "<td>order rush</td>" in report_page(result)
+    assert run_json(result)["disturbances"][0]["peak_msd"] == entry.peak_msd
+    lines = {
+        line.get_label(): line for line in tara.plots.msd(result, Figure().add_subplot()).lines
+    }
+    assert lines["events"].get_xdata()[0] == 30
+    assert list(lines["peak"].get_ydata()) == [entry.peak_msd]
+    assert list(lines["recovered"].get_xdata()) == [30 + entry.rounds_to_recover]
+
+
+def test_loads_have_the_unit_that_the_files_name():
+    load = {"pallets": 1, "weight": 1240, "volume": 0}
+    assert load_text(tara.load("shifts"), load) == "1 pallet, 1,240 kg"
+    assert load_text(noon_orders("a"), load) == "1 pallet, weight 1,240"
 
 
 def test_wide_letters_keep_a_table_in_line(capsys):
