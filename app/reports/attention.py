@@ -1,7 +1,7 @@
 """The orders that a dispatcher must look at: those left out, and those off their windows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from tara.reports.itinerary import Itinerary
 from tara.reports.reasons import reasons_for_misses
@@ -11,8 +11,7 @@ from tara.result import Result
 _URGENCY = "unserved", "deferred", "late", "early", "skipped", "cancelled", "other day"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Concern:
+class Concern(NamedTuple):
     """`time` is the moment that the window bounds. An order that is left out has none."""
 
     order: str

@@ -1,6 +1,6 @@
 """What a replan changed, in words for those who must ring drivers and customers."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from tara.coordinator.day.changes import NOTICEABLE, Changes, Move
 from tara.coordinator.day.events import Event
@@ -17,8 +17,7 @@ _EVENT_WORDS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
-class ChangeRow:
+class ChangeRow(NamedTuple):
     """`truck` and `done` give the old beside the new, where they differ."""
 
     order: str

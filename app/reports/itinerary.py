@@ -1,7 +1,6 @@
 """A plan as a driver lives it: when to load and leave, each drive, and what to unload where."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 from tara.coordinator.model.depot_hours import next_opening
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
@@ -14,16 +13,14 @@ from tara.reports.wording import duration, window_text
 from tara.result import Result
 
 
-@dataclass(frozen=True, kw_only=True)
-class Drive:
+class Drive(NamedTuple):
     origin: str
     target: str
     leaves: float
     arrives: float
 
 
-@dataclass(frozen=True, kw_only=True)
-class Visit:
+class Visit(NamedTuple):
     """One order at its place. `setup` is the time spent just before `start`."""
 
     order: Order
@@ -45,8 +42,7 @@ class Visit:
         return {key: getattr(self.order, key) for key in AMOUNTS}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Tour:
+class Tour(NamedTuple):
     """One trip as it is driven, from its loading until it `ends` at the place `ends_at`."""
 
     loads: float
@@ -62,8 +58,7 @@ class Tour:
         return {key: sum(getattr(visit.order, key) for visit in self.visits) for key in AMOUNTS}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Itinerary:
+class Itinerary(NamedTuple):
     """One truck's day. `shift` is None unless its type states one."""
 
     truck: str
@@ -71,14 +66,8 @@ class Itinerary:
     depot: str
     shift: tuple[float, float | None] | None
     tours: list[Tour]
-
-    @cached_property
-    def visits(self) -> list[Visit]:
-        return [visit for tour in self.tours for visit in tour.visits]
-
-    @cached_property
-    def drives(self) -> list[Drive]:
-        return [drive for tour in self.tours for drive in tour.drives]
+    visits: list[Visit]  # of all its tours
+    drives: list[Drive]
 
     @property
     def hours(self) -> float:
@@ -122,14 +111,17 @@ class Driver:
         depot = kind.depot or scenario.depot
         has_shift = stated.starts is not None or stated.ends is not None
         targets = [depot] * (len(day.trips) - 1) + [kind.finish or depot]
+        tours = [
+            self._tour(trip, depot, end) for trip, end in zip(day.trips, targets, strict=False)
+        ]
         return Itinerary(
             truck=day.truck,
             kind=kind,
             depot=depot,
             shift=(kind.starts or 0.0, kind.ends) if has_shift else None,
-            tours=[
-                self._tour(trip, depot, end) for trip, end in zip(day.trips, targets, strict=False)
-            ],
+            tours=tours,
+            visits=[visit for tour in tours for visit in tour.visits],
+            drives=[drive for tour in tours for drive in tour.drives],
         )
 
     def _tour(self, trip: Trip, depot: str, ends_at: str) -> Tour:

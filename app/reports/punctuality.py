@@ -1,6 +1,6 @@
 """Which orders are on time, as a clock with minutes would tell."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan
@@ -9,8 +9,7 @@ from tara.coordinator.model.scenario import Scenario
 ON_TIME = 0.5 / 60  # hours; anything less does not show on a clock
 
 
-@dataclass(frozen=True, kw_only=True)
-class Punctuality:
+class Punctuality(NamedTuple):
     """Every order of a scenario counts once. `late` and `early` hold the hours of each."""
 
     on_time: int

@@ -1,7 +1,7 @@
 """The figures of the trade: orders on time, trucks, hours, distance and cost."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from tara.reports.itinerary import Itinerary
 from tara.reports.punctuality import punctuality
@@ -9,8 +9,7 @@ from tara.reports.wording import counted, distance_label, listed
 from tara.result import Result
 
 
-@dataclass(frozen=True, kw_only=True)
-class KeyFigure:
+class KeyFigure(NamedTuple):
     label: str
     value: str
     parts: list[str]  # what it is made of
