@@ -126,6 +126,7 @@ class Job:
             state_file.restore()
         if self.trace:
             trace = TraceFile(self.trace, keep=rounds.round)
+            self._note(trace.warning)
             self._open_files.callback(guarded(trace.__exit__))
             rounds.observers.append(guarded(trace.write))
         if state:  # after the trace, which must never be behind the state

@@ -7,7 +7,7 @@ import asyncio
 import errno
 import logging
 import socket as system
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
@@ -95,14 +95,15 @@ class _Sockets:
 class _AllowList:
     """Tells pyzmq's authenticator which public keys may connect."""
 
-    def __init__(self, allowed: frozenset[bytes]) -> None:
+    def __init__(self, allowed: frozenset[bytes], warn: Callable[[str], None]) -> None:
+        self._warn = warn
         self._allowed = allowed
         self._reported: set[bytes] = set()
 
     def callback(self, domain: str, key: bytes) -> bool:
         if key not in self._allowed and key not in self._reported and len(self._reported) < 100:
             self._reported.add(key)
-            log.warning("refused a host: its key %s is not an allowed one", key.decode())
+            self._warn(f"refused a host: its key {key.decode()} is not an allowed one")
         return key in self._allowed
 
 
@@ -116,6 +117,7 @@ class CoordinatorSockets(_Sockets):
         self, address: Address, keys: CoordinatorKeys | None = None, *, hosts: int = MAX_HOSTS
     ) -> None:
         super().__init__(address)
+        self.warnings: list[str] = []
         self._authenticator: Any = None
         self._listeners: set[bytes] = set()
         self._router, self._publisher = self._open(zmq.ROUTER), self._open(zmq.XPUB)
@@ -132,12 +134,15 @@ class CoordinatorSockets(_Sockets):
                 raise _cannot_listen(address, error) from error
             raise
         if address.is_name and self.address.is_loopback:
-            log.warning(
-                "%s is %s here, which no other machine can reach; to let them in, "
-                "bind to this machine's IP address or to 0.0.0.0",
-                address.host,
-                self.address.host,
+            self.warn(
+                f"{address.host} is {self.address.host} here, which no other machine can reach; "
+                "to let them in, bind to this machine's IP address or to 0.0.0.0"
             )
+
+    def warn(self, text: str) -> None:
+        """Logs it, and keeps it in `warnings` for the run's result."""
+        self.warnings.append(text)
+        log.warning("%s", text)
 
     def receive(self) -> Iterator[tuple[bytes, bytes]]:
         """The host id and frame of what has come in. Several parts read as an empty frame."""
@@ -168,7 +173,7 @@ class CoordinatorSockets(_Sockets):
         from zmq.auth.thread import ThreadAuthenticator
 
         self._authenticator = ThreadAuthenticator(self._context)
-        self._authenticator.configure_curve_callback("*", _AllowList(keys.allowed))
+        self._authenticator.configure_curve_callback("*", _AllowList(keys.allowed, self.warn))
         self._authenticator.start()
         for socket in (self._router, self._publisher):
             socket.curve_secretkey = keys.secret
@@ -180,7 +185,7 @@ class CoordinatorSockets(_Sockets):
                 return _bind(self._publisher, replace(self.address, port=asked_port + 1)).port
         port = _bind(self._publisher, replace(self.address, port=0)).port
         if asked_port:
-            log.warning("port %d is taken, so broadcasts use port %d", asked_port + 1, port)
+            self.warn(f"port {asked_port + 1} is taken, so broadcasts use port {port}")
         return port
 
 

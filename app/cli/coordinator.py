@@ -9,6 +9,7 @@ import argparse
 import logging
 import signal
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from tara.api import events_from
@@ -91,10 +92,9 @@ async def _coordinate(
     with closing(CoordinatorSockets(address, keys)) as sockets:
         log.info("listening on %s, broadcasts on port %d", sockets.address, sockets.broadcast_port)
         if sockets.most_hosts < hosts:
-            log.warning(
-                "the limit on open files (ulimit -n) leaves room for %d of the %d hosts; "
-                "the run starts with those",
-                sockets.most_hosts,
-                hosts,
+            sockets.warn(
+                f"the limit on open files (ulimit -n) leaves room for {sockets.most_hosts} "
+                f"of the {hosts} hosts; the run starts with those"
             )
-        return await job.coordinate(sockets, min(hosts, sockets.most_hosts), state)
+        result = await job.coordinate(sockets, min(hosts, sockets.most_hosts), state)
+    return replace(result, warnings=(*result.warnings, *sockets.warnings))

@@ -2,7 +2,6 @@
 
 import errno
 import json
-import logging
 import os
 from contextlib import suppress
 from io import FileIO
@@ -12,8 +11,6 @@ from typing import Any, Self
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.rounds import Played
 from tara.protocol.errors import InputError
-
-log = logging.getLogger("tara.files")
 
 FORMAT = 1
 
@@ -25,14 +22,16 @@ class TraceFile:
     """
 
     def __init__(self, path: Path, keep: int = 0) -> None:
+        self.warning: str | None = None
         self._path = path
         self._file: FileIO | None = None
         self._size = 0  # of the whole lines
         self._no_room: OSError | None = None
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            if keep:
-                self._size = _size_of_lines(path, keep)
+            kept, self._size = _first_lines(path, keep)
+            if kept < keep:
+                self.warning = f"{path}: rounds {kept + 1} to {keep} were not traced there"
             if self._size:
                 os.truncate(path, self._size)
             self._file = FileIO(path, "a" if self._size else "w")
@@ -92,16 +91,14 @@ class TraceFile:
         return InputError(f"{self._path}: cannot write the trace: {error.strerror}")
 
 
-def _size_of_lines(path: Path, wanted: int) -> int:
-    """The bytes in the first `wanted` whole lines. A pipe or a device has none to keep."""
+def _first_lines(path: Path, wanted: int) -> tuple[int, int]:
+    """How many of `wanted` whole lines there are, and their bytes. A pipe or device has none."""
     lines = size = 0
-    if path.is_file():
+    if wanted and path.is_file():
         with path.open("rb") as file:
             while lines < wanted and (line := file.readline()).endswith(b"\n"):
                 lines, size = lines + 1, size + len(line)
-    if lines < wanted:
-        log.warning("%s: rounds %d to %d were not traced there", path, lines + 1, wanted)
-    return size
+    return lines, size
 
 
 def _in_file_order(problem: Problem, values: list[Any]) -> list[Any]:

@@ -220,6 +220,16 @@ def test_a_taken_port_and_giving_up(swarm):
     assert "gave up after 0.3 s" in failure_of(swarm.host("--patience", 0.3))
 
 
+def test_warnings_about_ports_and_the_trace_reach_the_result(swarm, cli):
+    words = "coordinator", "--bind", swarm.address, "--processes", 1, "--rounds", 3, "--state", "s"
+    assert cli(*words)[0] == 0
+    with socket.create_server(("127.0.0.1", swarm.port + 1)):
+        assert cli(*words, "--trace", "late", "--out", "out")[0] == 0
+    warnings = " ".join(json.loads(Path("out/run.json").read_text())["warnings"])
+    assert f"port {swarm.port + 1} is taken" in warnings
+    assert "late: rounds 1 to 3 were not traced" in warnings
+
+
 def test_leaving_loopback_needs_keys(cli):
     status, _, err = cli("coordinator", "--bind", "tcp://0.0.0.0:5570")
     assert (status, "--insecure" in err) == (2, True)
