@@ -1,7 +1,8 @@
 """What a run remembers of its rounds."""
 
 from array import array
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
@@ -38,6 +39,13 @@ class History:
     def __post_init__(self) -> None:
         if not len(self.silent):
             object.__setattr__(self, "silent", np.zeros(len(self.msd)))
+
+    def __iter__(self) -> Iterator[dict[str, float]]:
+        """A row for each round, so that `pandas.DataFrame(history)` works. Without `arrival`."""
+        names = [item.name for item in fields(self) if item.name not in ("orders", "arrival")]
+        columns = (getattr(self, name).tolist() for name in names)
+        for round, values in enumerate(zip(*columns, strict=True), 1):
+            yield {"round": round, **dict(zip(names, values, strict=True))}
 
     @property
     def staleness(self) -> float:
