@@ -29,9 +29,13 @@ if TYPE_CHECKING:
     from tara.protocol.links import Link
     from tara.reports import plots
     from tara.result import Interrupted, Result
+    from tara.studies.api import study
+    from tara.studies.critical import CriticalGain, critical_gain
+    from tara.studies.results import StudyResults
 
 __all__ = [
     "Check",
+    "CriticalGain",
     "Event",
     "Feedback",
     "History",
@@ -48,22 +52,28 @@ __all__ = [
     "Scenario",
     "Settings",
     "Site",
+    "StudyResults",
     "Travel",
     "TruckType",
     "Verdict",
     "__version__",
     "check",
     "compare",
+    "critical_gain",
     "improve",
     "load",
     "plots",
     "run",
     "run_async",
     "save",
+    "study",
 ]
 
 # Loaded on first use, so that a host process imports no coordinator and `--version` nothing.
 _HOMES = {
+    "studies.api": "study",
+    "studies.critical": "CriticalGain critical_gain",
+    "studies.results": "StudyResults",
     "agents.feedback": "Feedback Law",
     "api": "compare load run run_async save",
     "plans": "check improve",

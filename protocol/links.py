@@ -19,7 +19,7 @@ from tara.protocol.latency_log import LatencyLog
 
 Keys = NDArray[np.uint64]
 
-_TIMES = "delay", "jitter", "reorder_delay", "outage_start", "outage_length", "slow_delay"
+TIMES = "delay", "jitter", "reorder_delay", "outage_start", "outage_length", "slow_delay"
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Link:
 
     def __post_init__(self) -> None:
         check_fields(self)
-        for name in _TIMES:
+        for name in TIMES:
             if getattr(self, name).is_integer():  # stored digests hold 2, and not 2.0
                 object.__setattr__(self, name, int(getattr(self, name)))
         object.__setattr__(self, "log", _as_log(self.log))
@@ -67,7 +67,7 @@ class Link:
         cure = "set a period (the milliseconds between rounds)"
         if self.log:
             raise InputError(f"a latency log is in milliseconds, so {cure}", "log")
-        for name in _TIMES:
+        for name in TIMES:
             if (time := getattr(self, name)) % 1:
                 raise InputError(
                     f"{name} must be a whole number of rounds, not {time}, unless you {cure}",

@@ -7,22 +7,24 @@ examples:
 """
 
 import argparse
-import logging
 import re
 import signal
+from collections import Counter
+from itertools import islice
 from pathlib import Path
 from threading import Event
 
 from tara.cli.console import print_table, progress_bars, say
 from tara.launch.blocking import ctrl_c_sets
 from tara.protocol.errors import RunError
-from tara.protocol.fields import Rule
-from tara.studies.definition import Study, bundled_studies, load_study
-from tara.studies.publish import publish, verdict_counts
-from tara.studies.runner import run_study
+from tara.studies.definition import Study
+from tara.studies.publish import failed_runs, publish, verdict_counts
+from tara.studies.reading import bundled_studies, load_study
+from tara.studies.runner import check_where, complete
 from tara.studies.store import Store
+from tara.studies.trial import FAILED
 
-log = logging.getLogger("tara")
+MOST_FAILURES_SHOWN = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,47 +39,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    if arguments.workers is not None:
-        Rule(int, "", least=1, most=1024).checked("--workers", arguments.workers)
+    check_where(arguments.workers, arguments.scheduler)
     study = load_study(arguments.study)
     folder = arguments.out or Path(re.sub(r"[^\w.-]+", "_", f"study-{study.name}"))
     with Store(folder, study, live=arguments.live, fresh=arguments.fresh) as store:
-        complete(
-            study,
-            store,
-            live=arguments.live,
-            workers=arguments.workers,
-            scheduler=arguments.scheduler,
-        )
+        complete_with_bar(study, store, workers=arguments.workers, scheduler=arguments.scheduler)
         publish(study, store, folder)
         counts = verdict_counts(study, store)
-    print_table(
-        (
-            (
-                sweep,
-                f"{tally.total():,} runs",
-                ", ".join(f"{n:,} {v}" for v, n in tally.most_common()),
-            )
-            for sweep, tally in counts.items()
-        ),
-        "<><",
-    )
+        first_failed = list(islice(failed_runs(study, store), MOST_FAILURES_SHOWN))
+    print_table((_summary(sweep, tally) for sweep, tally in counts.items()), "<><")
     say(f"Wrote results.csv, report.html and figures/ in {folder}")
+    if failed := sum(tally[FAILED] for tally in counts.values()):
+        lines = [f"{run}: {error}" for run, error in first_failed]
+        lines.append(
+            f"{failed:,} of {len(study):,} runs failed, and results.csv has each one's error; "
+            "the same command tries them again"
+        )
+        raise RunError("\n".join(lines))
     return 0
 
 
-def complete(
-    study: Study, store: Store, *, live: bool, workers: int | None, scheduler: str | None
+def _summary(sweep: str, tally: Counter[str]) -> list[str]:
+    verdicts = ", ".join(f"{count:,} {verdict}" for verdict, count in tally.most_common())
+    return [sweep, f"{tally.total():,} runs", verdicts]
+
+
+def complete_with_bar(
+    study: Study, store: Store, *, workers: int | None = None, scheduler: str | None = None
 ) -> None:
-    """Does the runs that the store lacks, showing progress."""
-    total, stop = len(study), Event()
-    if store.count:
-        log.warning("resuming: %d of %d runs are done", store.count, total)
+    stop = Event()
     with ctrl_c_sets(stop, signal.SIGTERM), progress_bars() as bars:
         advance = bars.add(study.name)
-        for _ in run_study(study, store, stop, live=live, workers=workers, scheduler=scheduler):
-            advance(store.count / total, f"{store.count:,} of {total:,} runs")
-    if store.count < total:
-        raise RunError(
-            f"interrupted after {store.count:,} of {total:,} runs; the same command resumes"
-        )
+
+        def show(done: int, total: int) -> None:
+            advance(done / total, f"{done:,} of {total:,} runs")
+
+        complete(study, store, progress=show, stop=stop, workers=workers, scheduler=scheduler)

@@ -1,38 +1,73 @@
 """Summing up a sweep over its seeds, in memory that does not grow with their number."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from tara.coordinator.model.scenario import Scenario
 from tara.protocol.arrays import Floats
 from tara.studies.definition import Study, Sweep
-from tara.studies.store import Store
-from tara.studies.trial import Row
+from tara.studies.runs import run_at
+from tara.studies.trial import FAILED, Row
 
 MSD_FLOOR = 1e-8
-_AVERAGED = "best_msd", "tail_msd", "time_violation", "distance", "trucking_cost", "total_cost"
+_AVERAGED = (
+    "best_msd",
+    "tail_msd",
+    "peak_msd",
+    "time_violation",
+    "distance",
+    "trucking_cost",
+    "total_cost",
+)
+_NAMED_BY_VALUE = "scenario", "law", "method", "events"
 
 Key = tuple[Any, ...]
+
+
+class Tally(Counter[int]):
+    """How many runs took each number of rounds."""
+
+    def quantile(self, share: float) -> float:
+        seen = 0
+        for rounds, count in sorted(self.items()):
+            seen += count
+            if seen >= share * self.total():
+                return rounds
+        return math.nan
 
 
 @dataclass
 class Cell:
     """The runs that agree on some axes."""
 
-    runs: int = 0
-    settled: Counter[int] = field(default_factory=Counter)  # by rounds to settle
+    runs: int = 0  # not counting those that failed
+    failed: int = 0
+    settled: Tally = field(default_factory=Tally)
+    recovered: Tally = field(default_factory=Tally)
     _sums: dict[str, float] = field(default_factory=lambda: dict.fromkeys(_AVERAGED, 0.0))
     _log_msd: Floats = field(default_factory=lambda: np.zeros(1))
 
     def add(self, row: Row, msd: Floats) -> None:
+        if row.get("verdict") == FAILED:
+            self.failed += 1
+            return
         self.runs += 1
         if row.get("rounds_to_settle"):
             self.settled[row["rounds_to_settle"]] += 1
+        if row.get("rounds_to_recover") is not None:
+            self.recovered[row["rounds_to_recover"]] += 1
         for name in _AVERAGED:
-            self._sums[name] += row[name if name in row else "best_msd"]  # a rule has no tail
+            value = row.get(name)
+            if value is None:  # a rule has no tail, and an undisturbed run no peak
+                value = row["best_msd"] if name == "tail_msd" else math.nan
+            self._sums[name] += value
         if len(msd):
             # A run that stopped early counts with its last value from then on.
             rounds = max(len(msd), len(self._log_msd))
@@ -42,35 +77,35 @@ class Cell:
             )  # type: ignore[assignment]
 
     def mean(self, name: str) -> float:
-        return self._sums[name] / self.runs
+        return self._sums[name] / self.runs if self.runs else math.nan
 
     @property
     def msd(self) -> Floats:
         """The geometric mean by round."""
-        return np.exp(self._log_msd / self.runs)
+        return np.exp(self._log_msd / (self.runs or math.nan))
 
     @property
     def share_settled(self) -> float:
-        return self.settled.total() / self.runs
-
-    def settling(self, quantile: float) -> float:
-        """A quantile of rounds to settle, over the runs that did; NaN if none."""
-        seen = 0
-        for rounds, count in sorted(self.settled.items()):
-            seen += count
-            if seen >= quantile * self.settled.total():
-                return rounds
-        return float("nan")
+        return self.settled.total() / self.runs if self.runs else math.nan
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SweepResults:
     study: Study
     sweep: Sweep
-    store: Store
+    read: Callable[[Sweep], Iterable[tuple[Row, Floats]]]
 
     def __iter__(self) -> Iterator[tuple[Row, Floats]]:
-        return self.store.results(self.study.span(self.sweep))
+        return iter(self.read(self.sweep))
+
+    @cached_property
+    def scenarios(self) -> list[Scenario]:
+        """One of each scenario and clock, to take units from."""
+        axes, first = self.sweep.axes, self.sweep.first_point
+        points = [
+            first | {axis: value} for axis in ("scenario", "period") for value in axes.get(axis, ())
+        ]
+        return [run_at(self.study, point).scenario() for point in points]
 
     def others(self, *taken: str | None) -> list[str]:
         """The varied axes but the seed and `taken`."""
@@ -99,6 +134,9 @@ def label(axes: Sequence[str], key: Key) -> str:
     for axis, value in zip(axes, key, strict=True):
         if isinstance(value, bool):
             words.append(axis if value else f"no {axis}")
+        elif axis in _NAMED_BY_VALUE or axis.endswith(".log"):
+            words.append(Path(value).name if ".py:" in value else value.removesuffix(".csv"))
         else:
-            words.append(str(value) if axis in ("scenario", "law", "method") else f"{axis} {value}")
+            shown = f"{value:g}" if isinstance(value, float) else value
+            words.append(f"{axis.removeprefix('params.')} {shown}")
     return ", ".join(words)

@@ -1,9 +1,12 @@
 """A finished study as a tidy CSV, figures and one page."""
 
+import codecs
 import csv
-import io
+import json
 import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +14,20 @@ from tara.files.atomic import replacing, write_atomically
 from tara.reports.page import embedded, fill_template
 from tara.reports.stop_list import as_spreadsheet_text
 from tara.reports.style import render
-from tara.studies.cells import SweepResults
+from tara.studies.cells import SweepResults, label
 from tara.studies.definition import Study
-from tara.studies.exhibits import kinds_for
+from tara.studies.exhibits import KINDS, kinds_for
 from tara.studies.store import Store
-from tara.studies.trial import MAIN_SETTINGS, OUTCOMES
+from tara.studies.trial import FAILED, MAIN_SETTINGS, OUTCOMES, RECOVERY
+
+MOST_FAILURES_SHOWN = 50
 
 
 def publish(study: Study, store: Store, folder: Path) -> None:
-    sweeps = [SweepResults(study, sweep, store) for sweep in study.sweeps]
-    _write_csv(sweeps, folder / "results.csv")
-    exhibits = []
+    sweeps = [SweepResults(study=study, sweep=sweep, read=store.results) for sweep in study.sweeps]
+    _write_csv(study, sweeps, folder / "results.csv")
+    exhibits: list[dict[str, Any]] = []
+    written = set()
     for number, results in enumerate(sweeps, 1):
         for name, kind in kinds_for(results):
             content = kind.make(results)
@@ -30,38 +36,53 @@ def publish(study: Study, store: Store, folder: Path) -> None:
             if not isinstance(content, list):
                 stem = re.sub(r"\W+", "-", f"{number} {results.sweep.name[:60]} {name}".lower())
                 for format in ("pdf", "png"):
-                    write_atomically(folder / f"figures/{stem}.{format}", render(content, format))
+                    path = folder / f"figures/{stem}.{format}"
+                    written.add(write_atomically(path, render(content, format)))
                 exhibits[-1] |= {"svg": embedded(content), "rows": None}
-    about = {"name": study.name, "description": study.description, "runs": store.count}
-    write_atomically(
-        folder / "report.html", fill_template("study.html", exhibits=exhibits, **about)
-    )
+    about = {"name": study.name, "description": study.description, "runs": len(study)}
+    failures = list(islice(failed_runs(study, store), MOST_FAILURES_SHOWN))
+    page = fill_template("study.html", exhibits=exhibits, failures=failures, **about)
+    write_atomically(folder / "report.html", page)
+    for path in set(folder.glob("figures/*")) - written:
+        if re.fullmatch(
+            rf"\d+-.*({'|'.join(KINDS)})\.(pdf|png)", path.name
+        ):  # an earlier one of ours
+            path.unlink()
+
+
+def columns_of(study: Study) -> list[str]:
+    axes = [axis for sweep in study.sweeps for axis in sweep.axes]
+    recovery = RECOVERY if "events" in axes else ()
+    return list(dict.fromkeys(["sweep", "scenario", *MAIN_SETTINGS, *axes, *OUTCOMES, *recovery]))
 
 
 def verdict_counts(study: Study, store: Store) -> dict[str, Counter[str]]:
     """By sweep. A dispatch rule has no verdict, and counts as "rule"."""
     return {
-        sweep.name: Counter(
-            row.get("verdict", "rule") for row, _ in store.results(study.span(sweep))
-        )
+        sweep.name: Counter(row.get("verdict", "rule") for row, _ in store.results(sweep))
         for sweep in study.sweeps
     }
 
 
-def _write_csv(sweeps: list[SweepResults], path: Path) -> None:
-    axes = [axis for results in sweeps for axis in results.sweep.axes]
-    columns = list(dict.fromkeys(["sweep", "scenario", *MAIN_SETTINGS, *axes, *OUTCOMES]))
+def failed_runs(study: Study, store: Store) -> Iterator[tuple[str, str]]:
+    """Which run each was, and its error."""
+    for sweep in study.sweeps:
+        for row, _ in store.results(sweep):
+            if row.get("verdict") == FAILED:
+                which = label(sweep.varied, tuple(row[axis] for axis in sweep.varied))
+                yield ", ".join(filter(None, [sweep.name, which])), row["error"]
+
+
+def _write_csv(study: Study, sweeps: list[SweepResults], path: Path) -> None:
     with replacing(path) as file:
-        text = io.TextIOWrapper(file, "utf-8", newline="")
-        writer = csv.DictWriter(text, columns)
+        writer = csv.DictWriter(codecs.getwriter("utf-8")(file, "replace"), columns_of(study))
         writer.writeheader()
         for results in sweeps:
             for row, _ in results:
-                named = row | {"sweep": results.sweep.name}
-                writer.writerow(
-                    {
-                        k: as_spreadsheet_text(v) if isinstance(v, str) else v
-                        for k, v in named.items()
-                    }
-                )
-        text.detach()
+                writer.writerow({column: _cell(value) for column, value in row.items()})
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, list):
+        return json.dumps(value)
+    return as_spreadsheet_text(value) if isinstance(value, str) else value

@@ -1,154 +1,114 @@
-"""Spreads a study's runs over local processes or a Dask cluster."""
+"""Does the runs that a study's store lacks, a few batches at a time."""
 
 import logging
-import multiprocessing
-import os
-import signal
-import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    CancelledError,
-    Executor,
-    Future,
-    ProcessPoolExecutor,
-    wait,
-)
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import closing
 from itertools import islice
 from threading import Event
 from time import monotonic
+from typing import NamedTuple
 
-from tara.agents.laws import LAWS
-from tara.coordinator.search.driver import available_cores
-from tara.launch.lifeline import die_with_parent
-from tara.launch.named_laws import load_law
 from tara.protocol.errors import InputError, RunError
-from tara.studies.definition import Study
+from tara.protocol.fields import Rule
+from tara.studies.definition import Point, Study
+from tara.studies.pools import Cluster, Cores, Pool
+from tara.studies.runs import run_at
 from tara.studies.store import Store
-from tara.studies.trial import Trial, run_batch
+from tara.studies.trial import Trial, failure
 
 log = logging.getLogger("tara")
 
 BATCH_SECONDS = 0.5  # long enough to hide the cost of sending, short enough to lose little
 LARGEST_BATCH = 50
-CLUSTER_PATIENCE = 60.0
 
-Pool = tuple[Executor, Callable[[], int]]  # and how many runs it can do at once
+Progress = Callable[[int, int], None]  # runs done, and runs in all
 
 
-def run_study(
+class Batch(NamedTuple):
+    points: list[Point]
+    sent: float
+
+
+def check_where(workers: int | None, scheduler: str | None) -> None:
+    if workers is not None:
+        Rule(int, "", least=1, most=1024).checked("workers", workers)
+        if scheduler:
+            raise InputError("give workers or a scheduler, not both")
+
+
+def complete(
     study: Study,
     store: Store,
-    stop: Event,
     *,
-    live: bool = False,
+    progress: Progress,
+    stop: Event,
     workers: int | None = None,
     scheduler: str | None = None,
-) -> Iterator[None]:
-    """Yields whenever results were saved. Only a few batches exist at any time."""
-    if store.count == len(study):
+) -> None:
+    """A run that failed before is tried again, as its cause may have been outside it."""
+    found = bytearray(store.has(point) for point in study.points())
+    done, total = found.count(1), len(found)
+    if done:
+        log.warning("resuming: %d of %d runs are done", done, total)
+    progress(done, total)
+    if done == total:
         return
-    todo = ((number, point) for number, point in enumerate(study.points()) if number not in store)
-    names = {law for sweep in study.sweeps for law in sweep.axes.get("law", ())} - LAWS.keys()
-    laws = {name: load_law(name) for name in names} if scheduler else {}
-    with _cluster(scheduler) if scheduler else _processes(workers) as (executor, width):
-        sent: dict[Future[list[Trial]], float] = {}
-        size = 1
-        while not stop.is_set():
-            room = 2 * width()
-            while len(sent) < room and (batch := list(islice(todo, size))):
-                needed = {point["scenario"] for _, point in batch} & study.scenarios.keys()
-                scenarios = {name: study.scenarios[name] for name in needed}
-                with _ctrl_c_held_back():
-                    sent[executor.submit(run_batch, batch, scenarios, laws, live)] = monotonic()
-            if not sent:
-                return
-            for future in wait(sent, 0.2, FIRST_COMPLETED).done:
-                trials, seconds = _outcome(future), monotonic() - sent.pop(future)
-                store.add(trials)
-                # Half of a batch's time is spent in the queue.
-                fitting = int(2 * BATCH_SECONDS * len(trials) / seconds)
-                size = max(1, min(fitting, 2 * size, LARGEST_BATCH))
-                yield
-
-
-@contextmanager
-def _ctrl_c_held_back() -> Iterator[None]:
-    """A worker started meanwhile inherits this, so Ctrl-C cannot hit it while it imports."""
-    if sys.platform == "win32":
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    missing = (point for point, has in zip(study.points(), found, strict=True) if not has)
     try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        with closing(Cluster(scheduler) if scheduler else Cores(workers)) as pool:
+            for count in _work_through(missing, study, store, pool, stop):
+                done += count
+                progress(done, total)
+        if done < total:
+            raise RunError("interrupted")
+    except RunError as error:
+        saved = f"{done:,} of {total:,} runs are saved; the same command resumes"
+        raise RunError(f"{error}. {saved}" if store.lasts else str(error)) from error
 
 
-def _outcome(future: Future[list[Trial]]) -> list[Trial]:
+def _work_through(
+    points: Iterator[Point], study: Study, store: Store, pool: Pool, stop: Event
+) -> Iterator[int]:
+    """Yields the number of runs in each batch that it has saved."""
+    sent: dict[Future[list[Trial]], Batch] = {}
+    suspects: list[Point] = []  # of a batch that Dask gave up on, to be tried one by one
+    size = 1
+    while not stop.is_set():
+        room = 2 * pool.width()
+        while len(sent) < room:
+            batch = [suspects.pop()] if suspects else list(islice(points, size))
+            if not batch:
+                break
+            future = pool.submit([run_at(study, point) for point in batch], store.live)
+            sent[future] = Batch(points=batch, sent=monotonic())
+        if not sent:
+            if room:
+                return
+            stop.wait(0.05)
+        for future in wait(sent, 0.2, FIRST_COMPLETED).done:
+            batch, began = sent.pop(future)
+            trials = _outcome(future)
+            if trials is None and len(batch) > 1:
+                suspects += batch
+                continue
+            lost = "the cluster lost every worker that was given this run"
+            store.add(batch, trials or [failure(run_at(study, batch[0]), lost)])
+            # Half of a batch's time is spent in the queue.
+            fitting = int(2 * BATCH_SECONDS * len(batch) / max(monotonic() - began, 1e-6))
+            size = max(1, min(fitting, 2 * size, LARGEST_BATCH))
+            yield len(batch)
+
+
+def _outcome(future: Future[list[Trial]]) -> list[Trial] | None:
+    """None if whole Dask workers kept dying on it."""
     try:
         return future.result()
     except (InputError, RunError):
         raise
     except CancelledError as error:
-        raise RunError(
-            "the cluster dropped the work or is gone; the same command resumes"
-        ) from error
+        raise RunError("the cluster dropped the work or is gone") from error
     except Exception as error:
-        why = (
-            "a worker died" if isinstance(error, BrokenExecutor) else f"a worker failed: {error!r}"
-        )
-        raise RunError(f"{why}. Finished runs are saved, and the same command resumes") from error
-
-
-@contextmanager
-def _processes(workers: int | None) -> Iterator[Pool]:
-    count, others = workers or available_cores(), set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(
-        count, multiprocessing.get_context("spawn"), _start_worker, (os.getpid(),)
-    )
-    try:
-        yield pool, lambda: count
-    finally:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.kill()  # after Ctrl-C, do not wait for a long run
-        pool.shutdown(cancel_futures=True)
-
-
-def _start_worker(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    die_with_parent(parent)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Pool]:
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise InputError("--scheduler needs Dask: install tara with its [cluster] extra") from error
-    try:
-        client = Client(address, timeout=15, set_as_default=False)
-    except ValueError as error:
-        raise InputError(f"{address!r} is not a scheduler's address: {error}") from error
-    except OSError as error:
-        raise RunError(f"no Dask scheduler answered at {address} within 15 s") from error
-    last_seen, warned = monotonic(), False
-
-    def width() -> int:
-        nonlocal last_seen, warned
-        if client.status != "running":
-            raise RunError(f"lost the scheduler at {address}; the same command resumes")
-        if threads := sum(client.nthreads().values()):
-            last_seen, warned = monotonic(), False
-        elif monotonic() - last_seen > CLUSTER_PATIENCE:
-            raise RunError(f"the cluster at {address} had no worker for {CLUSTER_PATIENCE:g} s")
-        elif not warned:
-            warned = True
-            log.warning("waiting up to %g s for a worker at %s", CLUSTER_PATIENCE, address)
-        return max(1, threads)
-
-    # The scheduler hands a dead worker's batches to the others.
-    with client:
-        yield client.get_executor(pure=False), width
+        if type(error).__name__ == "KilledWorker":  # by name, as Dask is optional
+            return None
+        raise RunError(f"a worker failed: {error!r}") from error

@@ -1,90 +1,128 @@
-"""What a worker does: a batch of runs, each reduced to a row and its MSD by round."""
+"""Doing one run, and reducing it to a row and its MSD by round."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from tara.agents.feedback import Law
 from tara.coordinator.assignment.dispatch import dispatch
+from tara.coordinator.disturbances import Disturbance, after
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import tail_msd
 from tara.job import Job
 from tara.launch.blocking import block_on
-from tara.protocol.errors import RunError
-from tara.reports.punctuality import ON_TIME
-from tara.studies.definition import Point, scenario_at
+from tara.protocol.errors import InputError, RunError
+from tara.reports.punctuality import punctuality
+from tara.studies.runs import Run
 
 Row = dict[str, Any]
 
+FAILED = "failed"  # in place of a verdict
 MAIN_SETTINGS = "method", "law", "gain", "predict", "delay", "jitter", "loss", "trucks", "seed"
 OUTCOMES = (
-    "verdict", "rounds_played", "rounds_to_settle", "best_msd", "tail_msd", "mean_staleness",
-    "time_violation", "off_time", "unserved", "trucks_used", "distance", "trucking_cost",
+    "verdict",
+    "rounds_played",
+    "rounds_to_settle",
+    "best_msd",
+    "tail_msd",
+    "mean_staleness",
+    "time_violation",
+    "off_time",
+    "unserved",
+    "trucks_used",
+    "distance",
+    "trucking_cost",
     "total_cost",
-)  # fmt: skip
+    "skipped",
+    "error",
+)
+RECOVERY = "rounds_to_recover", "peak_msd", "each_rounds_to_recover", "each_peak_msd"
 
 
 class Trial(NamedTuple):
-    number: int
     row: Row
-    msd: bytes  # little-endian doubles
+    msd: bytes = b""  # little-endian doubles
 
 
-def run_batch(
-    points: list[tuple[int, Point]],
-    scenarios: Mapping[str, Scenario],
-    laws: Mapping[str, Law],
-    live: bool,
-) -> list[Trial]:
-    """All that it needs is in its arguments, as a cluster's worker has none of our files."""
-    trials = []
-    for number, point in points:
-        scenario = scenario_at(point, scenarios)
-        method = point.get("method", "TARA")
-        try:
-            row, msd = _run(scenario, method, laws, live)
-        except RunError as error:
-            raise RunError(f"the run with {point} failed: {error}") from error
-        trials.append(Trial(number, _settings(scenario, method) | point | row, msd))
-    return trials
+def attempt(run: Run, *, live: bool) -> Trial:
+    try:
+        scenario = run.scenario()
+        row, msd = _outcome(run, scenario, live)
+        return Trial(row=_main_settings(scenario, run) | row, msd=msd)
+    except (InputError, RunError) as error:
+        cause = str(error)
+        # A law that returns NaN has no line at fault but its own.
+        if "control law" in cause and ", line " not in cause and run.law.place:
+            cause += f" at {run.law.place}"
+        return failure(run, cause)
+    except Exception as error:
+        return failure(run, repr(error))
 
 
-def _settings(scenario: Scenario, method: str) -> Row:
-    """The main ones, so that a row stands alone even where its sweep leaves them as they are."""
+def failure(run: Run, error: str) -> Trial:
+    settings = {}
+    with suppress(InputError):
+        settings = _main_settings(run.scenario(), run)
+    return Trial(row=settings | {"verdict": FAILED, "error": error[:2000]})
+
+
+def _main_settings(scenario: Scenario, run: Run) -> Row:
+    """So that a row stands alone even where its sweep leaves them as they are."""
     settings = scenario.settings
     known = vars(settings) | vars(settings.to_agents)
-    known |= {"method": method, "trucks": scenario.truck_count}
+    known |= {"method": run.method, "trucks": scenario.truck_count}
     return {name: known[name] for name in MAIN_SETTINGS}
 
 
-def _run(scenario: Scenario, method: str, laws: Mapping[str, Law], live: bool) -> tuple[Row, bytes]:
-    if method != "TARA":
-        return _measures(scenario, dispatch(scenario, method)), b""
+def _outcome(run: Run, scenario: Scenario, live: bool) -> Trial:
+    if run.method != "TARA":
+        scenario = after(scenario, run.events) if run.events else scenario
+        return Trial(row=measures(scenario, dispatch(scenario, run.method)))
     # The study already fills the cores.
     settings = replace(scenario.settings, workers=scenario.settings.workers or 1)
-    scenario = replace(scenario, settings=settings)
-    job = Job(scenario, laws.get(settings.law), compile=True, warn=lambda _: None)
+    job = Job(
+        scenario=replace(scenario, settings=settings),
+        law=run.law.fresh(),
+        events=run.events,
+        compile=True,
+        warn=lambda _: None,
+    )
     result = job.improve(block_on(job.swarm()) if live else job.simulate())
-    row = _measures(scenario, result.plan) | {
+    msd = result.history.msd
+    row = measures(result.scenario, result.plan) | {
         "verdict": result.verdict.value,
         "rounds_played": result.rounds,
         "rounds_to_settle": result.rounds_to_settle,
-        "best_msd": float(result.history.msd[result.best_round - 1]),
-        "tail_msd": tail_msd(result.history.msd[(result.rounds_to_settle or 1) - 1 :]),
+        "best_msd": float(msd[result.best_round - 1]),
+        "tail_msd": tail_msd(msd[(result.rounds_to_settle or 1) - 1 :]),
         "mean_staleness": result.history.staleness,
     }
-    return row, result.history.msd.astype("<f8").tobytes()
+    return Trial(row=row | _recovery(result.disturbances), msd=msd.astype("<f8").tobytes())
 
 
-def _measures(scenario: Scenario, plan: Plan) -> Row:
-    stops = [stop for day in plan.trucks for trip in day.trips for stop in trip.stops]
-    errors = (scenario.window(scenario.by_name[s.order]).error(s.completion) for s in stops)
+def _recovery(disturbances: Sequence[Disturbance]) -> Row:
+    """The worst of them, and each."""
+    if not disturbances:
+        return {}
+    rounds = [each.rounds_to_recover for each in disturbances]
+    peaks = [each.peak_msd for each in disturbances]
+    return {
+        "rounds_to_recover": None if None in rounds else max(count or 0 for count in rounds),
+        "peak_msd": max(peaks),
+        "each_rounds_to_recover": rounds,
+        "each_peak_msd": peaks,
+    }
+
+
+def measures(scenario: Scenario, plan: Plan) -> Row:
+    orders = punctuality(scenario, plan)
     return {
         "best_msd": plan.msd,
         "time_violation": plan.earliness + plan.tardiness,
-        "off_time": sum(abs(error) >= ON_TIME for error in errors),
-        "unserved": len(scenario.orders) - len(stops),
+        "off_time": len(orders.late) + len(orders.early),
+        "unserved": orders.unserved,
+        "skipped": orders.skipped,
         "trucks_used": len(plan.trucks),
         "distance": plan.distance,
         "trucking_cost": plan.trucking_cost,

@@ -1,17 +1,23 @@
 import csv
+import os
+import resource
 import shutil
 import signal
 import sqlite3
+import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
-from support import free_port, wait_until
+from support import TARA, free_port, wait_until
 
 import tara
 from tara.files.scenarios.sources import BUNDLED
-from tara.studies.definition import EXHIBITS, bundled_studies, load_study
+from tara.studies import pools
+from tara.studies.definition import EXHIBITS
 from tara.studies.exhibits import KINDS
+from tara.studies.reading import bundled_studies, load_study
 
 SMALL = """
 [settings]
@@ -75,15 +81,84 @@ def test_a_study_gives_the_runs_own_results_live_or_simulated(cli):
     )
 
 
-def test_results_of_a_changed_study_are_never_mixed_in(cli):
-    assert cli("study", "small.toml", "--workers", 1)[0] == 0
-    before = rows("study-small")
+def test_only_the_runs_whose_inputs_changed_are_done_again(cli):
+    def run():
+        status, _, err = cli("study", "small.toml", "--workers", 1)
+        assert status == 0
+        return err, rows("study-small")
+
+    Path("small.toml").write_text(SMALL + 'show = ["summary"]')
+    _, before = run()
+    wider = SMALL.replace("[0.3, 0.6]", "[0.6, 0.1, 0.3]\nstep = 1") + 'show = ["summary"]'
+    Path("small.toml").write_text(wider)
+    err, after = run()
+    assert "8 of 12 runs are done" in err
+    assert {row["best_msd"] for row in before} < {row["best_msd"] for row in after}
     with Path("day/orders.csv").open("a") as file:
         file.write("extra,Customer,5,,\n")
-    status, _, err = cli("study", "small.toml")
-    assert (status, "--fresh" in err, rows("study-small")) == (2, True, before)
-    assert cli("study", "small.toml", "--fresh", "--workers", 1)[0] == 0
-    assert rows("study-small") != before
+    err, changed = run()
+    assert ("resuming" in err, changed == after) == (False, False)
+
+
+def test_the_folder_of_another_study_is_refused(cli):
+    Path("a.toml").write_text('[sweep]\nscenario = "day"\nshow = ["msd"]')
+    Path("b.toml").write_text('[sweep]\nscenario = "day"\ngain = 0.1\nshow = ["summary"]')
+    assert cli("study", "a.toml", "--out", "out")[0] == 0
+    status, _, err = cli("study", "b.toml", "--out", "out")
+    assert (status, "--fresh" in err, rows("out")[0]["gain"]) == (2, True, "0.6")
+    assert cli("study", "b.toml", "--out", "out", "--fresh")[0] == 0
+    assert (rows("out")[0]["gain"], list(Path("out/figures").iterdir())) == ("0.1", [])
+
+
+FAULTY_LAWS = """import ctypes, math, os
+
+def good(feedback):
+    print("a law may talk")
+    return 0.5 * feedback.window.error(feedback.completion)
+
+def bad(feedback, fault):
+    if fault == "raise":
+        return 1 / 0
+    if fault == "crash":
+        ctypes.string_at(0)
+    if fault == "kill":
+        os.kill(os.getpid(), 9)
+    return math.nan if fault == "nan" else 0.0
+"""
+
+
+def test_a_failing_run_is_a_row_and_mending_it_costs_no_other_run(cli):
+    Path("laws.py").write_text(FAULTY_LAWS)
+    Path("s.toml").write_text(
+        '[sweep]\nscenario = "day"\nlaw = ["laws.py:good", "laws.py:bad"]\n'
+        'params.fault = ["raise", "nan", "crash", "kill", "none"]\nshow = ["msd", "summary"]'
+    )
+    status, _, err = cli("study", "s.toml", "--workers", 1)
+    assert (status, "4 of 10 runs failed" in err) == (1, True)
+    errors = [row["error"] for row in rows("study-s")]
+    assert errors[:5] + errors[9:] == [""] * 6
+    expected = ("ZeroDivision", 9), ("NaN", 7), ("SIGSEGV", 11), ("SIGKILL", 7)
+    for error, (cause, line) in zip(errors[5:9], expected, strict=True):
+        assert cause in error and f"laws.py, line {line}" in error
+    assert "SIGSEGV" in Path("study-s/report.html").read_text()
+    Path("laws.py").write_text(FAULTY_LAWS + "\ndef bad(feedback, fault):\n    return 0.0\n")
+    status, _, err = cli("study", "s.toml", "--workers", 1)
+    assert (status, "5 of 10 runs are done" in err) == (0, True)
+
+
+def test_a_disk_that_fills_gets_a_message_and_loses_nothing(cli):
+    Path("s.toml").write_text('[sweep]\nscenario = "day"\nstop_early = false\nseeds = 100')
+    tara.study(scenario="day", progress=False)  # so that the limit does not hit numba's cache
+    done = subprocess.run(
+        [*TARA, "study", "s.toml", "--workers", "1"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000)),
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert "runs.sqlite: cannot write" in done.stderr
+    saved = done.stderr.split(" of 100 runs are saved")[0].split()[-1]
+    assert f"resuming: {saved} of 100" in cli("study", "s.toml", "--workers", 1)[2]
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
@@ -104,25 +179,42 @@ def test_an_interrupted_study_resumes(cli, spawn, how):
     assert [row["seed"] for row in rows("study-gated")] == list(map(str, range(40)))
 
 
-def test_a_dask_cluster_with_none_of_our_files_and_a_worker_that_dies(cli, spawn, monkeypatch):
+def test_a_dask_cluster_without_our_files_whose_worker_dies_and_scheduler_freezes(
+    cli, spawn, monkeypatch
+):
     address, dask = f"tcp://127.0.0.1:{free_port()}", [sys.executable, "-m", "dask"]
     Path("elsewhere").mkdir()
     with monkeypatch.context() as patch:
         patch.chdir("elsewhere")
         local = "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-        spawn("scheduler", "--host", address, *local, command=dask)
+        scheduler = spawn("scheduler", "--host", address, *local, command=dask)
         flags = "--no-nanny", "--nthreads", 1, "--host", "127.0.0.1", *local
         workers = {
             w.pid: w for w in (spawn("worker", address, *flags, command=dask) for _ in range(2))
         }
     study = spawn("study", "gated.toml", "--scheduler", address, "--out", "cluster")
     wait_until(lambda: len(marks()) > 10)
-    workers[int(marks()[-1])].kill()
+    workers[psutil.Process(int(marks()[-1])).ppid()].kill()
     Path("gate").touch()
     err = study.communicate(timeout=120)[1]
     assert study.returncode == 0, err
     assert cli("study", "gated.toml", "--out", "local", "--workers", 1)[0] == 0
     assert rows("cluster") == rows("local")
+
+    laws = [lambda _: os._exit(3), lambda feedback: feedback.window.error(feedback.completion)]
+    results = tara.study(scenario="day", law=laws, scheduler=address)
+    assert [row["verdict"] for row in results] == ["failed", "converged"]
+
+    Path("gate").unlink()
+    Path("marks").write_text("0\n" * 11)
+    study = spawn("study", "gated.toml", "--scheduler", address, "--out", "frozen")
+    wait_until(lambda: len(marks()) > 11)
+    scheduler.send_signal(signal.SIGSTOP)
+    study.send_signal(signal.SIGINT)
+    assert "interrupted" in study.communicate(timeout=25)[1]
+    monkeypatch.setattr(pools, "SCHEDULER_PATIENCE", 0.5)
+    status, _, err = cli("study", "gated.toml", "--scheduler", address, "--out", "frozen")
+    assert (status, "has not answered for 0.5 s" in err) == (1, True)
 
 
 @pytest.mark.parametrize(
@@ -132,6 +224,8 @@ def test_a_dask_cluster_with_none_of_our_files_and_a_worker_that_dies(cli, spawn
         (("0.6]", "-1]"), "gain must be above 0"),
         (("seeds = 2", "seeds = 9000000"), "limit of 10,000,000 runs"),
         (("[0, 2]", "[]"), "each value once"),
+        (("seeds = 2", "params.kp = 1"), "no law of this sweep has a parameter 'kp'"),
+        (("[0, 2]", "[0, 2.5]"), "whole number of rounds"),
         (('"day"', '"night"'), "no such file"),
     ],
 )
@@ -151,8 +245,8 @@ def test_the_paper_study_makes_its_tables_and_figures(cli):
     assert "EDD-JIT" in page
 
 
-def test_the_delay_study_loads_and_every_exhibit_exists():
-    assert len(load_study("delay")) > 1000
+def test_the_bundled_studies_load_and_every_exhibit_exists():
+    assert all(len(load_study(name)) > 100 for name in bundled_studies())
     assert tuple(KINDS) == EXHIBITS
 
 
@@ -172,5 +266,5 @@ def test_a_law_is_found_beside_its_study_and_any_edit_counts():
         )
         moved = tara.run("day", law="day/mine.py:law", rounds=2).history.arrival[1, 0]
         assert moved == 14 + step
-        outcomes.add(load_study("day/s.toml").digest())
+        outcomes.add(load_study("day/s.toml").meaning("law", "day/mine.py:law").digest)
     assert len(outcomes) == 2

@@ -1,0 +1,125 @@
+import subprocess
+import sys
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas
+import pytest
+
+import tara
+from tara.coordinator.stability import critical_gain as bound
+
+CALLS = []
+
+
+def proportional(feedback, kp=0.5):
+    return kp * feedback.window.error(feedback.completion)
+
+
+def tiring(feedback):
+    CALLS.append(1)
+    return proportional(feedback, 0.9 if len(CALLS) < 30 else 0.0)
+
+
+@dataclass
+class Scaled:
+    kp: float
+
+    def __call__(self, feedback):
+        return proportional(feedback, self.kp)
+
+
+def test_plain_values_give_the_rows_of_single_runs():
+    day, seen = tara.load("paper-24"), []
+    results = tara.study(
+        scenario=day,
+        law=[proportional, "static"],
+        params={"kp": np.array([0.3, 0.8])},
+        delay=range(2),
+        workers=1,
+        progress=lambda *counts: seen.append(counts),
+    )
+    table = pandas.DataFrame(results).set_index(["law", "params.kp", "delay"])
+    alone = tara.run(day, law=proportional, params={"kp": 0.8}, delay=1, simulate=True)
+    assert table.loc["proportional", 0.8, 1].rounds_to_settle == alone.rounds_to_settle
+    assert results.msd[3].tolist() == pandas.DataFrame(alone.history).msd.tolist()
+    assert table.loc["static"].rounds_to_settle.nunique() == 2
+    assert (seen[0], seen[-1]) == ((0, 8), (8, 8))
+    figure = results.plot("settling")
+    assert figure.get_supxlabel() == "delay (rounds)"
+    with pytest.raises(tara.InputError, match="no figure 'fleet'"):
+        results.plot("fleet")
+
+
+def test_any_callable_is_a_law_and_each_run_gets_fresh_globals():
+    laws = [tiring, Scaled(0.9), partial(proportional, kp=0.9)]
+    results = tara.study(scenario="lone-order", law=laws, seeds=8, workers=1)
+    assert {row["law"] for row in results} == {"tiring", "Scaled(kp=0.9)", "proportional(kp=0.9)"}
+    assert len({row["rounds_to_settle"] for row in results}) == 1
+
+
+SCRIPT = """
+import sys, dataclasses, tara
+{padding}
+FACTOR = {factor}
+@dataclasses.dataclass
+class Law:
+    kp: float
+    def __call__(self, feedback):
+        return FACTOR * self.kp * (feedback.order in {{"a", "b", "c"}})
+tara.study(scenario="lone-order", law=Law(0.5), rounds=3, out="out", show="summary")
+"""
+
+
+def test_a_scripts_law_is_known_again_in_another_session_unless_it_changed():
+    def resumes(padding, factor):
+        Path("script.py").write_text(SCRIPT.format(padding=padding, factor=factor))
+        done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return "resuming" in done.stderr
+
+    assert [resumes("", 1), resumes("\n\n", 1), resumes("", 2)] == [False, True, False]
+
+
+def test_a_figure_says_so_when_nothing_settled():
+    results = tara.study(scenario="lone-order", period=10, delay=[40, 55.5], rounds=50, workers=1)
+    figure = results.plot("settling")
+    assert [text.get_text() for text in figure.axes[0].texts] == ["no run settled"]
+    assert figure.axes[0].get_ylim() == pytest.approx((0, 55))
+    assert figure.get_supxlabel() == "delay (ms)"
+
+
+def test_events_give_the_recovery_of_single_runs():
+    place = tara.load("paper-24").orders[0].location
+    values = {"location": place, "pallets": 20, "earliest": 12, "latest": 12}
+    events = [tara.Event("order", round=r, order=f"rush-{r}", **values) for r in (15, 40)]
+    results = tara.study(scenario="paper-24", events={"calm": [], "rush": events}, workers=1)
+    alone = tara.run("paper-24", events=events, simulate=True).disturbances
+    calm, rush = results
+    assert (calm["rounds_to_recover"], calm["peak_msd"]) == (None, None)
+    assert rush["each_rounds_to_recover"] == [each.rounds_to_recover for each in alone]
+    assert rush["rounds_to_recover"] == max(rush["each_rounds_to_recover"]) > 0
+    assert rush["peak_msd"] == max(each.peak_msd for each in alone)
+    assert results.plot("recovery").axes[1].get_ylabel() == "peak MSD (h²)"
+
+
+@pytest.mark.parametrize("delay", [0, 3])
+def test_the_critical_gain_of_a_lone_order_is_the_analytic_bound(delay):
+    found = tara.critical_gain("lone-order", delay=delay, precision=0.01, rounds=1500)
+    assert found.stable < bound(delay)
+    assert float(found) == pytest.approx(bound(delay), rel=0.03)
+
+
+def test_the_critical_value_of_a_parameter_on_a_replayed_link():
+    link = {"period": 10, "to_agents": tara.Link(log=[12.5, 17.0]), "rounds": 600}
+    found = tara.critical_gain("lone-order", law=proportional, param="kp", precision=0.02, **link)
+    assert float(found) == pytest.approx(bound(1), rel=0.05)
+
+
+def test_a_critical_gain_that_is_not_there_is_an_error():
+    with pytest.raises(tara.RunError, match="no gain that was tried settles"):
+        tara.critical_gain("lone-order", law=lambda _: 0.0, rounds=20)
+    with pytest.raises(tara.RunError, match=r"still settles at gain 0\.9"):
+        tara.critical_gain("lone-order", high=0.9)
