@@ -2,6 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from tara.protocol.errors import InputError
@@ -19,10 +22,23 @@ _MARKS = (
 _WESTERN = "cp1252", "mac_roman", "cp850"
 _LOWER = "áéíóúñüöäàèçãõâêôßåøæ"
 _LIKELY = re.compile(f"[{_LOWER}]|(?<![a-z])[{_LOWER.upper()}]|[\xa0°ºª€]|(?<= )[\u2013\u2014]")
+_confinement: ContextVar[Path | None] = ContextVar("confinement", default=None)
+
+
+@contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    """For files from a stranger: whichever setting names another, none outside `folder` is read."""
+    token = _confinement.set(folder.resolve())
+    try:
+        yield
+    finally:
+        _confinement.reset(token)
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
+        if (folder := _confinement.get()) and not path.resolve().is_relative_to(folder):
+            raise ValueError("it is not among the files sent")
         with path.open("rb") as file:
             too_large = path.stat().st_size > limit
             content = b"" if too_large else file.read(None if path.is_file() else limit + 1)
