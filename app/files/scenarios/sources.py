@@ -18,13 +18,7 @@ def bundled_scenarios() -> dict[str, Path]:
     return {path.parent.name: path for path in sorted(BUNDLED.glob("scenarios/*/scenario.toml"))}
 
 
-def load_scenario(
-    source: str,
-    *,
-    date: datetime.date | str | None = None,
-    rounding: str = "exact",
-    folder: Path = Path(),
-) -> Scenario:
+def scenario_path(source: str, folder: Path = Path()) -> Path:
     """A file or folder, seen from `folder`, wins over a bundled name."""
     path, bundled = folder / source, bundled_scenarios()
     if path.is_dir() and ((path / "scenario.toml").exists() or source not in bundled):
@@ -34,6 +28,17 @@ def load_scenario(
             hint = "" if path.suffix else suggestion(source, bundled)
             raise InputError(f"{source}: no such file, and no bundled scenario{hint}")
         path = bundled[source]
+    return path
+
+
+def load_scenario(
+    source: str,
+    *,
+    date: datetime.date | str | None = None,
+    rounding: str = "exact",
+    folder: Path = Path(),
+) -> Scenario:
+    path = scenario_path(source, folder)
     if path.suffix.lower() in _TABLE_SUFFIXES:
         raise InputError(
             f"{path}: a table alone is no scenario; make one with `tara init DIR --orders {path}`"
