@@ -25,10 +25,11 @@ async def serve_host(
 ) -> None:
     """Runs the host until the run ends. If cancelled, it says goodbye first."""
     with rare_collections():
-        await _serve(host, Route(address), identity, keys)
+        await serve_along(host, Route(address), identity, keys)
 
 
-async def _serve(host: Host, route: Route, identity: bytes, keys: HostKeys | None) -> None:
+async def serve_along(host: Host, route: Route, identity: bytes, keys: HostKeys | None) -> None:
+    """The same without holding back the collector, for a process that has other work too."""
     tasks = AgentTasks()
     log.info("%s: waiting for the coordinator at %s", host, route.address)
     try:
