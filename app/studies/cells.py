@@ -133,7 +133,8 @@ def label(axes: Sequence[str], key: Key) -> str:
     words = []
     for axis, value in zip(axes, key, strict=True):
         if isinstance(value, bool):
-            words.append(axis if value else f"no {axis}")
+            name = "predictor" if axis == "predict" else axis
+            words.append(name if value else f"no {name}")
         elif axis in _NAMED_BY_VALUE or axis.endswith(".log"):
             words.append(Path(value).name if ".py:" in value else value.removesuffix(".csv"))
         else:

@@ -64,7 +64,7 @@ def critical_gain(
     def settles(value: float) -> bool:
         if value not in tried:
             change = {"gain" if param == "gain" else f"params.{name}": value, "law": chosen.name}
-            job = Job(configure(base, change), chosen.fresh(), compile=True, warn=lambda _: None)
+            job = Job(configure(base, change), chosen.fresh(), warn=lambda _: None)
             result = job.simulate()
             tried[value] = result.rounds_to_settle if result.verdict is Verdict.CONVERGED else None
         return tried[value] is not None

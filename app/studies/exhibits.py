@@ -96,7 +96,7 @@ KINDS = {
     "settling": Kind(
         title="rounds to settle",
         caption="Median over the seeds that settled, on a bar from the 10th to the 90th "
-        "percentile. Open marker: only some seeds settled. Cross on the upper edge: none did.",
+        "percentile. Open marker: only some seeds settled. Cross at the top: none did.",
         make=figures.settling,
         possible=_compares_swarms,
         usual=lambda results: figures.delay_axis(results) or figures.gain_axis(results),
@@ -111,7 +111,7 @@ KINDS = {
     "recovery": Kind(
         title="recovery from the events",
         caption="Left: median over the seeds that recovered, on a bar from the 10th to the 90th "
-        "percentile. Open marker: only some seeds recovered. Cross on the upper edge: none did. "
+        "percentile. Open marker: only some seeds recovered. Cross at the top: none did. "
         "Right: mean over seeds. Of several disturbances in a run, the worst counts.",
         make=figures.recovery,
         possible=lambda results: _compares_swarms(results) and "events" in results.sweep.axes,

@@ -18,6 +18,7 @@ from tara.studies.units import title_of
 
 MOST_PANELS = 24
 MOST_LINES = 24
+_CROSS_BAND = 0.16  # the share of a panel's height that is kept for crosses
 
 Series = dict[Key, dict[Key, Cell]]  # by line, and then by the value across
 
@@ -193,7 +194,7 @@ def _draw_rounds(
     verb: str,
 ) -> None:
     """Median and spread of a number of rounds that not every run reaches."""
-    for x, cells, name, look in _lines(ax, series, axes, across):
+    for number, (x, cells, name, look) in enumerate(_lines(ax, series, axes, across)):
         tallies = [tally_of(cell) for cell in cells]
         low, middle, high = (np.array([t.quantile(q) for t in tallies]) for q in (0.1, 0.5, 0.9))
         ax.vlines(x, low, high, color=look["color"], alpha=0.3, linewidth=3)
@@ -201,10 +202,11 @@ def _draw_rounds(
         some = [0 < tally.total() < cell.runs for tally, cell in zip(tallies, cells, strict=True)]
         open_marker: dict[str, Any] = look | {"linestyle": "", "markerfacecolor": "white"}
         ax.plot(x, np.where(some, middle, math.nan), **open_marker)
-        # A cross on the upper edge, so that a gap is not mistaken for a value not tried.
+        # Crosses along the top, so that a gap is not mistaken for a value not tried.
         never = [at for at, t, cell in zip(x, tallies, cells, strict=True) if cell.runs and not t]
-        cross = {"marker": "x", "color": look["color"], "clip_on": False}
-        ax.scatter(never, np.ones(len(never)), transform=ax.get_xaxis_transform(), **cross)
+        cross = {"marker": "x", "color": look["color"], "s": 18}
+        height = 1 - _CROSS_BAND * (number + 0.5) / min(len(series), MOST_LINES)
+        ax.scatter(never, np.full(len(never), height), transform=ax.get_xaxis_transform(), **cross)
     cells = [cell for line in series.values() for cell in line.values()]
     if not any(map(tally_of, cells)):
         _say(ax, f"no run {verb}" if any(cell.runs for cell in cells) else "every run failed")
@@ -247,7 +249,7 @@ def _rounds_range(axes: Sequence[Axes], results: SweepResults) -> None:
     allowed = max(results.sweep.axes.get("rounds", [results.scenarios[0].settings.rounds]))
     most = max(ax.dataLim.y1 for ax in axes) if _drawn_values(axes) else allowed
     for ax in axes:
-        ax.set_ylim(0, 1.1 * max(most, 1))
+        ax.set_ylim(0, 1.25 * max(most, 1))
         ax.yaxis.set_major_locator(_whole_numbers())
 
 

@@ -17,6 +17,7 @@ from tara.studies.definition import Point, Study
 from tara.studies.laws import StudyLaw
 from tara.studies.synthetic import synthetic_day
 
+MANY_RUNS = 20
 _NOT_SETTINGS = "scenario", "method", "law", "events"
 
 
@@ -27,6 +28,7 @@ class Run:
     law: StudyLaw
     method: str
     events: Sequence[Event]
+    one_of_many: bool  # so that loading compiled code pays even if this run is small
 
     def scenario(self) -> Scenario:
         base = self.base
@@ -58,6 +60,7 @@ def run_at(study: Study, point: Point) -> Run:
         law=law,
         method=values.get("method", "TARA"),
         events=study.labelled.get(("events", (point.get("events"), point["scenario"])), ()),
+        one_of_many=len(study) >= MANY_RUNS,
     )
 
 

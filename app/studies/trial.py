@@ -85,7 +85,7 @@ def _outcome(run: Run, scenario: Scenario, live: bool) -> Trial:
         scenario=replace(scenario, settings=settings),
         law=run.law.fresh(),
         events=run.events,
-        compile=True,
+        compile=run.one_of_many or None,
         warn=lambda _: None,
     )
     result = job.improve(block_on(job.swarm()) if live else job.simulate())

@@ -87,7 +87,7 @@ def test_a_figure_says_so_when_nothing_settled():
     results = tara.study(scenario="lone-order", period=10, delay=[40, 55.5], rounds=50, workers=1)
     figure = results.plot("settling")
     assert [text.get_text() for text in figure.axes[0].texts] == ["no run settled"]
-    assert figure.axes[0].get_ylim() == pytest.approx((0, 55))
+    assert figure.axes[0].get_ylim() == pytest.approx((0, 62.5))
     assert figure.get_supxlabel() == "delay (ms)"
 
 

@@ -148,7 +148,7 @@ def test_a_failing_run_is_a_row_and_mending_it_costs_no_other_run(cli):
 
 def test_a_disk_that_fills_gets_a_message_and_loses_nothing(cli):
     Path("s.toml").write_text('[sweep]\nscenario = "day"\nstop_early = false\nseeds = 100')
-    tara.study(scenario="day", progress=False)  # so that the limit does not hit numba's cache
+    tara.study(scenario="day", seeds=20, workers=1)  # so that the limit does not hit numba's cache
     done = subprocess.run(
         [*TARA, "study", "s.toml", "--workers", "1"],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000)),
