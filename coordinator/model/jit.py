@@ -24,7 +24,7 @@ Switches = Mapping[str, bool]
 PROGRESS_SECONDS = 4.0
 
 # Kernels never allocate, so they can do without reference counts, which would double their time.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _inline: dict[object, bool] = {}  # of every kernel
 _compiled: dict[object, Any] = {}
@@ -55,9 +55,10 @@ def compiled(function: F, what: str, switches: Switches, *arguments: Any) -> F:
     if numba.config.DISABLE_JIT:
         return np.errstate(all="ignore")(switched(function, switches))
     key = function, *switches.items(), *map(type, arguments)
-    with _lock:
-        if key not in _compiled:
-            _compiled[key] = _compile(function, what, switches, arguments)
+    if key not in _compiled:  # what is ready must not wait for another thread's compiling
+        with _lock:
+            if key not in _compiled:
+                _compiled[key] = _compile(function, what, switches, arguments)
     return cast(F, _compiled[key])
 
 
@@ -66,6 +67,19 @@ def interpreted(group: Any) -> Any:
     return type(group)(
         *(item.data if isinstance(item, np.ndarray) and item.size else item for item in group)
     )
+
+
+def packed(group: Any) -> Any:
+    """A named tuple's columns as one array of records, which a kernel reads in the same words.
+
+    Every array in a call's arguments lengthens compiling, and one record is one place in memory.
+    """
+    columns = {name: column for name, column in group._asdict().items() if column.ndim == 1}
+    layout = np.dtype([(name, column.dtype) for name, column in columns.items()], align=True)
+    table = np.empty(len(group[0]), layout)
+    for name, column in columns.items():
+        table[name] = column
+    return table
 
 
 def _copies(function: Any, switches: Switches) -> dict[Any, FunctionType]:
@@ -111,15 +125,19 @@ def _compile(function: Any, what: str, switches: Switches, arguments: tuple[Any,
     from numba.core import event
     from numba.extending import register_jitable
 
+    from tara.coordinator.model.jit_parts import PartCompiler
+
     copies = _copies(function, switches)
     digest = _digest(copies, arguments)
     for original, copy in copies.items():
         # It names the cache's files, and keeps the symbols of two variants apart in one process.
         copy.__qualname__ = f"{original.__name__}_{digest}"
         if original is not function:
-            register_jitable(forceinline=_inline[original], **_OPTIONS)(copy)
+            register_jitable(
+                forceinline=_inline[original], pipeline_class=PartCompiler, **_OPTIONS
+            )(copy)
     signature = tuple(map(numba.typeof, arguments))
-    with event.install_listener("numba:compile", _progress_listener(what, digest, len(copies))):
+    with event.install_listener("numba:compile", _progress_listener(what, digest)):
         try:
             dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(copies[function])
             try:
@@ -136,7 +154,7 @@ def _compile(function: Any, what: str, switches: Switches, arguments: tuple[Any,
     return dispatcher
 
 
-def _progress_listener(what: str, digest: str, kernels: int) -> Any:
+def _progress_listener(what: str, digest: str) -> Any:
     from numba.core import event
 
     class Progress(event.Listener):  # type: ignore[misc]
@@ -155,6 +173,6 @@ def _progress_listener(what: str, digest: str, kernels: int) -> Any:
                 self.done.add(name)
             if self.last_said and monotonic() - self.last_said > PROGRESS_SECONDS:
                 self.last_said = monotonic()
-                log.warning("compiling %s: %d of at most %d parts", what, len(self.done), kernels)
+                log.warning("still compiling %s: %d parts are done", what, len(self.done))
 
     return Progress()
