@@ -8,10 +8,12 @@ from tara.api import PathLike, configure
 from tara.coordinator.history import Recorder
 from tara.coordinator.model.check import Check, check_plan, driven_plan
 from tara.coordinator.model.plan import Plan
+from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.search.engine import mend
 from tara.coordinator.verdict import Verdict
 from tara.files.plan_file import read_plan
-from tara.improvement import improved
+from tara.improvement import improved, refuse_if_too_large
 from tara.launch.blocking import ctrl_c_sets
 from tara.result import Interrupted, Result
 
@@ -48,6 +50,7 @@ def starting_from(scenario: Scenario, plan: Plan | PathLike) -> Result:
         (plan.trucks, plan.unserved) if isinstance(plan, Plan) else read_plan(Path(plan), scenario)
     )
     start, broken = driven_plan(scenario, *given)
+    refuse_if_too_large(problem := Problem(scenario, tabulate=False))
     warnings = list(scenario.warnings)
     if broken:
         more = len(broken) - MOST_BROKEN_RULES_NAMED
@@ -55,7 +58,7 @@ def starting_from(scenario: Scenario, plan: Plan | PathLike) -> Result:
         warnings.append(f"the plan given breaks rules, so it is mended first: {named}")
     return Result(
         scenario=scenario,
-        plan=start,
+        plan=mend(problem, start) if broken else start,
         swarm_plan=start,
         verdict=Verdict.NOT_RUN,
         rounds=0,

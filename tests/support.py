@@ -1,10 +1,12 @@
 """Helpers and generators that several test files use."""
 
 import json
+import math
 import random
 import socket
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -108,6 +110,80 @@ def random_scenario(seed, orders=25, trucks=4, places=7, benchmark=False):
         penalty=tara.Penalty(rng.choice([0, 30, 100]), rng.choice([20, 100, 100])),
         benchmark=benchmark,
     )
+
+
+RULES = (
+    "weight", "volume", "ready", "needs", "truck", "skip_cost", "max_trips", "depot", "finish",
+    "shift", "max_hours", "hour_cost", "setup", "customers", "wave", "hard", "start", "no road",
+)  # fmt: skip
+
+
+def with_rules(scenario, seed, rules=None, grain=0.25):
+    """The scenario with these rules, or some at random. New times are multiples of `grain`."""
+    rng = random.Random(seed)
+    rules = set(rng.sample(RULES, rng.randint(1, 9)) if rules is None else rules)
+    places = scenario.travel.locations
+
+    def hours(least, most):
+        return grain * rng.randint(int(least / grain), int(most / grain))
+
+    def chosen(**choices):
+        """By field: its rule, how often it is set, and its value."""
+        return {
+            key: value
+            for key, (rule, share, value) in choices.items()
+            if rule in rules and rng.random() < share
+        }
+
+    trucks = [
+        replace(
+            kind,
+            **chosen(
+                max_weight=("weight", 0.8, rng.choice([500, 900])),
+                max_volume=("volume", 0.8, rng.choice([6, 9])),
+                has=("needs", 0.8, rng.choice([["cold"], ["cold", "lift"], ["lift"]])),
+                max_trips=("max_trips", 0.8, rng.randint(1, 2)),
+                depot=("depot", 0.7, rng.choice(places)),
+                finish=("finish", 0.8, rng.choice(["last stop", *places[:2]])),
+                starts=("shift", 0.7, hours(2, 10)),
+                ends=("shift", 0.8, hours(14, 26)),
+                max_hours=("max_hours", 0.9, hours(5, 12)),
+                hour_cost=("hour_cost", 0.9, rng.choice([10, 30, 150])),
+            ),
+        )
+        for kind in scenario.trucks
+    ]
+    orders = [
+        replace(
+            order,
+            **chosen(
+                weight=("weight", 0.9, rng.choice([100, 300, 450, 600])),
+                volume=("volume", 0.9, rng.choice([1, 3, 4, 7])),
+                ready=("ready", 0.5, hours(3, 17)),
+                needs=("needs", 0.4, rng.choice([["cold"], ["lift"]])),
+                truck=("truck", 0.3, rng.choice(list(scenario.truck_choices))),
+                skip_cost=("skip_cost", 0.6, rng.choice([0, 30, 90, 400])),
+            ),
+        )
+        for order in scenario.orders
+    ]
+    site = replace(
+        scenario.site,
+        **chosen(
+            setup=("setup", 1, hours(grain, 1)),
+            customers_open=("customers", 1, 8),
+            customers_close=("customers", 1, 17),
+            wave=("wave", 1, hours(1, 4)),
+        ),
+    )
+    travel = scenario.travel
+    if "no road" in rules and travel.hours is not None:
+        holes = travel.hours.copy()
+        for _ in range(2):
+            holes[tuple(rng.sample(range(len(places)), 2))] = math.inf
+        travel = tara.Travel(places, holes, distances=travel.distances)
+    windows = tara.Rules(**chosen(windows=("hard", 1, "hard"), window_for=("start", 1, "start")))
+    return replace(scenario, orders=orders, trucks=trucks, site=site, travel=travel, rules=windows)
 
 
 def simple_scenario(orders, hours=1.0, **more):

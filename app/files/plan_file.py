@@ -1,14 +1,14 @@
 """Plans on disk: our JSON, and the .sol files of VRPLIB."""
 
 import json
-import math
 import re
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from tara.coordinator.model.plan import Measures, Plan, Stop, Trip, TruckDay, Unserved
+from tara.coordinator.model.plan import Measures, Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
+from tara.files.solution_file import from_solution
 from tara.protocol.errors import InputError
 from tara.result import Result
 from tara.tables.text import read_text
@@ -54,15 +54,6 @@ def run_json(result: Result) -> dict[str, Any]:
     }
 
 
-def solution_text(plan: Plan) -> str:
-    trips = [trip for day in plan.trucks for trip in day.trips]
-    lines = [
-        f"Route #{number}: {' '.join(stop.order for stop in trip.stops)}"
-        for number, trip in enumerate(trips, 1)
-    ]
-    return "\n".join([*lines, f"Cost {round(plan.distance, 6)}\n"])
-
-
 def date_of_plan(path: Path) -> str | None:
     """The shipping day that a plan names. Whatever is wrong with it, `read_plan` will say."""
     match = re.search(r'"date"\s*:\s*"(\d{4}-\d\d-\d\d)"', read_text(path))
@@ -74,7 +65,7 @@ def read_plan(path: Path, scenario: Scenario) -> tuple[list[TruckDay], list[Unse
     try:
         if text.lstrip().startswith(("{", "[")):
             return _from_json(json.loads(text))
-        return _from_solution(text, scenario), []
+        return from_solution(text, scenario)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from error
     except (ValueError, RecursionError) as error:
@@ -105,7 +96,8 @@ def _trip(trip: dict[str, Any], place: str) -> Trip:
         tuple(
             Stop(_text(stop, "order", at), _time(stop, "start", at), _time(stop, "completion", at))
             for stop, at in _items(trip, "stops", place)
-        )
+        ),
+        None if trip.get("loads") is None else _time(trip, "loads", place),
     )
 
 
@@ -127,23 +119,3 @@ def _time(parent: dict[str, Any], key: str, place: str) -> float:
     if type(value) not in (int, float) or not abs(value) < 1e15:
         raise ValueError(f"{place}.{key} must be a number, not {value!r}")
     return float(value)
-
-
-def _from_solution(text: str, scenario: Scenario) -> list[TruckDay]:
-    """Customer k is the scenario's k-th order. Each route is one trip of the next truck."""
-    from vrplib.parse import parse_solution
-
-    for number, line in enumerate(text.splitlines(), 1):
-        if "Route" in line and not re.fullmatch(r"[^:]*:[\d\s]*", line):
-            raise ValueError(f"line {number}: expected 'Route #1: 5 3 7'")
-    routes = [route for route in parse_solution(text.expandtabs())["routes"] if route]
-    if not routes:
-        raise ValueError("neither a JSON plan nor a solution with 'Route #1: ...' lines")
-    trucks, names = list(scenario.fleet), dict(enumerate(scenario.by_name, 1))
-    return [
-        TruckDay(
-            trucks[k] if k < len(trucks) else f"route {k + 1}",
-            (Trip(tuple(Stop(names.get(n, f"#{n}"), math.nan, math.nan) for n in route)),),
-        )
-        for k, route in enumerate(routes)
-    ]

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from tara.files.atomic import replace_together
-from tara.files.plan_file import plan_json, run_json, solution_text
+from tara.files.plan_file import plan_json, run_json
+from tara.files.solution_file import solution_text
 from tara.reports.page import report_page
 from tara.reports.stop_list import stop_list
 from tara.result import Result
@@ -16,7 +17,7 @@ def write_folder(result: Result, folder: Path) -> list[Path]:
     files: dict[str, str | bytes | None] = {
         "plan.json": _json_text(plan_json(result)),
         "run.json": _json_text(run_json(result)),
-        "plan.sol": None if result.scenario.clock_times else solution_text(result.plan),
+        "plan.sol": None if result.scenario.clock_times else solution_text(result.scenario, result.plan),
         "stops.csv": stop_list(result),
         "report.html": report_page(result),
     }

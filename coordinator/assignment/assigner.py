@@ -1,21 +1,31 @@
 """One round of the paper's truck assignment: arrival times in, completion times out."""
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from tara.coordinator.assignment.truck_index import (
-    NONE,
     TruckIndex,
     build_index,
     earliest_by_index,
+    file_all,
     refile,
-    reset_index,
 )
-from tara.coordinator.assignment.trucks import Trucks, offer, park, take
-from tara.coordinator.model.jit import compiled, inlined, interpreted, kernel
-from tara.coordinator.model.problem import Depot, Fleet, Orders, Problem
-from tara.coordinator.model.roads import Roads, leg_distance
+from tara.coordinator.assignment.trucks import (
+    Day,
+    Trucks,
+    joins,
+    latest_start,
+    offer,
+    park,
+    take,
+    within_hours,
+)
+from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.jit import compiled, inlined, interpreted, kernel, packed, switched
+from tara.coordinator.model.problem import ALL_RULES, Problem
+from tara.coordinator.model.roads import NOWHERE, hours_to_finish, leg_distance
 from tara.coordinator.model.schedule import Schedule
 from tara.protocol.arrays import Floats, Ints
 from tara.protocol.window import EDGE
@@ -29,46 +39,81 @@ INDEX_FROM_TRUCKS = 64
 class Score(NamedTuple):
     """A round's measures. Lower is better, in this order."""
 
-    unserved: int
+    unserved: int  # of the orders that must be served
     msd: float
     total_cost: float
     distance: float
 
 
+class _Terms(NamedTuple):
+    wait: bool
+    early_cost: float
+    late_cost: float
+    impossible_cost: float
+
+
 class Assigner:
-    """Plays rounds on one problem. `schedule` holds the last one, until the next overwrites it."""
+    """Plays rounds on one problem. `schedule` holds the last one, until the next overwrites it.
+
+    Up to the first order whose arrival time has changed, a round follows the last one's choices
+    without asking any truck. `resumes=False` makes every round start afresh.
+    """
 
     def __init__(
-        self, problem: Problem, *, wait: bool, compile: bool, indexed: bool | None = None
+        self,
+        problem: Problem,
+        *,
+        wait: bool,
+        compile: bool,
+        indexed: bool | None = None,
+        resumes: bool = True,
     ) -> None:
-        count = len(problem.fleet.capacity)
+        count, penalty = len(problem.fleet.capacity), problem.scenario.penalty
         if indexed is None:
             indexed = compile and count >= INDEX_FROM_TRUCKS
         self.schedule = Schedule.allocate(len(problem))
-        groups = [problem.orders, problem.fleet, problem.depot, problem.roads]
-        groups += [Trucks.allocate(count), self.schedule]
-        penalty = problem.scenario.penalty
-        self._arguments: tuple[Any, ...] = (
-            *(groups if compile else map(interpreted, groups)),
-            build_index(problem) if indexed and len(problem) else None,
-            wait,
-            penalty.early,
-            penalty.late,
+        self._compiled, self._resumes = compile, resumes
+        self._on_board = problem.orders.on_board if problem.orders.on_board.any() else None
+        self._asked = np.full(len(problem), np.nan)  # the last round's arrival times
+        view = packed if compile else interpreted
+        day = Day(
+            orders=view(problem.orders),
+            fleet=view(problem.fleet),
+            depot=problem.depot,
+            roads=problem.roads if compile else interpreted(problem.roads),
+            suits=problem.fleet.suits,
         )
-        self._assign: Callable[..., tuple[int, float, float, float]] = _assign
+        self._arguments: tuple[Any, ...] = (
+            self._asked if compile else self._asked.data,
+            day,
+            view(Trucks.allocate(count)),
+            self.schedule if compile else interpreted(self.schedule),
+            build_index(problem) if indexed and len(problem) else None,
+            _Terms(wait, penalty.early, penalty.late, float(problem.impossible_cost)),
+        )
+        skips = bool(np.isfinite(problem.orders.skip_cost).any())
+        switches = {"ALL_RULES": skips or not problem.plain}
+        self._assign: Any
         if compile:
+            what = f"the truck assignment{' for large fleets' * indexed}"
             example = self.schedule.sequence, self.schedule.start, *self._arguments
-            self._assign = compiled(
-                _assign, f"the truck assignment{' for large fleets' * indexed}", {}, *example
-            )
+            self._assign = compiled(_assign, what, switches, *example)
+        else:
+            self._assign = switched(_assign, switches)
 
     def __call__(self, arrival: Floats, priority: Floats | None = None) -> Score:
         """Step 2 takes orders by rising arrival time, or by `priority`; ties go in file order."""
         sequence = (arrival if priority is None else priority).argsort(kind="stable")
-        self.schedule.sequence[:] = sequence
-        if self._assign is _assign:
-            return Score(*_assign(sequence.data, arrival.data, *self._arguments))  # type: ignore[arg-type]
-        return Score(*self._assign(sequence, arrival, *self._arguments))
+        if self._on_board is not None:  # a truck must be rid of its load before it takes another
+            sequence = sequence[(~self._on_board[sequence]).argsort(kind="stable")]
+        if not self._resumes:
+            self._asked.fill(np.nan)
+        if self._compiled:
+            score = Score(*self._assign(sequence, arrival, *self._arguments))
+        else:
+            score = Score(*self._assign(sequence.data, arrival.data, *self._arguments))
+        self.schedule.sequence[:], self._asked[:] = sequence, arrival
+        return score
 
 
 def worth_compiling(problem: Problem, rounds: int) -> bool:
@@ -78,85 +123,154 @@ def worth_compiling(problem: Problem, rounds: int) -> bool:
 def _assign(
     sequence: Ints,
     arrival: Floats,
-    orders: Orders,
-    fleet: Fleet,
-    depot: Depot,
-    roads: Roads,
+    asked: Floats,
+    day: Day,
     trucks: Trucks,
     schedule: Schedule,
     index: TruckIndex | None,
-    wait: bool,
-    early_cost: float,
-    late_cost: float,
+    terms: _Terms,
 ) -> tuple[int, float, float, float]:
-    park(trucks, fleet, depot)
+    orders = day.orders
+    park(trucks, day)
+    settled = _follow_last_round(sequence, arrival, asked, day, trucks, schedule)
     if index is not None:
-        reset_index(index, trucks)
-    unserved = 0
-    for order in sequence:
-        if index is None:
-            truck, there = _earliest_by_scan(trucks, orders, order, fleet, depot, roads)
-        else:
-            truck, there = earliest_by_index(index, trucks, orders, order, fleet, depot, roads)
-        if truck == NONE or there > orders.last_start[order] + EDGE:
-            # Only under benchmark rules. Hearing that it is very late makes the order move up.
-            unserved += 1
-            schedule.truck[order] = NONE
-            past_closing = max(depot.closes, orders.latest[order]) + 1.0
-            schedule.completion[order] = past_closing + orders.unloading[order]
+        file_all(index, trucks)
+    for order in sequence[settled:]:
+        wanted = arrival[order] if terms.wait else -math.inf
+        truck, there, not_before = NONE, math.inf, orders.first_start[order]
+        if ALL_RULES:  # a truck whose day is over by then would have to unload it early
+            window_opens = orders.earliest[order] - orders.unloading[order]
+            not_before = max(not_before, min(wanted, window_opens))
+            truck, there = _own_truck(trucks, order, not_before, day)
+        if truck == NONE and not (ALL_RULES and orders.only_truck[order] != NONE):
+            if index is None:
+                truck, there = _earliest_by_scan(trucks, order, not_before, day)
+            else:
+                truck, there = earliest_by_index(index, trucks, order, not_before, day)
+        if ALL_RULES and truck == NONE and not_before > orders.first_start[order]:
+            not_before = orders.first_start[order]
+            truck, there = _latest_by_scan(trucks, order, not_before, day)
+        if truck == NONE or not _worth_serving(order, there, day, terms):
+            _leave_out(order, day, schedule)
             continue
-        wanted = min(arrival[order], orders.last_start[order]) if wait else -math.inf
-        start = max(there, wanted, orders.first_start[order])  # step 5
-        completion = start + orders.unloading[order]
-        schedule.new_trip[order] = take(
-            trucks, truck, orders, order, completion, fleet, depot, roads
-        )
-        schedule.truck[order] = truck
-        schedule.start[order] = start
-        schedule.completion[order] = completion
+        latest = latest_start(trucks, truck, order, day)
+        start = max(there, min(wanted, latest), orders.first_start[order])  # step 5
+        if ALL_RULES and trucks.began[truck] == math.inf:
+            start = min(start, within_hours(truck, order, start, day))
+        new_trip = not joins(trucks, truck, order, not_before, day)
+        take(trucks, truck, order, start, new_trip, day)
+        schedule.truck[order], schedule.new_trip[order] = truck, new_trip
+        schedule.start[order], schedule.completion[order] = start, trucks.free[truck]
         if index is not None:
             refile(index, trucks, truck)
-    msd, window_cost = _deviations(orders, schedule, early_cost, late_cost)
-    distance, trucking_cost = _driving(trucks, fleet, depot, roads)
-    return unserved, msd, trucking_cost + window_cost, distance
+    unserved, msd, order_cost = _deviations(day, schedule, terms)
+    distance, trucking_cost = _driving(trucks, day)
+    return unserved, msd, trucking_cost + order_cost, distance
+
+
+@kernel
+def _follow_last_round(
+    sequence: Ints, arrival: Floats, asked: Floats, day: Day, trucks: Trucks, schedule: Schedule
+) -> int:
+    """Repeats the choices that nothing has changed for, and gives their number."""
+    for position in range(len(sequence)):
+        order = sequence[position]
+        if order != schedule.sequence[position] or arrival[order] != asked[order]:
+            return position
+        truck = schedule.truck[order]
+        if truck != NONE:
+            take(trucks, truck, order, schedule.start[order], schedule.new_trip[order], day)
+    return len(sequence)
 
 
 @inlined
-def _earliest_by_scan(
-    trucks: Trucks, orders: Orders, order: int, fleet: Fleet, depot: Depot, roads: Roads
-) -> tuple[int, float]:
+def _earliest_by_scan(trucks: Trucks, order: int, not_before: float, day: Day) -> tuple[int, float]:
     """Step 4: the smallest offer wins, and ties go to the first truck."""
     winner, best = NONE, math.inf
     free = trucks.free
     for truck in range(len(free)):
         if free[truck] < best:
-            time = offer(trucks, truck, orders, order, fleet, depot, roads)
+            time = offer(trucks, truck, order, not_before, day)
             if time < best:
                 winner, best = truck, time
     return winner, best
 
 
+@inlined
+def _own_truck(trucks: Trucks, order: int, not_before: float, day: Day) -> tuple[int, float]:
+    """The one truck that may take the order, or the one it was promised if that is in time."""
+    orders = day.orders
+    tied = orders.only_truck[order] != NONE
+    truck = orders.only_truck[order] if tied else orders.told_truck[order]
+    there = math.inf if truck == NONE else offer(trucks, truck, order, not_before, day)
+    in_time = max(orders.latest[order], orders.told_time[order]) - orders.unloading[order] + EDGE
+    return (truck if there < (math.inf if tied else in_time) else NONE), there
+
+
 @kernel
-def _deviations(
-    orders: Orders, schedule: Schedule, early_cost: float, late_cost: float
-) -> tuple[float, float]:
-    """MSD (equation 8) and window cost (equation 2)."""
-    squares = cost = 0.0
+def _latest_by_scan(trucks: Trucks, order: int, not_before: float, day: Day) -> tuple[int, float]:
+    """For a window that no truck's day reaches: the truck that comes nearest to it."""
+    winner, best, nearest = NONE, math.inf, -math.inf
+    for truck in range(len(trucks.free)):
+        time = offer(trucks, truck, order, not_before, day)
+        latest = latest_start(trucks, truck, order, day)
+        if time < math.inf and latest > nearest:
+            winner, best, nearest = truck, time, latest
+    return winner, best
+
+
+@inlined
+def _worth_serving(order: int, there: float, day: Day, terms: _Terms) -> bool:
+    orders = day.orders
+    worth: bool = there <= orders.last_start[order] + EDGE
+    if ALL_RULES:
+        late = there + orders.unloading[order] - orders.latest[order] - EDGE
+        worth &= terms.late_cost * late <= orders.skip_cost[order]
+    return worth
+
+
+@inlined
+def _leave_out(order: int, day: Day, schedule: Schedule) -> None:
+    """Hearing that it is very late makes an order move up. One that may be skipped is let be."""
+    orders = day.orders
+    schedule.truck[order] = NONE
+    past_closing = max(day.depot.closes, orders.latest[order]) + 1.0
+    schedule.completion[order] = past_closing + orders.unloading[order]
+    if ALL_RULES and orders.skip_cost[order] < math.inf:
+        schedule.completion[order] = orders.latest[order]
+
+
+@kernel
+def _deviations(day: Day, schedule: Schedule, terms: _Terms) -> tuple[int, float, float]:
+    """The orders unserved, MSD (equation 8), and window cost (equation 2) with skip costs."""
+    orders = day.orders
+    unserved, squares, cost = 0, 0.0, terms.impossible_cost
     for order in range(len(schedule.completion)):
         early = max(0.0, orders.earliest[order] - schedule.completion[order])
         late = max(0.0, schedule.completion[order] - orders.latest[order])
         squares += early * early + late * late
-        cost += early_cost * early + late_cost * late
-    return squares / max(1, len(schedule.completion)), cost
+        cost += terms.early_cost * early + terms.late_cost * late
+        if schedule.truck[order] == NONE:
+            if orders.skip_cost[order] < math.inf:
+                cost += orders.skip_cost[order]
+            else:
+                unserved += 1
+    return unserved, squares / max(1, len(schedule.completion)), cost
 
 
 @kernel
-def _driving(trucks: Trucks, fleet: Fleet, depot: Depot, roads: Roads) -> tuple[float, float]:
-    """Distance, returns included, and trucking cost (equation 1)."""
+def _driving(trucks: Trucks, day: Day) -> tuple[float, float]:
+    """Distance, returns included, and trucking cost (equation 1) with wages."""
+    fleet = day.fleet
     distance = cost = 0.0
     for truck in range(len(trucks.at)):
         if trucks.stops[truck]:
-            driven = trucks.driven[truck] + leg_distance(roads, trucks.at[truck], depot.location)
+            at, finish, driven = trucks.at[truck], fleet.finish[truck], trucks.driven[truck]
+            if finish != NOWHERE:
+                driven += leg_distance(day.roads, at, finish)
             distance += driven
             cost += driven * fleet.distance_cost[truck] + fleet.fixed_cost[truck]
+            if ALL_RULES:
+                ends = trucks.free[truck] + hours_to_finish(day.roads, at, finish)
+                cost += fleet.hour_cost[truck] * (ends - trucks.began[truck])
     return distance, cost

@@ -1,5 +1,7 @@
 """The dispatch rules that the paper compares with: one assignment, in a fixed sequence."""
 
+import numpy as np
+
 from tara.coordinator.assignment.assigner import Assigner, worth_compiling
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.problem import Problem
@@ -13,7 +15,8 @@ RULES = ("EDD", "EDD-JIT", "SPT", "LPT")
 def dispatch(scenario: Scenario, rule: str) -> Plan:
     problem = Problem(scenario)
     orders = problem.orders
-    way_out = hours_between(problem.roads, problem.depot.location, orders.location)
+    depots = np.unique(problem.fleet.depot)[:, None]
+    way_out = hours_between(problem.roads, depots, orders.location).min(axis=0)
     due = orders.latest - way_out
     priority = {"EDD": due, "EDD-JIT": due, "SPT": way_out, "LPT": -way_out}[rule]
     arrival = orders.earliest - orders.unloading if rule == "EDD-JIT" else problem.window_starts()

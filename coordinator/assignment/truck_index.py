@@ -14,21 +14,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.assignment.trucks import Trucks, offer
+from tara.coordinator.assignment.trucks import Day, Trucks, offer
 from tara.coordinator.assignment.zones import split_into_zones
+from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.jit import inlined, kernel
-from tara.coordinator.model.problem import Depot, Fleet, Orders, Problem
-from tara.coordinator.model.roads import Roads, leg_hours
+from tara.coordinator.model.problem import ALL_RULES, Problem
+from tara.coordinator.model.roads import leg_hours
 from tara.protocol.arrays import Floats, Ints
 from tara.protocol.window import EDGE
 
 ROOM_CLASSES = 8
-NONE = -1
 
 
 class TruckIndex(NamedTuple):
     leaves: Floats  # binary tree, root at 1, trucks in its second half
     largest: Floats  # the same tree, of capacities
+    last_ends: Floats  # and of the times by which they must finish
+    depots: Ints
     leftmost: Ints  # the first truck below each node
     stack: Ints
     zone: Ints
@@ -59,39 +61,45 @@ def build_index(problem: Problem) -> TruckIndex:
     head, tail = np.zeros((2, len(least_hours), len(sizes)), np.int64)
     previous, following, filed_zone, filed_class = np.zeros((4, count), np.int64)
     return TruckIndex(
-        np.zeros(2 * width), largest, leftmost, np.zeros(128, np.int64), zone, least_hours,
-        sizes, np.searchsorted(sizes, pallets, "right") - 1,
-        np.zeros((len(sizes), len(least_hours))),
-        head, tail, previous, following, filed_zone, filed_class,
-    )  # fmt: skip
+        leaves=np.full(2 * width, np.inf),
+        largest=largest,
+        last_ends=np.full(2 * width, -np.inf),
+        depots=np.unique(problem.fleet.depot),
+        leftmost=leftmost,
+        stack=np.zeros(128, np.int64),
+        zone=zone,
+        least_hours=least_hours,
+        sizes=sizes,
+        size_class=np.searchsorted(sizes, pallets, "right") - 1,
+        soonest=np.zeros((len(sizes), len(least_hours))),
+        head=head,
+        tail=tail,
+        previous=previous,
+        following=following,
+        filed_zone=filed_zone,
+        filed_class=filed_class,
+    )
 
 
 @kernel
-def reset_index(index: TruckIndex, trucks: Trucks) -> None:
-    width = len(index.leaves) // 2
-    for truck in range(width):
-        index.leaves[width + truck] = trucks.free[truck] if truck < len(trucks.at) else math.inf
-    for node in range(width - 1, 0, -1):
-        index.leaves[node] = min(index.leaves[2 * node], index.leaves[2 * node + 1])
-    for truck in range(len(trucks.at)):
-        index.filed_class[truck] = NONE
+def file_all(index: TruckIndex, trucks: Trucks) -> None:
     for zone in range(len(index.least_hours)):
         for size in range(len(index.sizes)):
             index.head[zone, size] = index.tail[zone, size] = NONE
             index.soonest[size, zone] = math.inf
+    for truck in range(len(trucks.at)):
+        _set_leaf(index, trucks, truck)
+        _enqueue(index, trucks, truck)
+    for node in range(len(index.leaves) // 2 - 1, 0, -1):
+        _set_branch(index, node)
 
 
 @inlined
 def earliest_by_index(
-    index: TruckIndex,
-    trucks: Trucks,
-    orders: Orders,
-    order: int,
-    fleet: Fleet,
-    depot: Depot,
-    roads: Roads,
+    index: TruckIndex, trucks: Trucks, order: int, not_before: float, day: Day
 ) -> tuple[int, float]:
-    winner, best = _from_depot(index, trucks, orders, order, fleet, depot, roads)
+    orders = day.orders
+    winner, best = _from_depot(index, trucks, order, not_before, day)
     if orders.exclusive[order]:
         return winner, best
     smallest, target = index.size_class[order], index.zone[orders.location[order]]
@@ -102,7 +110,7 @@ def earliest_by_index(
         for size in range(smallest, len(index.sizes)):
             truck = index.head[zone, size]
             while truck != NONE and trucks.free[truck] + least <= best:
-                time = offer(trucks, truck, orders, order, fleet, depot, roads)
+                time = offer(trucks, truck, order, not_before, day)
                 if time < best or (time == best and truck < winner):
                     winner, best = truck, time
                 truck = index.following[truck]
@@ -111,30 +119,32 @@ def earliest_by_index(
 
 @inlined
 def _from_depot(
-    index: TruckIndex,
-    trucks: Trucks,
-    orders: Orders,
-    order: int,
-    fleet: Fleet,
-    depot: Depot,
-    roads: Roads,
+    index: TruckIndex, trucks: Trucks, order: int, not_before: float, day: Day
 ) -> tuple[int, float]:
-    way_out = leg_hours(roads, depot.location, orders.location[order])
+    orders = day.orders
+    way_out = math.inf
+    for depot in index.depots:
+        way_out = min(way_out, leg_hours(day.roads, depot, orders.location[order]))
+    if ALL_RULES:
+        way_out += day.depot.setup
     winner, best = NONE, math.inf
+    loaded = orders.ready[order] + day.depot.loading if ALL_RULES else -math.inf
     index.stack[0], depth = 1, 1
     while depth:
         depth -= 1
         node = index.stack[depth]
-        bound, truck = index.leaves[node] + way_out, index.leftmost[node]
+        bound, truck = max(index.leaves[node], loaded) + way_out, index.leftmost[node]
         promising = bound < best or (bound == best and truck < winner)
         if not promising or orders.pallets[order] > index.largest[node] + EDGE:
+            continue
+        if ALL_RULES and max(bound, not_before) > index.last_ends[node] + EDGE:
             continue
         if 2 * node < len(index.leaves):
             sooner = 2 * node + (index.leaves[2 * node + 1] < index.leaves[2 * node])
             index.stack[depth], index.stack[depth + 1] = sooner ^ 1, sooner
             depth += 2
         else:
-            time = offer(trucks, truck, orders, order, fleet, depot, roads)
+            time = offer(trucks, truck, order, not_before, day)
             if time < best or (time == best and truck < winner):
                 winner, best = truck, time
     return winner, best
@@ -144,14 +154,34 @@ def _from_depot(
 def refile(index: TruckIndex, trucks: Trucks, truck: int) -> None:
     """Files a truck anew after it has taken an order."""
     node = len(index.leaves) // 2 + truck
-    index.leaves[node] = trucks.reloaded[truck]
+    _set_leaf(index, trucks, truck)
     while node > 1:
         node //= 2
-        index.leaves[node] = min(index.leaves[2 * node], index.leaves[2 * node + 1])
+        _set_branch(index, node)
     zone, size = index.filed_zone[truck], index.filed_class[truck]
     if size != NONE:
         _link(index, zone, size, index.previous[truck], index.following[truck])
         _update_soonest(index, trucks, zone)
+    _enqueue(index, trucks, truck)
+
+
+@inlined
+def _set_leaf(index: TruckIndex, trucks: Trucks, truck: int) -> None:
+    node = len(index.leaves) // 2 + truck
+    index.leaves[node] = trucks.reloaded[truck]
+    if ALL_RULES:
+        index.last_ends[node] = trucks.ends[truck]
+
+
+@inlined
+def _set_branch(index: TruckIndex, node: int) -> None:
+    index.leaves[node] = min(index.leaves[2 * node], index.leaves[2 * node + 1])
+    if ALL_RULES:
+        index.last_ends[node] = max(index.last_ends[2 * node], index.last_ends[2 * node + 1])
+
+
+@inlined
+def _enqueue(index: TruckIndex, trucks: Trucks, truck: int) -> None:
     zone, size = index.zone[trucks.at[truck]], len(index.sizes) - 1
     while size != NONE and index.sizes[size] > trucks.room[truck] + EDGE:
         size -= 1

@@ -1,20 +1,17 @@
-"""Drives a plan again, stop by stop, to find broken rules and its true cost.
+"""Drives a plan again, to find its broken rules and its true cost."""
 
-On purpose it shares no logic with the assignment or the search, only the lookup of a leg.
-"""
-
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
-from math import isnan
 
-from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.order import Order
+from tara.coordinator.model.check_truck import SLACK, Drive
+from tara.coordinator.model.facts import TruckFacts
 from tara.coordinator.model.plan import Measures, Plan, Stop, Trip, TruckDay, Unserved
-from tara.coordinator.model.roads import leg_distance, leg_hours, roads_of
+from tara.coordinator.model.roads import Roads, roads_of
 from tara.coordinator.model.scenario import Scenario
 
-SLACK = 1e-5  # for times that were rounded when they were written
+_HALVINGS = 50
 
 
 @dataclass(frozen=True)
@@ -24,133 +21,104 @@ class Check(Measures):
     broken: tuple[str, ...]
     unserved: tuple[Unserved, ...]
 
+    @classmethod
+    def of(cls, plan: Plan, broken: Sequence[str]) -> "Check":
+        measures = {item.name: getattr(plan, item.name) for item in fields(Measures)}
+        return cls(**measures, broken=tuple(broken), unserved=plan.unserved)
+
 
 def check_plan(
     scenario: Scenario, trucks: Sequence[TruckDay], unserved: Sequence[Unserved]
 ) -> Check:
-    """A stop whose times are NaN is made as soon as its window allows."""
-    plan, broken = driven_plan(scenario, trucks, unserved)
-    measures = {item.name: getattr(plan, item.name) for item in fields(Measures)}
-    return Check(**measures, broken=broken, unserved=plan.unserved)
+    return Check.of(*driven_plan(scenario, trucks, unserved))
 
 
 def driven_plan(
-    scenario: Scenario, trucks: Sequence[TruckDay], unserved: Sequence[Unserved]
+    scenario: Scenario,
+    trucks: Sequence[TruckDay],
+    unserved: Sequence[Unserved],
+    facts: Mapping[str, TruckFacts] | None = None,
 ) -> tuple[Plan, tuple[str, ...]]:
-    """The plan with its measures as driven, and its broken rules."""
-    drive = _Drive(scenario)
-    drive.account_for(trucks, unserved)
-    for day in trucks:
-        drive.truck(day)
-    early, late = sum(drive.early, 0.0), sum(drive.late, 0.0)
-    window_cost = scenario.penalty.early * early + scenario.penalty.late * late
+    """The plan with its times and measures as driven, and its broken rules.
+
+    `facts` has every truck of the plan, if it is that of a running day.
+    """
+    roads, known = roads_of(scenario, tabulate=False), scenario.by_name
+    drives = [
+        Drive(scenario, roads, day, facts[day.truck]) if facts else _timed(scenario, roads, day)
+        for day in trucks
+    ]
+    early = [hours for drive in drives for hours in drive.early]
+    late = [hours for drive in drives for hours in drive.late]
+    window_cost = scenario.penalty.early * sum(early, 0.0) + scenario.penalty.late * sum(late, 0.0)
+    trucking_cost = sum((drive.cost for drive in drives), 0.0)
+    skipped_cost = sum((known[e.order].skip_cost or 0.0 for e in unserved if e.order in known), 0.0)
     plan = Plan(
-        msd=sum(hours * hours for hours in drive.early + drive.late) / max(1, len(drive.late)),
-        earliness=early,
-        tardiness=late,
-        distance=drive.distance,
-        trucking_cost=drive.cost,
+        msd=sum(hours * hours for hours in early + late) / max(1, len(late)),
+        earliness=sum(early, 0.0),
+        tardiness=sum(late, 0.0),
+        distance=sum((drive.distance for drive in drives), 0.0),
+        trucking_cost=trucking_cost,
         window_cost=window_cost,
-        total_cost=drive.cost + window_cost,
-        trucks=tuple(trucks),
+        skipped_cost=skipped_cost,
+        total_cost=trucking_cost + window_cost + skipped_cost,
+        trucks=tuple(
+            TruckDay(day.truck, tuple(drive.trips))
+            for day, drive in zip(trucks, drives, strict=True)
+            if drive.trips
+        ),
         unserved=tuple(unserved),
     )
-    return plan, tuple(drive.broken)
+    by_truck = (rule for drive in drives for rule in drive.broken)
+    return plan, (*_miscounts(scenario, trucks, unserved), *by_truck)
 
 
-class _Drive:
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self.roads = roads_of(scenario)
-        self.broken: list[str] = []
-        self.early: list[float] = []
-        self.late: list[float] = []
-        self.distance = self.cost = self.clock = 0.0
-        self.at = scenario.depot
+def _miscounts(
+    scenario: Scenario, trucks: Sequence[TruckDay], unserved: Sequence[Unserved]
+) -> Iterator[str]:
+    known = scenario.by_name
+    other_days = {entry.order for entry in scenario.other_days} - known.keys()
+    seen = Counter(stop.order for day in trucks for trip in day.trips for stop in trip.stops)
+    yield from (f"order {name} ships on another day" for name in seen if name in other_days)
+    seen.update(entry.order for entry in unserved if entry.order not in other_days)
+    for name, times in seen.items():
+        if name not in known and name not in other_days:
+            yield f"order {name} is not in the scenario"
+        elif times > 1:
+            yield f"order {name} appears {times} times"
+    yield from (f"order {name} is missing" for name in known if name not in seen)
+    for name, times in Counter(day.truck for day in trucks).items():
+        if name not in scenario.fleet:
+            yield f"truck {name} is not in the fleet of {scenario.truck_count}"
+        if times > 1:
+            yield f"truck {name} appears {times} times"
 
-    def account_for(self, trucks: Sequence[TruckDay], unserved: Sequence[Unserved]) -> None:
-        known = self.scenario.by_name
-        other_days = {entry.order for entry in self.scenario.other_days}
-        seen = Counter(stop.order for day in trucks for trip in day.trips for stop in trip.stops)
-        self.broken += [f"order {name} ships on another day" for name in seen if name in other_days]
-        seen.update(entry.order for entry in unserved)
-        for name, times in seen.items():
-            if name not in known and name not in other_days:
-                self.broken.append(f"order {name} is not in the scenario")
-            elif times > 1:
-                self.broken.append(f"order {name} appears {times} times")
-        self.broken += [f"order {name} is missing" for name in known if name not in seen]
-        for name, times in Counter(day.truck for day in trucks).items():
-            if times > 1:
-                self.broken.append(f"truck {name} appears {times} times")
 
-    def truck(self, day: TruckDay) -> None:
-        scenario = self.scenario
-        if day.truck not in scenario.fleet:
-            self.broken.append(f"truck {day.truck} is not in the fleet of {scenario.truck_count}")
-        kind = scenario.fleet.get(day.truck, scenario.trucks[-1])
-        trips = [trip for trip in day.trips if trip.stops]
-        if scenario.benchmark and len(trips) > 1:
-            self.broken.append(f"{day.truck} reloads, which benchmark rules forbid")
-        self.clock, before = scenario.site.opens, self.distance
-        for number, trip in enumerate(trips, 1):
-            self._trip(f"{day.truck} trip {number}", kind, trip)
-        if scenario.benchmark and self.clock > scenario.site.closes + SLACK:
-            self.broken.append(
-                f"{day.truck} is back at {self.clock:g}, "
-                f"after the depot closes at {scenario.site.closes:g}"
-            )
-        if trips:
-            self.cost += kind.fixed_cost + kind.distance_cost * (self.distance - before)
+def _timed(scenario: Scenario, roads: Roads, day: TruckDay) -> Drive:
+    """Times that are missing are chosen, and so are rough ones that no longer fit the stops."""
+    stops = [stop for trip in day.trips for stop in trip.stops]
+    drive = Drive(scenario, roads, day)
+    if not stops or not all(math.isnan(stop.completion) for stop in stops):
+        return drive
+    if all(math.isnan(stop.start) for stop in stops):
+        return _shortest(scenario, roads, day, drive)
+    if not (drive.stale or drive.broken):
+        return drive
+    blank = [[Stop(stop.order, math.nan, math.nan) for stop in trip.stops] for trip in day.trips]
+    return _timed(scenario, roads, TruckDay(day.truck, tuple(Trip(tuple(s)) for s in blank)))
 
-    def _trip(self, label: str, kind: TruckType, trip: Trip) -> None:
-        known = self.scenario.by_name
-        stops = [(stop, known[stop.order]) for stop in trip.stops if stop.order in known]
-        load = sum(order.pallets for _, order in stops)
-        if load > kind.capacity + SLACK:
-            self.broken.append(f"{label} carries {load:g} pallets; it holds {kind.capacity:g}")
-        if len(stops) > kind.max_orders:
-            self.broken.append(f"{label} has {len(stops)} orders; the limit is {kind.max_orders}")
-        self._load()
-        for stop, order in stops:
-            if order.exclusive and len(stops) > 1:
-                self.broken.append(f"{label} shares exclusive order {order.name} with others")
-            self._go(order.location)
-            self._unload(label, stop, order)
-        self._go(self.scenario.depot)
 
-    def _load(self) -> None:
-        site = self.scenario.site
-        since_opening = (self.clock - site.opens) % 24
-        if not self.scenario.benchmark and since_opening > site.closes - site.opens + SLACK:
-            self.clock += 24 - since_opening
-        self.clock += site.loading
-
-    def _go(self, location: str) -> None:
-        leg = self.scenario.travel.index[self.at], self.scenario.travel.index[location]
-        self.clock += float(leg_hours(self.roads, *leg))
-        self.distance += float(leg_distance(self.roads, *leg))
-        self.at = location
-
-    def _unload(self, label: str, stop: Stop, order: Order) -> None:
-        window, duration = self.scenario.window(order), self.scenario.unloading(order)
-        start = max(self.clock, window.earliest - duration) if isnan(stop.start) else stop.start
-        if start < self.clock - SLACK:
-            self.broken.append(
-                f"{label} starts order {order.name} at {start:.6g}, "
-                f"but cannot be there before {self.clock:.6g}"
-            )
-            start = self.clock
-        elif abs(stop.completion - start - duration) > SLACK + 1e-15 * start:
-            self.broken.append(
-                f"{label} gives order {order.name} {stop.completion - start:.6g} "
-                f"to unload; it takes {duration:.6g}"
-            )
-        self.clock = start + duration
-        self.early.append(max(0.0, window.earliest - self.clock))
-        self.late.append(max(0.0, self.clock - window.latest))
-        if self.scenario.benchmark and self.early[-1] + self.late[-1] > SLACK:
-            self.broken.append(
-                f"{label} starts order {order.name} at {start:g}, "
-                f"outside its window {order.earliest:g} to {order.latest:g}"
-            )
+def _shortest(scenario: Scenario, roads: Roads, day: TruckDay, soonest: Drive) -> Drive:
+    """The day begun as late as it can be without ending later or making an order late."""
+    kind = scenario.fleet.get(day.truck)
+    if not (kind and (kind.hour_cost or kind.max_hours)):
+        return soonest
+    best, low, high = soonest, 0.0, soonest.ends
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        drive = Drive(scenario, roads, day, not_before=middle)
+        if drive.ends + sum(drive.late) <= soonest.ends + sum(soonest.late) + SLACK * 1e-5:
+            best, low = drive, middle
+        else:
+            high = middle
+    return best

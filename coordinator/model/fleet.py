@@ -53,8 +53,9 @@ class TruckState:
     """Where the day so far has left a truck. By default: at its depot, empty and unused."""
 
     free: float = 0.0  # it can move, or begin loading, from then on
-    at: str | None = None
+    at: str | None = None  # None for its depot
     on_board: tuple[str, ...] = ()  # orders that it must unload before it loads again
     began: float | None = None  # its first loading, if it has had one
+    finished: float | None = None  # when its day ended, if it gets no more work
     trips: int = 0  # loaded so far
     in_service: bool = True

@@ -25,6 +25,14 @@ class TruckDay:
 
 
 @dataclass(frozen=True, slots=True)
+class Promise:
+    """What a driver and a customer were told about an order."""
+
+    truck: str
+    completion: float
+
+
+@dataclass(frozen=True, slots=True)
 class Unserved:
     order: str
     reason: str

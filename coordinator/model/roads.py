@@ -1,4 +1,8 @@
-"""Hours and distance between any two locations, from tables or straight from positions."""
+"""Hours and distance between any two locations, from tables or straight from positions.
+
+`Travel` is what the user gave. `Roads` is that with the site's speed, detour and rounding applied.
+A leg is one drive on them.
+"""
 
 import math
 from typing import NamedTuple
@@ -12,6 +16,10 @@ from tara.protocol.arrays import Floats, Ints
 EARTH_RADIUS = {"km": 6371.0088, "miles": 3958.7613}
 MOST_TABULATED = 2000  # beyond this many positions, legs are worked out when needed
 
+NO_ROAD = 1e12  # hours and distance; finite, so that sums and differences stay numbers
+NEVER = 1e11  # later than any real time, and sooner than a missing road would take
+NOWHERE = -1  # the finish of a truck whose day ends at its last stop
+
 _NO_TABLE = np.empty((0, 0))
 
 
@@ -20,11 +28,12 @@ class Roads(NamedTuple):
     distances: Floats  # may be empty; then distance comes from hours, or else from points
     points: Floats  # x, y, z: on the unit sphere if `radius`, else in a plane
     radius: float  # of the earth, times the detour
-    tenths: bool  # cut each leg to one decimal
+    grain: float  # if not 0, each leg between points is a whole number of 1 / grain
+    nudge: float  # added before cutting to that: a half rounds to the nearest
     speed: float
 
 
-def roads_of(scenario: Scenario) -> Roads:
+def roads_of(scenario: Scenario, *, tabulate: bool = True) -> Roads:
     travel, site = scenario.travel, scenario.site
     points, radius = np.empty((0, 3)), 0.0
     if travel.coordinates is not None:
@@ -36,15 +45,22 @@ def roads_of(scenario: Scenario) -> Roads:
         radius = EARTH_RADIUS[site.distance_unit] * site.detour
     elif travel.points is not None:
         points = np.column_stack([travel.points, np.zeros(len(travel.points))])
+    hours, distances = (_NO_TABLE if t is None else t for t in (travel.hours, travel.distances))
+    if travel.lacks_roads:
+        hours = hours if hours.size else distances / site.speed
+        distances = distances if distances.size else hours * site.speed
+        missing = np.isinf(hours) | np.isinf(distances)
+        hours, distances = np.where(missing, NO_ROAD, hours), np.where(missing, NO_ROAD, distances)
     roads = Roads(
-        _NO_TABLE if travel.hours is None else travel.hours,
-        _NO_TABLE if travel.distances is None else travel.distances,
-        points,
-        radius,
-        scenario.rounding == "dimacs",
-        site.speed,
+        hours=hours,
+        distances=distances,
+        points=points,
+        radius=radius,
+        grain={"exact": 0.0, "dimacs": 10.0, "nearest": 1.0}[scenario.rounding],
+        nudge=0.5 if scenario.rounding == "nearest" else 0.0,
+        speed=site.speed,
     )
-    if roads.hours.size or len(travel.locations) > MOST_TABULATED:
+    if roads.hours.size or not tabulate or len(travel.locations) > MOST_TABULATED:
         return roads
     everywhere = np.arange(len(travel.locations))
     distances = distances_between(roads, everywhere[:, None], everywhere)
@@ -56,6 +72,11 @@ def leg_hours(roads: Roads, origin: int, target: int) -> float:
     if len(roads.hours):
         return roads.hours[origin, target]  # type: ignore[no-any-return]
     return leg_distance(roads, origin, target) / roads.speed
+
+
+@inlined
+def hours_to_finish(roads: Roads, origin: int, finish: int) -> float:
+    return 0.0 if finish == NOWHERE else leg_hours(roads, origin, finish)
 
 
 @inlined
@@ -71,7 +92,9 @@ def leg_distance(roads: Roads, origin: int, target: int) -> float:
     straight = math.sqrt(squared)
     if roads.radius:
         straight = 2 * roads.radius * math.asin(min(1.0, straight / 2))
-    return math.floor(straight * 10) / 10 if roads.tenths else straight
+    if roads.grain:
+        return math.floor(straight * roads.grain + roads.nudge) / roads.grain
+    return straight
 
 
 def hours_between(roads: Roads, origins: Ints | int, targets: Ints | int) -> Floats:
@@ -90,4 +113,4 @@ def distances_between(roads: Roads, origins: Ints | int, targets: Ints | int) ->
     straight: Floats = np.sqrt(sum((axis[origins] - axis[targets]) ** 2 for axis in roads.points.T))
     if roads.radius:
         straight = 2 * roads.radius * np.arcsin(np.minimum(1.0, straight / 2))
-    return np.floor(straight * 10) / 10 if roads.tenths else straight
+    return np.floor(straight * roads.grain + roads.nudge) / roads.grain if roads.grain else straight

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from tara.coordinator.model.fleet import LAST_STOP, MAX_TRUCKS, TruckState, TruckType
 from tara.coordinator.model.order import Order
-from tara.coordinator.model.plan import Unserved
+from tara.coordinator.model.plan import Promise, Unserved
 from tara.coordinator.model.settings import DIRECTIONS, Settings
 from tara.coordinator.model.site import Penalty, Rules, Site
 from tara.coordinator.model.travel import Travel
@@ -49,6 +49,7 @@ class Scenario:
     whole_travel: Travel | None = None  # with the locations that no order uses yet
     conventions: object = None  # how its tables were read, so that events are read alike
     truck_states: Mapping[str, TruckState] = field(default_factory=dict)  # in a running day
+    told: Mapping[str, Promise] = field(default_factory=dict)  # by order, in a running day
 
     def __post_init__(self) -> None:
         check_fields(self)

@@ -1,13 +1,15 @@
 """A plan as arrays by order, and the way from there to a Plan."""
 
-from itertools import groupby
+import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from tara.coordinator.model.depot_hours import last_loading
 from tara.coordinator.model.plan import Plan, Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import distances_between
+from tara.coordinator.model.roads import NOWHERE, distances_between, hours_between
 from tara.protocol.arrays import Bools, Floats, Ints
 
 
@@ -55,46 +57,78 @@ def to_plan(problem: Problem, schedule: Schedule) -> Plan:
     orders, visits, penalty = problem.orders, schedule.visits(), problem.scenario.penalty
     early = np.maximum(0.0, orders.earliest - schedule.completion)[visits]
     late = np.maximum(0.0, schedule.completion - orders.latest)[visits]
-    driven, trucks = _distance_by_visit(problem, schedule, visits), schedule.truck[visits]
-    trucking_cost = float(
-        (driven * problem.fleet.distance_cost[trucks]).sum()
-        + problem.fleet.fixed_cost[list(set(trucks.tolist()))].sum()
-    )
+    drives = _Drives(problem, schedule, visits)
     window_cost = float(penalty.early * early.sum() + penalty.late * late.sum())
+    left_out = np.flatnonzero(schedule.truck < 0)
+    skip_costs = orders.skip_cost[left_out]
+    skipped_cost = float(problem.impossible_cost + skip_costs[np.isfinite(skip_costs)].sum())
     crowded_out = [
-        Unserved(problem.names[order], "no truck has both room and time for it")
-        for order in np.flatnonzero(schedule.truck < 0).tolist()
+        Unserved(problem.names[order], _why_left_out(problem, order)) for order in left_out.tolist()
     ]
     return Plan(
         msd=float((early**2 + late**2).sum() / max(1, len(visits))),
         earliness=float(early.sum()),
         tardiness=float(late.sum()),
-        distance=float(driven.sum()),
-        trucking_cost=trucking_cost,
+        distance=drives.distance,
+        trucking_cost=drives.cost,
         window_cost=window_cost,
-        total_cost=trucking_cost + window_cost,
-        trucks=_truck_days(problem, schedule, visits),
+        skipped_cost=skipped_cost,
+        total_cost=drives.cost + window_cost + skipped_cost,
+        trucks=_truck_days(problem, schedule, visits, drives.loads),
         unserved=(*problem.impossible, *crowded_out, *problem.scenario.other_days),
     )
 
 
-def _distance_by_visit(problem: Problem, schedule: Schedule, visits: Ints) -> Floats:
-    """The leg to each visit, plus the way back after the last of a trip."""
-    home, here = problem.depot.location, problem.orders.location[visits]
-    first = schedule.new_trip[visits]
-    way_there = distances_between(problem.roads, np.where(first, home, np.roll(here, 1)), here)
-    way_back = distances_between(problem.roads, here, home)
-    return way_there + np.where(np.roll(first, -1), way_back, 0.0)
+def _why_left_out(problem: Problem, order: int) -> str:
+    if np.isfinite(cost := problem.orders.skip_cost[order]):
+        return f"skipped, at a cost of {cost:g}"
+    if problem.orders.on_board[order]:
+        return "it rides back, as its truck has no time left for it"
+    return "no truck has both room and time for it"
 
 
-def _truck_days(problem: Problem, schedule: Schedule, visits: Ints) -> tuple[TruckDay, ...]:
-    _, truck, new_trip, start, completion = (column.tolist() for column in schedule)
-    names, days = list(problem.scenario.fleet), []
-    for number, day in groupby(visits.tolist(), truck.__getitem__):
-        trips: list[list[Stop]] = []
-        for order in day:
-            if new_trip[order]:
-                trips.append([])
-            trips[-1].append(Stop(problem.names[order], start[order], completion[order]))
-        days.append(TruckDay(names[number], tuple(Trip(tuple(stops)) for stops in trips)))
-    return tuple(days)
+class _Drives:
+    """The distance and trucking cost of a schedule, and when the trip of each visit loads."""
+
+    def __init__(self, problem: Problem, schedule: Schedule, visits: Ints) -> None:
+        roads, fleet, depot = problem.roads, problem.fleet, problem.depot
+        trucks, here = schedule.truck[visits], problem.orders.location[visits]
+        home, finish = fleet.depot[trucks], fleet.finish[trucks]
+        first, last = np.diff(trucks, prepend=-1) != 0, np.diff(trucks, append=-1) != 0
+        loading = schedule.new_trip[visits] & ~problem.orders.on_board[visits]
+        before = np.where(first, fleet.origin[trucks], np.roll(here, 1))
+        driven = distances_between(roads, np.where(loading, home, before), here)
+        way_back = np.where(last, finish != NOWHERE, np.roll(loading, -1))
+        driven += way_back * distances_between(roads, here, np.where(last, finish, home))
+        driven += (first & loading & fleet.at_stop[trucks]) * distances_between(roads, before, home)
+
+        way_out = depot.loading + hours_between(roads, home, here) + depot.setup
+        latest = (schedule.start[visits] - way_out)[loading].tolist()
+        self.loads = np.full(len(visits), np.nan)
+        self.loads[loading] = [last_loading(depot, time) for time in latest]
+        used = trucks[first]
+        began = np.where(fleet.under_way[used], fleet.starts[used], self.loads[first])
+        way_home = (finish[last] != NOWHERE) * hours_between(roads, here[last], finish[last])
+        paid = schedule.completion[visits[last]] + way_home - began
+
+        self.distance = float(driven.sum())
+        self.cost = float(
+            (driven * fleet.distance_cost[trucks]).sum()
+            + fleet.fixed_cost[used].sum()
+            + (paid * fleet.hour_cost[used]).sum()
+        )
+
+
+def _truck_days(
+    problem: Problem, schedule: Schedule, visits: Ints, loads: Floats
+) -> tuple[TruckDay, ...]:
+    truck, new_trip, start, completion = (column[visits].tolist() for column in schedule[1:])
+    orders = [problem.names[order] for order in visits.tolist()]
+    stops = list(map(Stop, orders, start, completion))
+    firsts = [k for k, new in enumerate(new_trip) if new or not k or truck[k] != truck[k - 1]]
+    times = [None if math.isnan(time) else time for time in loads[firsts].tolist()]
+    trips: dict[int, list[Trip]] = {}
+    for (first, end), time in zip(pairwise([*firsts, len(stops)]), times, strict=True):
+        trips.setdefault(truck[first], []).append(Trip(tuple(stops[first:end]), time))
+    names = list(problem.scenario.fleet)
+    return tuple(TruckDay(names[number], tuple(day)) for number, day in trips.items())

@@ -59,6 +59,10 @@ class Travel:
         """Each location's row."""
         return {name: row for row, name in enumerate(self.locations)}
 
+    @cached_property
+    def lacks_roads(self) -> bool:
+        return any(t is not None and np.isinf(t).any() for t in (self.hours, self.distances))
+
 
 def _table(
     what: str,

@@ -2,22 +2,19 @@
 
 import math
 
+from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.jit import inlined
 from tara.coordinator.search.inputs import Inputs
 from tara.coordinator.search.recreate import priced, recreate
 from tara.coordinator.search.rng import uniform
-from tara.coordinator.search.routes import NONE, copy_route
+from tara.coordinator.search.routes import copy_route
 from tara.coordinator.search.ruin import ruin
 from tara.coordinator.search.state import State, refresh, settle
 
 
+@inlined
 def anneal(state: State, inputs: Inputs, iterations: int, hot: float, cold: float) -> None:
-    """Cools from `hot` to `cold`. Afterwards `state.best` is up to date.
-
-    With no iterations, it takes the links in `state.trial` as a new start.
-    """
-    if not iterations:
-        _start(state, inputs)
+    """Cools from `hot` to `cold`. Afterwards `state.best` is up to date."""
     temperature, cooling = hot, (cold / hot) ** (1 / max(1, iterations))
     for _ in range(iterations):
         temperature *= cooling
@@ -32,23 +29,28 @@ def anneal(state: State, inputs: Inputs, iterations: int, hot: float, cold: floa
 
 
 @inlined
-def _start(state: State, inputs: Inputs) -> None:
+def start(state: State, inputs: Inputs) -> None:
+    """Takes the links in `state.trial` as the best plan so far."""
     tally = state.tally[0]
-    tally.cost, tally.used, tally.left_out = 0.0, 0, 0
+    tally.cost, tally.used, tally.left_out, tally.absent = 0.0, 0, 0, 0
     for truck in range(len(state.trial.trucks)):
         refresh(state, inputs, truck)
         tally.cost += state.trial.trucks[truck].cost
         tally.used += state.trial.trucks[truck].length > 0
+        _note_unsaved(state, truck)
     for order in range(len(state.pool)):
         state.kept.stops[order].truck = state.trial.stops[order].truck
-        tally.left_out += state.trial.stops[order].truck == NONE
+        if state.trial.stops[order].truck == NONE:
+            tally.absent += 1
+            tally.left_out += inputs.claims[order]
+            tally.cost += inputs.absence_costs[order]
     settle(state, state.trial, state.kept)
     tally.best_cost, tally.best_left_out, tally.at_best = tally.cost, tally.left_out, True
 
 
 @inlined
 def _keep(state: State, added: float, left_out: int) -> None:
-    tally = state.tally[0]
+    tally, trial, kept = state.tally[0], state.trial, state.kept
     tally.cost += added
     tally.left_out += left_out
     if (tally.left_out, tally.cost) <= (tally.best_left_out, tally.best_cost):
@@ -56,17 +58,27 @@ def _keep(state: State, added: float, left_out: int) -> None:
     else:
         _save_best(state)  # only on leaving it, as most bests are soon bettered
     for truck in state.touched[: tally.touched]:
-        tally.used += int(state.trial.trucks[truck].length > 0) - int(
-            state.kept.trucks[truck].length > 0
-        )
-    settle(state, state.trial, state.kept)
+        tally.used += int(trial.trucks[truck].length > 0) - int(kept.trucks[truck].length > 0)
+        _note_unsaved(state, truck)
+    for order in state.pool[: tally.pooled]:
+        tally.absent += int(trial.stops[order].truck == NONE) - int(kept.stops[order].truck == NONE)
+    settle(state, trial, kept)
+
+
+@inlined
+def _note_unsaved(state: State, truck: int) -> None:
+    if not state.is_unsaved[truck]:
+        state.is_unsaved[truck] = True
+        state.unsaved[state.tally[0].unsaved] = truck
+        state.tally[0].unsaved += 1
 
 
 @inlined
 def _save_best(state: State) -> None:
-    if state.tally[0].at_best:
-        state.tally[0].at_best = False
-        for order in range(len(state.pool)):
-            state.best.stops[order].truck = NONE
-        for truck in range(len(state.kept.trucks)):
+    """In `state.best`, only the links tell which orders are in a truck."""
+    tally = state.tally[0]
+    if tally.at_best:
+        for truck in state.unsaved[: tally.unsaved]:
             copy_route(state.kept, state.best, truck)
+            state.is_unsaved[truck] = False
+        tally.at_best, tally.unsaved = False, 0

@@ -1,45 +1,44 @@
-"""From a schedule to linked routes, and back with the best times."""
+"""From a schedule to linked routes, and back."""
 
 import numpy as np
 
+from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.schedule import Schedule
-from tara.coordinator.search.inputs import Inputs
-from tara.coordinator.search.routes import Routes, empty_routes, link
-from tara.coordinator.search.soft import lay_out
-from tara.coordinator.search.timing import Workspace, time_day
-from tara.protocol.arrays import Ints
+from tara.coordinator.search.routes import Routes
 
 
-def to_routes(problem: Problem, schedule: Schedule, places: Ints) -> Routes:
+def with_schedule(empty: Routes, problem: Problem, schedule: Schedule) -> Routes:
     """Only the links are set; a search fills in the sums."""
-    routes = empty_routes(problem, places)
-    for order in schedule.visits().tolist():
-        link(routes.stops, order, routes.stops.before[routes.trucks.last[schedule.truck[order]]])
-    routes.stops.reload[: len(problem)] = schedule.new_trip & (not problem.scenario.benchmark)
+    routes = empty.copy()
+    stops, visits = routes.stops, schedule.visits()
+    trucks = schedule.truck[visits]
+    first, last = np.diff(trucks, prepend=-1) != 0, np.diff(trucks, append=-1) != 0
+    before = np.where(first, routes.trucks.first[trucks], np.roll(visits, 1))
+    after = np.where(last, routes.trucks.last[trucks], np.roll(visits, -1))
+    stops.before[visits], stops.after[before] = before, visits
+    stops.after[visits], stops.before[after] = after, visits
+    stops.truck[visits] = trucks
+    stops.reload[visits] = schedule.new_trip[visits] & (
+        not (problem.plain and problem.hard_windows)
+    )
     return routes
 
 
-def time_routes(routes: Routes, inputs: Inputs, work: Workspace) -> None:
-    """A kernel: sets each stop's `done` to its completion in the best timing of its day."""
-    if inputs.terms.hard:  # there it is that already
-        return
-    for truck in routes.trucks:
-        size = lay_out(routes.stops, truck, inputs.legs.hours, inputs.terms, work.line)
-        time_day(work.line, work.kinks, work.branches, size, inputs.terms)
-        for entry in work.line[:size]:
-            routes.stops[entry.stop].done = entry.soonest + entry.wait
-
-
 def to_schedule(problem: Problem, routes: Routes) -> Schedule:
-    """Of days that `time_routes` has timed."""
+    """Of routes that have been timed."""
     count, stops = len(problem), routes.stops
-    after, truck = stops.after.tolist(), stops.truck[:count].copy()
-    sequence = np.flatnonzero(truck < 0).tolist()
+    after, visits = stops.after.tolist(), []
     for stop in routes.trucks.first.tolist():
         while (stop := after[stop]) < count:
-            sequence.append(stop)
-    new_trip = stops.reload[:count] | (stops.before[:count] >= count)
+            visits.append(stop)
+    truck = np.full(count, NONE)
+    truck[visits] = stops.truck[visits]
     completion = stops.done[:count].copy()
-    start = completion - problem.orders.unloading
-    return Schedule(np.array(sequence), truck, new_trip, start, completion)
+    return Schedule(
+        sequence=np.append(np.flatnonzero(truck == NONE), visits).astype(np.int64),
+        truck=truck,
+        new_trip=stops.reload[:count] | (stops.before[:count] >= count),
+        start=completion - problem.orders.unloading,
+        completion=completion,
+    )

@@ -15,21 +15,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.model.jit import compiled
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.schedule import from_plan, to_plan
-from tara.coordinator.search.anneal import anneal
-from tara.coordinator.search.convert import time_routes, to_routes, to_schedule
-from tara.coordinator.search.inputs import Inputs, build_inputs
-from tara.coordinator.search.rng import new_rng
-from tara.coordinator.search.state import State, new_state
-from tara.protocol.arrays import Ints
+from tara.coordinator.model.roads import NEVER, distances_between
+from tara.coordinator.model.schedule import Schedule, from_plan, to_plan
+from tara.coordinator.model.standing import better_of
+from tara.coordinator.search.engine import Engine
+from tara.coordinator.search.inputs import MANY_ORDERS, distances_from_depot
+from tara.coordinator.search.state import State, follow
 
 SearchProgress = Callable[[float, float], None]
 """Called now and then with the share of the budget that is spent, and the best cost so far."""
 
 HOT, COLD = 5.0, 0.08  # temperatures, in costs of a short leg
+WARM = 0.5  # where a search begins that must not melt its plan: there is no time to remake it
 STAGES = 40
 SHARE_FROM = 0.5
 REPEATABLE_WORKERS = 4  # fixed, so that an iteration budget gives one plan on every machine
@@ -57,16 +56,13 @@ def search(
     if not len(problem):
         return Found(start, 0.0, 0, count)
     began = perf_counter()
-    inputs, places = build_inputs(problem)
-    routes = to_routes(problem, from_plan(problem, start), places)
-    states = [new_state(routes, inputs, new_rng(settings.seed, k)) for k in range(count)]
-    prepared = perf_counter()
-    step = compiled(anneal, "the plan search", {}, states[0], inputs, 0, 1.0, 1.0)
-    set_times = compiled(time_routes, "the timing of plans", {}, routes, inputs, states[0].work)
+    engine = Engine(problem)
+    states = _first_states(engine, from_plan(problem, start), count)
     # Loading from the cache comes out of the budget, if that leaves half of it. Compiling does not.
-    began += max(0.0, perf_counter() - prepared - min(LOADING_SECONDS, settings.improve / 2))
-    scale = _usual_cost(problem, inputs, places)
-    workers = [_Worker(state, inputs, step, scale, stop) for state in states]
+    began += max(0.0, engine.loading_seconds - min(LOADING_SECONDS, settings.improve / 2))
+    scale = _usual_cost(engine)
+    hot = WARM if len(problem) > MANY_ORDERS or engine.inputs.terms.move else HOT
+    workers = [_Worker(engine, state, scale, hot, stop) for state in states]
     searching, seconds = perf_counter(), settings.improve - (perf_counter() - began)
     with ThreadPoolExecutor(count) as threads:
         for stage in range(STAGES):
@@ -87,38 +83,57 @@ def search(
             if span[1] >= SHARE_FROM:
                 ranked = sorted(workers, key=_Worker.score)
                 for better, worse in zip(ranked[: count // 2], ranked[::-1], strict=False):
-                    worse.follow(better)
-    set_times(best.state.best, inputs, best.state.work)
-    found = to_plan(problem, to_schedule(problem, best.state.best))
-    found = min(start, found, key=lambda plan: (len(plan.unserved), plan.total_cost))
+                    follow(worse.state, better.state)
+    found = better_of(problem, start, to_plan(problem, engine.best_schedule(best.state)))
     return Found(found, perf_counter() - began, sum(w.iterations for w in workers), count)
 
 
-def _usual_cost(problem: Problem, inputs: Inputs, places: Ints) -> float:
+def _first_states(engine: Engine, schedule: Schedule, count: int) -> list[State]:
+    problem = engine.problem
+    fill = not (problem.plain and problem.hard_windows)  # there, annealing is left to do it
+    states = [engine.start(schedule, worker, fill=fill) for worker in range(count)]
+    if len(problem) > MANY_ORDERS:  # undoing a poor start would take all the time there is
+        fresh = engine.start(Schedule.allocate(len(problem)), fill=True)
+        if _score(fresh) < _score(states[0]):
+            for state in states[1:]:
+                follow(state, fresh)
+            states[0] = fresh
+    return states
+
+
+def _score(state: State) -> tuple[int, float]:
+    return state.tally[0].left_out, state.tally[0].cost
+
+
+def _usual_cost(engine: Engine) -> float:
     """The cost of a short leg, which sets the scale of the temperature."""
-    near = places[inputs.neighbours[0, :, 1:11]]
-    legs = np.append(
-        inputs.legs.distance[places[:, None], near], 0.1 * inputs.legs.distance[0].mean()
+    problem, inputs, places = engine.problem, engine.inputs, engine.places
+    roads, near = inputs.legs.roads, places[inputs.neighbours[0, :, 1:11]]
+    from_depot = (
+        roads.distances[0]
+        if inputs.legs.hours_into.size
+        else distances_from_depot(problem, roads, places)
     )
-    driving = float(legs[legs > 0].mean() * problem.fleet.distance_cost.mean()) if legs.any() else 0
-    return driving or 0.1 * max(inputs.terms.early, inputs.terms.late) or 1.0
+    legs = np.append(distances_between(roads, places[:, None], near), 0.1 * from_depot.mean())
+    legs = legs[(legs > 0) & (legs < NEVER)]
+    rate = (problem.fleet.distance_cost + problem.fleet.hour_cost / roads.speed).mean()
+    driving = float(legs.mean() * rate) if len(legs) else 0
+    penalty = problem.scenario.penalty
+    return driving or 0.1 * max(penalty.early, penalty.late) or 1.0
 
 
 @dataclass
 class _Worker:
+    engine: Engine
     state: State
-    inputs: Inputs
-    step: Callable[[State, Inputs, int, float, float], None]
     scale: float
+    hot: float
     stop: Event
     iterations: int = 0
     per_slice: int = 1
 
-    def __post_init__(self) -> None:
-        self.step(self.state, self.inputs, 0, 1.0, 1.0)
-
     def score(self) -> tuple[int, float]:
-        return self.state.tally[0].left_out, self.state.tally[0].cost
+        return _score(self.state)
 
     def best_score(self) -> tuple[int, float]:
         return self.state.tally[0].best_left_out, self.state.tally[0].best_cost
@@ -139,13 +154,7 @@ class _Worker:
             spent = [since + (until - since) * k / iterations for k in (done, done + count)]
             self._run(count, *spent)
 
-    def follow(self, leader: "_Worker") -> None:
-        for routes in (self.state.trial, self.state.kept):
-            routes.stops[:], routes.trucks[:] = leader.state.kept
-        for name in ("cost", "left_out", "used"):
-            self.state.tally[name] = leader.state.tally[name]
-
     def _run(self, iterations: int, since: float, until: float) -> None:
-        hot, cold = (self.scale * HOT * (COLD / HOT) ** spent for spent in (since, until))
-        self.step(self.state, self.inputs, iterations, hot, cold)
+        hot, cold = (self.scale * self.hot * (COLD / self.hot) ** spent for spent in (since, until))
+        self.engine.anneal(self.state, iterations, hot, cold)
         self.iterations += iterations

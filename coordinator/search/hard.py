@@ -1,28 +1,26 @@
-"""Routes under benchmark rules: one trip and hard windows. An insertion is judged in O(1)."""
+"""The routes of a plain problem with hard windows and one trip. An insertion is judged in O(1)."""
 
 import math
 
 from tara.coordinator.model.jit import inlined, kernel
-from tara.coordinator.search.inputs import Legs, Record, Records, Terms
+from tara.coordinator.model.roads import Roads
+from tara.coordinator.search.legs import Legs, leg, leg_into
 from tara.coordinator.search.rng import BLINK, Rng, uniform
-from tara.coordinator.search.routes import holds
-from tara.protocol.arrays import Floats
+from tara.coordinator.search.routes import Record, Records, holds
 from tara.protocol.window import EDGE
 
 
 @kernel
-def refresh_hard(
-    stops: Records, truck: Record, hours: Floats, distance: Floats, terms: Terms
-) -> None:
+def refresh_hard(stops: Records, truck: Record, roads: Roads, loaded: float) -> None:
     """Brings the day's sums up to date. It costs infinity if it breaks a rule."""
     previous = stops[truck.first]
-    time = previous.done = terms.opens + terms.loading
+    time = previous.done = loaded
     size, slots, load, driven, on_time = 0, 0, 0.0, 0.0, True
     while previous.after != truck.last:
         stop = stops[previous.after]
         stop.truck = previous.truck
-        stop.leg = distance[previous.place, stop.place]
-        time = max(time + hours[previous.place, stop.place] + stop.unloading, stop.earliest)
+        stop.drive, stop.leg = leg(roads, previous.place, stop.place)
+        time = max(time + stop.drive + stop.unloading, stop.earliest)
         stop.done = time
         on_time &= time <= stop.latest + EDGE
         size += 1
@@ -31,16 +29,16 @@ def refresh_hard(
         driven += stop.leg
         previous = stop
     following = stops[truck.last]
-    following.leg = distance[previous.place, 0] if size else 0.0
-    on_time &= time + hours[previous.place, 0] <= terms.closes + EDGE
+    following.drive, following.leg = leg(roads, previous.place, truck.depot) if size else (0.0, 0.0)
+    on_time &= time + following.drive <= truck.ends + EDGE
     truck.length, truck.slots, truck.load = size, slots, load
     truck.cost = truck.fixed_cost + truck.distance_cost * (driven + following.leg) if size else 0.0
     if size and not (on_time and holds(truck, load, slots)):
         truck.cost = math.inf
-    time = following.due = terms.closes
+    time = following.due = truck.ends
     while following.before != truck.first:
         stop = stops[following.before]
-        time = min(time - hours[stop.place, following.place], stop.latest) - stop.unloading
+        time = min(time - following.drive, stop.latest) - stop.unloading
         stop.due = time
         following = stop
 
@@ -61,12 +59,13 @@ def scan_hard(
             return
         after = stops[before.after]
         if new.earliest <= after.due + EDGE:
-            detour = legs.distance_into[here, before.place] + legs.distance[here, after.place]
-            cost = fixed + truck.distance_cost * (detour - after.leg)
+            lead, way_there = leg_into(legs, here, before.place)
+            lag, way_on = leg(legs.roads, here, after.place)
+            cost = fixed + truck.distance_cost * (way_there + way_on - after.leg)
             if cost < best.cost:
-                start = before.done + legs.hours_into[here, before.place]
+                start = before.done + lead
                 done = max(start + new.unloading, new.earliest)
-                in_time = done + legs.hours[here, after.place] <= after.due + EDGE
+                in_time = done + lag <= after.due + EDGE
                 if start <= last_start and in_time and uniform(rng) >= BLINK:
                     best.cost, best.before = cost, at
         at = before.after

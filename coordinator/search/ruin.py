@@ -4,10 +4,12 @@ The method is Christiaens and Vanden Berghe's (Transportation Science 54(2), 202
 ends of two days is added, as reinsertion alone seldom moves half a day to another truck.
 """
 
+from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.jit import inlined
+from tara.coordinator.model.problem import ALL_RULES
 from tara.coordinator.search.inputs import Inputs
 from tara.coordinator.search.rng import below, uniform
-from tara.coordinator.search.routes import NONE, join, unlink
+from tara.coordinator.search.routes import join, unlink
 from tara.coordinator.search.state import State, add_to_pool, find_spares, refresh
 
 MEAN_REMOVED = 10
@@ -17,6 +19,8 @@ LONGER_RUN = 0.9  # chance that this run grows by another stop
 BY_PLACE_AND_TIME = 0.5
 TRADE_ENDS = 0.2
 TRADE_WITH_SPARE = 0.05
+MERGE_TRIPS = 0.5
+MERGE_TRIPS_UNDER_ALL_RULES = 0.2  # where a merged trip often breaks a rule
 MOST_RETRIED = 10  # of the orders that are in no truck
 
 
@@ -25,16 +29,20 @@ def ruin(state: State, inputs: Inputs) -> None:
     rng, stops, tally = state.rng, state.trial.stops, state.tally[0]
     orders = len(state.pool)
     if tally.left_out:
-        _retry_left_out(state)
-    longest = max(1.0, min(LONGEST_STRING, (orders - tally.left_out) / max(1, tally.used)))
+        _retry_left_out(state, inputs)
+    longest = max(1.0, min(LONGEST_STRING, (orders - tally.absent) / max(1, tally.used)))
     strings = int(1 + uniform(rng) * (4 * MEAN_REMOVED / (1 + longest) - 1))
     seed = below(rng, orders)
     if tally.pooled and uniform(rng) < 0.5:
         seed = state.pool[0]  # make room where it is wanted
     cut = other_cut = NONE
+    retried = 0
     for order in inputs.neighbours[int(uniform(rng) < BY_PLACE_AND_TIME), seed]:
         truck = stops[order].truck
-        if truck != NONE and not state.is_touched[truck]:
+        if inputs.terms.skips and retried < MOST_RETRIED and _is_skipped(state, inputs, order):
+            add_to_pool(state, order)
+            retried += 1
+        elif truck != NONE and not state.is_touched[truck]:
             gap = _remove_string(state, order, longest)
             refresh(state, inputs, truck)
             if cut == NONE:
@@ -56,12 +64,19 @@ def ruin(state: State, inputs: Inputs) -> None:
 
 
 @inlined
-def _retry_left_out(state: State) -> None:
+def _is_skipped(state: State, inputs: Inputs, order: int) -> bool:
+    skipped: bool = state.kept.stops[order].truck == NONE and not inputs.claims[order]
+    return skipped
+
+
+@inlined
+def _retry_left_out(state: State, inputs: Inputs) -> None:
     orders = len(state.pool)
     start = below(state.rng, orders)
     for step in range(orders):
-        if state.trial.stops[(start + step) % orders].truck == NONE:
-            add_to_pool(state, (start + step) % orders)
+        order = (start + step) % orders
+        if state.trial.stops[order].truck == NONE and inputs.claims[order]:
+            add_to_pool(state, order)
             if state.tally[0].pooled >= min(MOST_RETRIED, state.tally[0].left_out):
                 return
 
@@ -87,7 +102,7 @@ def _remove_string(state: State, order: int, longest: float) -> int:
         else:
             last = stops[last].after
     spared_from = 1 + below(rng, length - 1) if spared else length
-    merge, stop = uniform(rng) < 0.5, first
+    merge, stop = uniform(rng) < (MERGE_TRIPS_UNDER_ALL_RULES if ALL_RULES else MERGE_TRIPS), first
     for position in range(length + spared):
         following = stops[stop].after
         if not spared_from <= position < spared_from + spared:

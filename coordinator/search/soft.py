@@ -1,35 +1,36 @@
-"""Routes under the paper's rules: reloads, and windows that may be missed at a price."""
+"""The routes of a plain problem under the paper's rules: reloads, and soft windows."""
 
 import math
 
 from tara.coordinator.model.jit import inlined, kernel
-from tara.coordinator.search.inputs import Record, Records, Terms
-from tara.coordinator.search.routes import FAR, holds
+from tara.coordinator.model.roads import Roads
+from tara.coordinator.search.inputs import Terms
+from tara.coordinator.search.legs import leg
+from tara.coordinator.search.routes import FAR, Record, Records, holds
 from tara.coordinator.search.timing import Workspace, add_window, best_wait, time_day
-from tara.protocol.arrays import Floats
 
 
 @kernel
 def refresh_soft(
-    stops: Records, truck: Record, hours: Floats, distance: Floats, terms: Terms, work: Workspace
+    stops: Records, truck: Record, roads: Roads, terms: Terms, work: Workspace
 ) -> None:
     """Brings the day's sums up to date, with a reload wherever a trip would be too full."""
-    driven = _split_into_trips(stops, truck, distance)
-    size = truck.length = lay_out(stops, truck, hours, terms, work.line)
+    driven = _split_into_trips(stops, truck, roads)
+    size = truck.length = lay_out(stops, truck, roads, terms, work.line)
     window_cost = _sum_up_heads(stops, truck, terms, work, size)
     _sum_up_tails(stops, truck, terms, work, size)
-    if truck.finish > terms.closes:  # only then can a reload fall in the night
-        window_cost = time_day(work.line, work.kinks, work.branches, size, terms)
-    truck.window_cost = window_cost
+    if truck.done > terms.depot.closes:  # only then can a reload fall in the night
+        window_cost = time_day(work, size, FAR, terms)
+    truck.time_cost = window_cost
     truck.cost = truck.fixed_cost + truck.distance_cost * driven + window_cost if size else 0.0
     if driven == math.inf:
         truck.cost = math.inf
 
 
 @inlined
-def _split_into_trips(stops: Records, truck: Record, distance: Floats) -> float:
+def _split_into_trips(stops: Records, truck: Record, roads: Roads) -> float:
     """Gives the distance driven; infinite if an order is too large for the truck."""
-    previous = stops[truck.first]
+    previous, depot = stops[truck.first], truck.depot
     driven, load, slots = 0.0, 0.0, 0
     while previous.after != truck.last:
         stop = stops[previous.after]
@@ -38,30 +39,31 @@ def _split_into_trips(stops: Records, truck: Record, distance: Floats) -> float:
         stop.reload = slots > 0 and (stop.reload or too_full)
         if stop.reload:
             load, slots = 0.0, 0
-            stop.leg = distance[previous.place, 0] + distance[0, stop.place]
+            stop.leg = leg(roads, previous.place, depot)[1] + leg(roads, depot, stop.place)[1]
         else:
-            stop.leg = distance[previous.place, stop.place]
+            stop.leg = leg(roads, previous.place, stop.place)[1]
         load = stop.head_load = load + stop.pallets
         slots = stop.head_slots = slots + stop.slots
         driven += stop.leg if holds(truck, load, slots) else math.inf
         previous = stop
-    way_back: float = distance[previous.place, 0] if slots else 0.0
+    way_back: float = leg(roads, previous.place, depot)[1] if slots else 0.0
     stops[truck.last].leg = way_back
     return driven + way_back
 
 
 @inlined
-def lay_out(stops: Records, truck: Record, hours: Floats, terms: Terms, line: Records) -> int:
+def lay_out(stops: Records, truck: Record, roads: Roads, terms: Terms, line: Records) -> int:
     """Writes the day into `line` as `time_day` wants it, and gives its length."""
-    previous, time, size = stops[truck.first], terms.opens + terms.loading, 0
+    depot, loading = truck.depot, terms.depot.loading
+    previous, time, size = stops[truck.first], terms.depot.opens + loading, 0
     while previous.after != truck.last:
         stop, entry = stops[previous.after], line[size]
         if stop.reload:
-            entry.back = time + hours[previous.place, 0]
-            time = entry.back + terms.loading + hours[0, stop.place] + stop.unloading
+            entry.back = time + leg(roads, previous.place, depot)[0]
+            time = entry.back + loading + leg(roads, depot, stop.place)[0] + stop.unloading
         else:
             entry.back = -1.0
-            time += hours[previous.place, stop.place] + stop.unloading
+            time += leg(roads, previous.place, stop.place)[0] + stop.unloading
         entry.stop, entry.soonest = previous.after, time
         entry.low, entry.high = stop.earliest - time, stop.latest - time
         previous = stop
@@ -73,7 +75,7 @@ def lay_out(stops: Records, truck: Record, hours: Floats, terms: Terms, line: Re
 def _sum_up_heads(stops: Records, truck: Record, terms: Terms, work: Workspace, size: int) -> float:
     """Like the tails, these leave nights out. So they are lower bounds, and mostly exact."""
     first = stops[truck.first]
-    first.soonest = first.done = truck.finish = terms.opens + terms.loading
+    first.soonest = first.done = truck.done = terms.depot.opens + terms.depot.loading
     first.head_slope = FAR
     stops[truck.last].soonest = first.soonest
     count, cost = 0, 0.0
@@ -85,7 +87,7 @@ def _sum_up_heads(stops: Records, truck: Record, terms: Terms, work: Workspace, 
         cost += rise
         wait, stop.head_slope = best_wait(work.kinks, count, 0.0)
         stop.soonest = stops[truck.last].soonest = entry.soonest
-        stop.done = truck.finish = entry.soonest + wait
+        stop.done = truck.done = entry.soonest + wait
         stop.head_cost = cost
     return cost
 

@@ -7,12 +7,14 @@ the way goes on a shortlist, of which only the promising are timed in full.
 """
 
 from tara.coordinator.model.jit import inlined, kernel
-from tara.coordinator.search.inputs import Legs, Record, Records, Terms
+from tara.coordinator.model.roads import Roads
+from tara.coordinator.search.inputs import Terms
+from tara.coordinator.search.legs import Legs, leg, leg_into
+from tara.coordinator.search.places import add_to_shortlist, insert
 from tara.coordinator.search.rng import BLINK, Rng, uniform
-from tara.coordinator.search.routes import Routes, holds, link, unlink
+from tara.coordinator.search.routes import FAR, Record, Records, Routes, holds, unlink
 from tara.coordinator.search.soft import lay_out
 from tara.coordinator.search.timing import Workspace, time_day
-from tara.protocol.arrays import Floats
 
 
 @inlined
@@ -27,8 +29,10 @@ def scan_soft(
     shortlist: Records,
 ) -> None:
     """Offers every way into this day to `best` if its price is exact, else to `shortlist`."""
-    here, at = new.place, truck.first
-    base = (0.0 if truck.length else truck.fixed_cost) - truck.window_cost
+    here, at, roads, loading = new.place, truck.first, legs.roads, terms.depot.loading
+    hours_out, way_out = leg(roads, truck.depot, here)
+    hours_back, way_back = leg(roads, here, truck.depot)
+    base = (0.0 if truck.length else truck.fixed_cost) - truck.time_cost
     while at != truck.last:
         before = stops[at]
         after = stops[before.after]
@@ -43,27 +47,25 @@ def scan_soft(
                 continue
             load, slots = new.pallets, new.slots
             if reload:
-                detour = legs.distance_into[0, before.place] + legs.distance[0, here]
-                lead = legs.hours_into[0, before.place] + terms.loading + legs.hours[0, here]
+                lead, detour = leg_into(legs, truck.depot, before.place)
+                lead, detour = lead + loading + hours_out, detour + way_out
             else:
-                detour = legs.distance_into[here, before.place]
-                lead = legs.hours_into[here, before.place]
+                lead, detour = leg_into(legs, here, before.place)
                 load, slots = load + before.head_load, slots + before.head_slots
             if reload_after:
-                detour += legs.distance[here, 0] + legs.distance[0, after.place]
-                lag = legs.hours[here, 0] + terms.loading + legs.hours[0, after.place]
+                lag, way_on = leg(roads, truck.depot, after.place)
+                lag, way_on = hours_back + loading + lag, way_back + way_on
             else:
-                detour += legs.distance[here, after.place]
-                lag = legs.hours[here, after.place]
+                lag, way_on = leg(roads, here, after.place)
                 load, slots = load + after.tail_load, slots + after.tail_slots
-            driving = base + truck.distance_cost * (detour - after.leg)
+            driving = base + truck.distance_cost * (detour + way_on - after.leg)
             cost = driving + before.head_cost + after.tail_cost
             if cost >= best.cost or not holds(truck, load, slots):
                 continue
             lead += new.unloading
             done = max(before.done + lead, new.earliest)
             rest = stops[truck.last].soonest - after.soonest + after.unloading
-            by_day = max(truck.finish, done + lag + rest) <= terms.closes
+            by_day = max(truck.done, done + lag + rest) <= terms.depot.closes
             exact = done <= min(new.latest, after.due - lag)
             if not exact:
                 cost += _least_strain(before, new, after, lead, lag, terms)
@@ -72,7 +74,7 @@ def scan_soft(
             if exact and by_day:
                 best.cost, best.before, best.way = cost, at, way
             elif cost < shortlist[-1].cost:
-                _shortlist(shortlist, cost, driving, at, way)
+                add_to_shortlist(shortlist, cost, driving, at, way)
         at = before.after
 
 
@@ -93,50 +95,14 @@ def _least_strain(
     return least
 
 
-@inlined
-def _shortlist(shortlist: Records, bound: float, driving: float, before: int, way: int) -> None:
-    slot = len(shortlist) - 1
-    while slot and shortlist[slot - 1].cost > bound:
-        shortlist[slot] = shortlist[slot - 1]
-        slot -= 1
-    entry = shortlist[slot]
-    entry.cost, entry.driving, entry.before, entry.way = bound, driving, before, way
-
-
-@inlined
-def settle_shortlist(
-    routes: Routes,
-    order: int,
-    hours: Floats,
-    terms: Terms,
-    work: Workspace,
-    best: Record,
-    shortlist: Records,
-) -> None:
-    """Times the shortlisted ways in full, best bound first, until none can win."""
-    for entry in shortlist:
-        if entry.cost >= best.cost:
-            return
-        cost = entry.driving + _window_cost_with(routes, order, entry, hours, terms, work)
-        if cost < best.cost:
-            best.cost, best.before, best.way = cost, entry.before, entry.way
-
-
-@inlined
-def insert(stops: Records, order: int, place: Record) -> None:
-    link(stops, order, place.before)
-    stops[order].reload = place.way & 1 > 0
-    stops[stops[order].after].reload = place.way & 2 > 0
-
-
 @kernel
-def _window_cost_with(
-    routes: Routes, order: int, place: Record, hours: Floats, terms: Terms, work: Workspace
+def window_cost_with(
+    routes: Routes, order: int, place: Record, roads: Roads, terms: Terms, work: Workspace
 ) -> float:
     after = routes.stops[routes.stops[place.before].after]
     reloaded = after.reload
     insert(routes.stops, order, place)
-    size = lay_out(routes.stops, routes.trucks[after.truck], hours, terms, work.line)
+    size = lay_out(routes.stops, routes.trucks[after.truck], roads, terms, work.line)
     unlink(routes.stops, order)
     after.reload = reloaded
-    return time_day(work.line, work.kinks, work.branches, size, terms)
+    return time_day(work, size, FAR, terms)

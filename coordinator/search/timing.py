@@ -5,20 +5,25 @@ Take the day as if the truck never waited, and let `wait` be all its waiting up 
 stops so far, as a function of the waiting allowed, is convex, falling and piecewise linear. It is
 kept as a sorted list of kinks, and updated stop by stop.
 
-Nights break convexity: a reload belongs either before closing or after the next opening. Where
-the convex answer would load at night, both cases are tried, by branch and bound.
+Hard rules are floors and ceilings on `wait`. A wage is two more entries, around the stops: the
+first is rewarded for waiting, and the last pays for it.
+
+Nights and waves break convexity: a loading belongs either before such a gap or after it. Where the
+convex answer would load in the gap, both cases are tried, by branch and bound.
 """
 
 import math
 from typing import NamedTuple
 
-from tara.coordinator.model.depot_hours import next_opening
+from tara.coordinator.model.depot_hours import last_loading, next_loading
 from tara.coordinator.model.jit import inlined, kernel
-from tara.coordinator.search.inputs import Records, Terms
-from tara.coordinator.search.routes import FAR, records
+from tara.coordinator.model.problem import ALL_RULES
+from tara.coordinator.search.inputs import Terms
+from tara.coordinator.search.routes import FAR, Record, Records, records
 from tara.protocol.window import EDGE
 
-MOST_BRANCHES = 200  # reached only by a truck that is out for many nights
+MOST_BRANCHES = 200  # reached only by a truck with many loadings that could each go either way
+SLACK = 1e-7  # more than the rounding by which two sums of one day can differ
 
 
 class Workspace(NamedTuple):
@@ -29,18 +34,33 @@ class Workspace(NamedTuple):
     branches: Records
 
 
-def new_workspace(orders: int) -> Workspace:
-    line = records(
-        orders,
-        stop="i8",
-        soonest="f8",  # the completion without waiting
-        low="f8", high="f8",  # the window, in terms of waiting
-        back="f8",  # when it is back to reload before this stop, without waiting; else negative
-        floor="f8", ceiling="f8",  # limits on waiting, from the depot's hours
-        trial="f8", wait="f8",
-    )  # fmt: skip
-    branches = records(MOST_BRANCHES + 1, at="i8", floor="f8", ceiling="f8", opening="f8")
-    return Workspace(line, records(2 * orders + 2, at="f8", weight="f8"), branches)
+_ENTRY = {
+    "stop": "i8",
+    "soonest": "f8",  # the completion without waiting
+    "low": "f8",  # the window, in terms of waiting
+    "high": "f8",
+    "back": "f8",  # when it is back to load before this stop, without waiting; else negative
+    "floor": "f8",  # limits on waiting, in the case being tried
+    "ceiling": "f8",
+    "trial": "f8",
+    "wait": "f8",
+}
+_GENERAL_ENTRY = {
+    "early": "f8",  # the costs of an hour outside the window
+    "late": "f8",
+    "told": "f8",  # the waiting at which it completes as told
+    "move": "f8",  # the cost of an hour from that
+    "least": "f8",  # hard limits on waiting
+    "most": "f8",
+}
+
+
+def new_workspace(orders: int, *, plain: bool) -> Workspace:
+    return Workspace(
+        line=records(orders + 2, **_ENTRY, **({} if plain else _GENERAL_ENTRY)),
+        kinks=records(5 * (orders + 2), at="f8", weight="f8"),
+        branches=records(MOST_BRANCHES + 1, at="i8", floor="f8", ceiling="f8", opening="f8"),
+    )
 
 
 @inlined
@@ -90,22 +110,32 @@ def best_wait(kinks: Records, count: int, floor: float) -> tuple[float, float]:
 
 
 @kernel
-def time_day(line: Records, kinks: Records, branches: Records, stops: int, terms: Terms) -> float:
-    """Sets `wait` along the line, and gives the window cost."""
+def time_day(work: Workspace, stops: int, most_waiting: float, terms: Terms) -> float:
+    """Sets `wait` along the line, and gives its cost: infinite if no timing keeps the hard rules.
+
+    `most_waiting` bounds the waiting from the first entry to the last.
+    """
+    line, kinks, branches = work
     floor = 0.0
     for entry in line[:stops]:
         if entry.back >= 0.0:
             floor = _wait_to_load(entry.back, floor, terms)
-        entry.floor, entry.ceiling = floor, FAR
+        entry.ceiling = FAR
+        if ALL_RULES:
+            floor, entry.ceiling = max(floor, entry.least), entry.most
+        entry.floor = floor
     best, depth, tried = math.inf, 0, 0
     while True:
         tried += 1
-        if _time_within_limits(line, kinks, stops, terms) < best:
-            cost, at_night = _keep_hours(line, stops, terms, False)
+        bound = _time_within_limits(line, kinks, stops, terms)
+        if ALL_RULES and bound < best and line[stops - 1].trial - line[0].trial > most_waiting:
+            bound = _shorten(line, stops, most_waiting, terms)
+        if bound < best:
+            cost, in_gap = _keep_hours(line, stops, most_waiting, terms, False)
             if cost < best:
-                best, _ = _keep_hours(line, stops, terms, True)
-            if at_night and tried < MOST_BRANCHES:
-                _branch_before_closing(line, branches[depth], at_night, terms)
+                best, _ = _keep_hours(line, stops, most_waiting, terms, True)
+            if in_gap and tried < MOST_BRANCHES:
+                _branch_before_gap(line, branches[depth], in_gap, terms)
                 depth += 1
                 continue
         while depth and branches[depth - 1].opening < 0.0:
@@ -113,12 +143,12 @@ def time_day(line: Records, kinks: Records, branches: Records, stops: int, terms
             line[branches[depth].at].floor = branches[depth].floor
         if not depth:
             return best
-        _branch_after_opening(line, branches[depth - 1])
+        _branch_after_gap(line, branches[depth - 1])
 
 
 @inlined
 def _wait_to_load(back: float, waited: float, terms: Terms) -> float:
-    opening = next_opening(terms.opens, terms.closes, back + waited)
+    opening = next_loading(terms.depot, back + waited)
     return opening - back if opening > back + waited else waited
 
 
@@ -128,11 +158,19 @@ def _time_within_limits(line: Records, kinks: Records, stops: int, terms: Terms)
     count, cost, floor = 0, 0.0, 0.0
     for entry in line[:stops]:
         floor = max(floor, entry.floor)
-        if entry.ceiling < floor - EDGE:
+        if entry.ceiling < floor - (SLACK if ALL_RULES else EDGE):
             return math.inf
-        count, rise = add_window(
-            kinks, count, floor, entry.low, entry.high, terms.early, terms.late
-        )
+        if ALL_RULES:
+            count = _add_kink(kinks, count, entry.told, entry.move)
+            count, rise = add_window(
+                kinks, count, floor, entry.low, entry.high, entry.early, entry.late
+            )
+            count, shift = _pull_down(kinks, count, max(entry.told, floor), entry.move)
+            rise += shift + entry.move * max(0.0, floor - entry.told)
+        else:
+            count, rise = add_window(
+                kinks, count, floor, entry.low, entry.high, terms.early, terms.late
+            )
         count, squeeze = _pull_down(kinks, count, max(floor, entry.ceiling), math.inf)
         cost += rise + squeeze
         entry.trial, _ = best_wait(kinks, count, floor)
@@ -141,34 +179,87 @@ def _time_within_limits(line: Records, kinks: Records, stops: int, terms: Terms)
     return cost
 
 
+@kernel
+def _shorten(line: Records, stops: int, most_waiting: float, terms: Terms) -> float:
+    """Fits `trial` into a span of `most_waiting`, and gives its cost.
+
+    For a given span the best times are the unbounded ones, cut off at its ends. The cost is convex
+    in where the span lies, so it is least where an end meets a kink.
+    """
+    lowest, highest = line[0].trial, line[stops - 1].trial - most_waiting
+    for entry in line[:stops]:
+        lowest, highest = max(lowest, entry.floor - most_waiting), min(highest, entry.ceiling)
+    if lowest > highest + SLACK:
+        return math.inf
+    begins, least = lowest, _cost_in_span(line, stops, lowest, most_waiting, terms)
+    for entry in line[:stops]:
+        for kink in (entry.low, entry.high, entry.told, entry.trial):
+            for start in (kink, kink - most_waiting):
+                if lowest < start <= highest:
+                    cost = _cost_in_span(line, stops, start, most_waiting, terms)
+                    if cost < least - EDGE:
+                        begins, least = start, cost
+    cost = _cost_in_span(line, stops, max(lowest, highest), most_waiting, terms)
+    if cost < least - EDGE:
+        begins, least = highest, cost
+    for entry in line[:stops]:
+        entry.trial = min(max(entry.trial, begins), begins + most_waiting)
+    return least
+
+
+@kernel
+def _cost_in_span(line: Records, stops: int, start: float, length: float, terms: Terms) -> float:
+    cost = 0.0
+    for entry in line[:stops]:
+        cost = _plus_cost(cost, entry, min(max(entry.trial, start), start + length), terms)
+    return cost
+
+
 @inlined
-def _keep_hours(line: Records, stops: int, terms: Terms, keep: bool) -> tuple[float, int]:
-    """The trial's cost once reloads wait for the opening, and the first that had to (or 0)."""
-    cost, waited, at_night = 0.0, 0.0, 0
+def _plus_cost(cost: float, entry: Record, wait: float, terms: Terms) -> float:
+    early, late = terms.early, terms.late
+    if ALL_RULES:
+        early, late = entry.early, entry.late
+        cost += entry.move * abs(wait - entry.told)
+    cost += early * max(0.0, entry.low - wait)
+    cost += late * max(0.0, wait - entry.high)
+    return cost
+
+
+@inlined
+def _keep_hours(
+    line: Records, stops: int, most_waiting: float, terms: Terms, keep: bool
+) -> tuple[float, int]:
+    """The trial's cost once loadings wait for the depot, and the first that had to (or 0)."""
+    cost, waited, in_gap = 0.0, 0.0, 0
     for k in range(stops):
         entry = line[k]
         if entry.back >= 0.0:
             waited = _wait_to_load(entry.back, waited, terms)
-            if waited > entry.trial + EDGE and not at_night:
-                at_night = k
+            if waited > entry.trial + EDGE and not in_gap:
+                in_gap = k
         waited = max(waited, entry.trial)
-        cost += terms.early * max(0.0, entry.low - waited)
-        cost += terms.late * max(0.0, waited - entry.high)
+        cost = _plus_cost(cost, entry, waited, terms)
+        if ALL_RULES and waited > min(entry.most, line[0].trial + most_waiting) + 2 * SLACK:
+            cost = math.inf
         if keep:
             entry.wait = waited
-    return cost, at_night
+    return cost, in_gap
 
 
 @inlined
-def _branch_before_closing(line: Records, branch: Records, at: int, terms: Terms) -> None:
-    opening = next_opening(terms.opens, terms.closes, line[at].back + line[at - 1].trial)
-    branch.at, branch.opening = at, opening
+def _branch_before_gap(line: Records, branch: Records, at: int, terms: Terms) -> None:
+    depot, back = terms.depot, line[at].back + line[at - 1].trial
+    branch.at, branch.opening = at, next_loading(depot, back)
     branch.floor, branch.ceiling = line[at].floor, line[at - 1].ceiling
-    line[at - 1].ceiling = opening - 24.0 + terms.closes - terms.opens - line[at].back
+    closing = branch.opening - 24.0 + depot.closes - depot.opens
+    if ALL_RULES and depot.wave:
+        closing = last_loading(depot, back - 2 * SLACK)
+    line[at - 1].ceiling = closing - line[at].back
 
 
 @inlined
-def _branch_after_opening(line: Records, branch: Records) -> None:
+def _branch_after_gap(line: Records, branch: Records) -> None:
     line[branch.at - 1].ceiling = branch.ceiling
     line[branch.at].floor = branch.opening - line[branch.at].back
     branch.opening = -1.0  # both cases have now been taken

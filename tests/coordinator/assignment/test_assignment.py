@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import random_scenario, simple_scenario, stops_of
+from support import random_scenario, simple_scenario, stops_of, with_rules
 
 import tara
 from tara import Order, TruckType
@@ -44,6 +44,18 @@ def test_every_dispatch_plan_keeps_every_rule(seed, benchmark, rule):
     assert_sound(scenario, dispatch(scenario, rule))
 
 
+@settings(max_examples=300)
+@given(SEEDS, st.booleans(), st.sampled_from(RULES))
+def test_the_swarm_and_dispatch_keep_any_mix_of_rules(seed, wait, rule):
+    scenario = with_rules(random_scenario(seed), seed)
+    result = tara.run(scenario, rounds=4, wait=wait, simulate=True)
+    assert_sound(scenario, result.plan)
+    assert_sound(scenario, dispatch(scenario, rule))
+    if not result.plan.unserved:
+        best = result.history.total_cost[result.best_round - 1]
+        assert best == pytest.approx(result.plan.total_cost)
+
+
 def assert_all_ways_agree(scenario, seed, ways):
     problem = Problem(scenario)
     arrival = problem.window_starts() + np.random.default_rng(seed).integers(-2, 3, len(problem))
@@ -62,6 +74,25 @@ def assert_all_ways_agree(scenario, seed, ways):
 def test_compiled_and_indexed_give_the_very_same_round(seed, benchmark):
     scenario = random_scenario(seed, orders=150, trucks=30, places=25, benchmark=benchmark)
     assert_all_ways_agree(scenario, seed, [(False, False), (True, False), (True, True)])
+
+
+@given(SEEDS)
+def test_the_index_is_exact_under_any_mix_of_rules(seed):
+    scenario = with_rules(random_scenario(seed, orders=100, trucks=30, places=25), seed)
+    assert_all_ways_agree(scenario, seed, [(False, False), (True, True)])
+
+
+@given(SEEDS, st.booleans())
+def test_a_round_that_follows_the_last_is_the_same_as_a_fresh_one(seed, rules):
+    scenario = random_scenario(seed, orders=60, trucks=10)
+    problem = Problem(with_rules(scenario, seed) if rules else scenario)
+    resuming = Assigner(problem, wait=True, compile=True, indexed=True)
+    fresh = Assigner(problem, wait=True, compile=False, resumes=False)
+    arrival, rng = problem.window_starts(), np.random.default_rng(seed)
+    for _ in range(5):
+        arrival += (rng.random(len(problem)) < 0.05) * rng.integers(-2, 3, len(problem))
+        assert resuming(arrival) == fresh(arrival)
+        assert resuming.schedule.completion.tolist() == fresh.schedule.completion.tolist()
 
 
 def test_the_index_is_exact_without_a_table():

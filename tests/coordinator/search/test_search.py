@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import random_scenario, simple_scenario, stops_of
+from support import random_scenario, simple_scenario, stops_of, with_rules
 
 import tara
 from tara import Order
+from tara.coordinator.model.depot_hours import DepotHours
+from tara.coordinator.model.jit import switched
 from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.timing import new_workspace, time_day
 from tara.studies.synthetic import synthetic_day
@@ -55,7 +57,7 @@ def test_timing_matches_brute_force(seed):
     rng = random.Random(seed)
     site = tara.Site(4, rng.choice([8, 14, 22]), loading=rng.choice([0, 1]))
     penalty = tara.Penalty(rng.choice([0, 10, 100, 370]), rng.choice([0, 35, 100]))
-    stops, work, time = [], new_workspace(6), site.opens + site.loading
+    stops, work, time = [], new_workspace(6, plain=True), site.opens + site.loading
     for k in range(rng.randint(1, 5)):
         way_back = rng.randint(0, 3) if k and rng.random() < 0.6 else None
         lead, opens = rng.randint(0, 4), rng.randint(4, 16 + 8 * k)
@@ -64,10 +66,9 @@ def test_timing_matches_brute_force(seed):
         entry.back = -1 if way_back is None else time + way_back
         time += lead + (0 if way_back is None else way_back + site.loading)
         entry.low, entry.high = stops[-1][2] - time, stops[-1][3] - time
-    terms = Terms(
-        False, site.opens, site.closes, site.loading, penalty.early, penalty.late, math.inf
-    )
-    assert time_day(*work, len(stops), terms) == pytest.approx(best_timing(stops, site, penalty, 1))
+    terms = Terms(False, DepotHours.of(site), penalty.early, penalty.late, 0, 0, math.inf, False)
+    cost = switched(time_day, {"ALL_RULES": False})(work, len(stops), math.inf, terms)
+    assert cost == pytest.approx(best_timing(stops, site, penalty, 1))
 
 
 def tiny_scenario(seed, benchmark):
@@ -152,15 +153,19 @@ def test_routes_match_brute_force(seed, benchmark):
     assert (math.inf if plan.unserved else plan.total_cost) == pytest.approx(brute_force(scenario))
 
 
-@settings(max_examples=200)
-@given(SEEDS, st.booleans())
-def test_the_search_keeps_every_rule_and_never_loses(seed, benchmark):
+@settings(max_examples=400)
+@given(SEEDS, st.booleans(), st.booleans())
+def test_the_search_keeps_every_rule_and_never_loses(seed, benchmark, rules):
     scenario = random_scenario(seed, benchmark=benchmark)
+    scenario = with_rules(scenario, seed) if rules else scenario
     result = improved(scenario, 300, workers=2)
     found = tara.check(scenario, result.plan)
     assert found.broken == ()
     assert found.total_cost == pytest.approx(result.plan.total_cost, abs=1e-6)
-    before, after = ((len(p.unserved), p.total_cost) for p in (result.swarm_plan, result.plan))
+    before, after = (
+        (sum(scenario.by_name[u.order].skip_cost is None for u in p.unserved), p.total_cost)
+        for p in (result.swarm_plan, result.plan)
+    )
     assert after <= before
 
 
@@ -189,5 +194,5 @@ def test_costs_of_zero_do_not_upset_it():
 
 
 def test_too_many_orders_are_refused_before_the_swarm_runs():
-    with pytest.raises(tara.InputError, match="at most 10,000 orders"):
-        tara.run(synthetic_day(10_001, locations=5), improve=1)
+    with pytest.raises(tara.InputError, match="at most 50,000 orders"):
+        tara.run(synthetic_day(50_001, locations=5), improve=1)

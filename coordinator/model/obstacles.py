@@ -1,0 +1,151 @@
+"""Why an order cannot be served even by a truck of its own.
+
+Every truck meets the rules in one sequence, and the order is told the rule at which the most
+promising truck failed.
+"""
+
+from collections.abc import Iterator
+from enum import IntEnum
+
+import numpy as np
+
+from tara.coordinator.model.columns import NONE, Fleet, Orders
+from tara.coordinator.model.depot_hours import DepotHours, next_loading
+from tara.coordinator.model.roads import NEVER, NOWHERE, Roads, hours_between
+from tara.coordinator.model.scenario import Scenario
+from tara.protocol.arrays import Ints
+from tara.protocol.window import EDGE
+
+_MOST_PAIRS = 1_000_000  # of an order and a truck, judged at once
+
+
+class _Rule(IntEnum):
+    TAGS = 0
+    PALLETS = 1
+    WEIGHT = 2
+    VOLUME = 3
+    TRIPS = 4
+    ROAD = 5
+    WINDOW = 6
+    SHIFT = 7
+    HOURS = 8
+    NONE_BROKEN = 9
+
+
+class Obstacles:
+    def __init__(self, scenario: Scenario, orders: Orders, fleet: Fleet, roads: Roads) -> None:
+        self._scenario, self._orders, self._fleet, self._roads = scenario, orders, fleet, roads
+        self._depot = depot = DepotHours.of(scenario.site)
+        to_depot = np.where(fleet.at_stop, hours_between(roads, fleet.origin, fleet.depot), 0.0)
+        at_depot, truck_rows = np.unique(fleet.starts + to_depot, return_inverse=True)
+        self._loads = np.array([next_loading(depot, time) for time in at_depot.tolist()])[
+            truck_rows
+        ]
+
+    def reasons(self) -> Iterator[tuple[int, str]]:
+        """The row of each order that no truck could serve, with the reason."""
+        only_truck = self._orders.only_truck
+        reached = np.zeros(len(only_truck), np.int64)
+        tied, open_rows = np.flatnonzero(only_truck != NONE), np.flatnonzero(only_truck == NONE)
+        reached[tied] = self._first_broken(tied, only_truck[tied])
+        unlike = self._unlike_trucks()
+        trucks, size = unlike, 1  # the first truck mostly settles it
+        while len(trucks) and len(open_rows):
+            furthest = self._first_broken(open_rows[:, None], trucks[:size]).max(axis=1)
+            reached[open_rows] = np.maximum(reached[open_rows], furthest)
+            open_rows = open_rows[furthest < _Rule.NONE_BROKEN]
+            trucks, size = trucks[size:], 1 + _MOST_PAIRS // (1 + len(open_rows))
+        for row in np.flatnonzero(reached < _Rule.NONE_BROKEN).tolist():
+            trucks = unlike if only_truck[row] == NONE else only_truck[row : row + 1]
+            nearest = trucks[self._first_broken(np.array([row]), trucks) == reached[row]]
+            yield row, self._reason(row, _Rule(reached[row]), nearest)
+
+    def _unlike_trucks(self) -> Ints:
+        table = np.column_stack([column for column in self._fleet if column.ndim == 1])
+        trucks = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
+        return trucks[self._fleet.under_way[trucks].argsort(kind="stable")]
+
+    def _first_broken(self, rows: Ints, trucks: Ints) -> Ints:
+        """Over rows and trucks that broadcast."""
+        orders, fleet, depot = self._orders, self._fleet, self._depot
+        there, aboard, unloading = (
+            orders.location[rows],
+            orders.on_board[rows],
+            orders.unloading[rows],
+        )
+        origin = np.where(aboard, fleet.origin[trucks], fleet.depot[trucks])
+        way_out = hours_between(self._roads, origin, there)
+        way_out += depot.setup * ~(aboard & fleet.at_stop[trucks] & (origin == there))
+        finish = fleet.finish[trucks]
+        way_home = np.where(finish == NOWHERE, 0.0, hours_between(self._roads, there, finish))
+        loaded = np.maximum(self._loads[trucks], orders.ready[rows]) + depot.loading
+        leaves = np.where(aboard, fleet.starts[trucks], loaded)
+        start = np.maximum(leaves + way_out, orders.first_start[rows])
+        broken = [
+            ~fleet.suits[orders.group[rows], fleet.kind[trucks]],
+            orders.pallets[rows] > fleet.capacity[trucks] + EDGE,
+            orders.weight[rows] > fleet.max_weight[trucks] + EDGE,
+            orders.volume[rows] > fleet.max_volume[trucks] + EDGE,
+            ~aboard & (fleet.max_trips[trucks] == 0),
+            way_out + way_home >= NEVER,
+            start > orders.last_start[rows] + EDGE,
+            start > fleet.ends[trucks] - way_home - unloading + EDGE,
+            depot.loading + way_out + unloading + way_home > fleet.max_hours[trucks] + EDGE,
+        ]
+        return np.select(broken, range(len(broken)), _Rule.NONE_BROKEN.value)
+
+    def _reason(self, row: int, rule: _Rule, trucks: Ints) -> str:
+        """`trucks` are those that keep every rule before this one."""
+        scenario, fleet, order = self._scenario, self._fleet, self._scenario.orders[row]
+        which = "truck that may take it" if order.needs or order.truck else "truck"
+        if self._orders.on_board[row]:
+            broken = "its window" if rule is _Rule.WINDOW else "the driver's hours"
+            return f"it rides back on {list(scenario.fleet)[trucks[0]]}, as " + (
+                "no road leads there" if rule is _Rule.ROAD else f"{broken} can no longer be kept"
+            )
+        if rule in (_Rule.WINDOW, _Rule.SHIFT) and not scenario.clock_times:
+            return "even a truck of its own cannot meet its window and be back by closing"
+        ready = f"ready at {_clock(order.ready)}; " if self._orders.ready[row] else ""
+        match rule:
+            case _Rule.TAGS:
+                return self._why_unsuited(row)
+            case _Rule.PALLETS:
+                largest = fleet.capacity[trucks].max()
+                return f"{order.pallets:g} pallets; the largest {which} holds {largest:g}"
+            case _Rule.WEIGHT:
+                most = fleet.max_weight[trucks].max()
+                return f"weight {order.weight:g}; no {which} carries more than {most:g}"
+            case _Rule.VOLUME:
+                most = fleet.max_volume[trucks].max()
+                return f"volume {order.volume:g}; no {which} holds more than {most:g}"
+            case _Rule.TRIPS:
+                return f"every {which} is broken down or has made its last trip"
+            case _Rule.ROAD:
+                return f"no road leads from the depot to {order.location} and back"
+            case _Rule.WINDOW:
+                closes = _clock(scenario.stated_window(order).latest)
+                return f"{ready}no {which} can meet its hard window, which closes at {closes}"
+            case _Rule.SHIFT:
+                return (
+                    f"{ready}no shift reaches it and returns by {_clock(fleet.ends[trucks].max())}"
+                )
+        return f"a trip to it alone takes more than max_hours, {fleet.max_hours[trucks].max():g}"
+
+    def _why_unsuited(self, row: int) -> str:
+        scenario, order = self._scenario, self._scenario.orders[row]
+        kinds = [
+            kind for name, kind in scenario.fleet.items() if order.truck in (None, name, kind.name)
+        ]
+        if not kinds:
+            return f"must go on {order.truck}; the fleet has no such truck"
+        lacking = [tag for tag in order.needs if all(tag not in kind.has for kind in kinds)]
+        tags = lacking or order.needs
+        them = "it" if len(tags) == 1 else "them" if lacking else "them all"
+        owner = f"{order.truck} does not have" if order.truck else "no truck has"
+        return f"needs {' and '.join(tags)}; {owner} {them}"
+
+
+def _clock(hours: float) -> str:
+    days, minutes = divmod(round(hours * 60), 24 * 60)
+    later = " the next day" if days == 1 else f" {days} days on" if days else ""
+    return "24:00" if hours == 24 else f"{minutes // 60:02}:{minutes % 60:02}{later}"

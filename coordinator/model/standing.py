@@ -1,0 +1,53 @@
+"""Which of two plans for one problem is the better."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.plan import Plan
+from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.schedule import from_plan
+from tara.protocol.arrays import Floats, Ints
+
+_NEW, _TOLD, _ON_BOARD = 2, 3, 2000
+
+
+class Standing(NamedTuple):
+    """Lower is better. The cost includes the price of moving orders from what was told."""
+
+    claims_unmet: int
+    cost: float
+
+
+def claims(problem: Problem) -> Ints:
+    """How much it counts to leave out each order: 0 for one that may be skipped."""
+    orders = problem.orders
+    told = orders.told_truck != NONE
+    weight = np.where(orders.on_board, _ON_BOARD, np.where(told, _TOLD, _NEW if told.any() else 1))
+    return np.where(np.isfinite(orders.skip_cost), 0, weight)
+
+
+def absence_costs(problem: Problem) -> Floats:
+    """What it costs to leave out each order: 0 for one that must be served."""
+    orders = problem.orders
+    cost = orders.skip_cost + problem.scenario.settings.move_cost * (orders.told_truck != NONE)
+    return np.where(np.isfinite(cost), cost, 0.0)
+
+
+def standing(problem: Problem, plan: Plan) -> Standing:
+    orders, schedule = problem.orders, from_plan(problem, plan)
+    absent, told = schedule.truck == NONE, orders.told_truck != NONE
+    shift = np.where(absent, 0.0, np.abs(schedule.completion - orders.told_time))
+    moves = (shift + (schedule.truck != orders.told_truck))[told].sum()
+    return Standing(
+        claims_unmet=int(claims(problem)[absent].sum()),
+        cost=float(plan.total_cost + problem.scenario.settings.move_cost * moves),
+    )
+
+
+def better_of(problem: Problem, present: Plan, other: Plan) -> Plan:
+    """Once people have been told a plan, a saving must be worth at least one move."""
+    unmet, cost = standing(problem, present)
+    margin = problem.scenario.settings.move_cost if problem.scenario.told else 0.0
+    return other if standing(problem, other) < (unmet, cost - margin) else present
