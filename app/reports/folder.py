@@ -17,7 +17,9 @@ def write_folder(result: Result, folder: Path) -> list[Path]:
     files: dict[str, str | bytes | None] = {
         "plan.json": _json_text(plan_json(result)),
         "run.json": _json_text(run_json(result)),
-        "plan.sol": None if result.scenario.clock_times else solution_text(result.scenario, result.plan),
+        "plan.sol": None
+        if result.scenario.clock_times
+        else solution_text(result.scenario, result.plan),
         "stops.csv": stop_list(result),
         "report.html": report_page(result),
     }
