@@ -17,4 +17,4 @@ def test_the_notebook_runs_and_shows_its_figures(monkeypatch):
     printed = "".join(output.get("text", "") for output in outputs)
     assert sum("image/png" in data for data in shown) == 2
     assert "settles at" in shown[-1]["text/plain"]
-    assert ("40 of 40 runs" in printed, "failed" in printed) == (True, False)
+    assert ("24 of 24 runs" in printed, "failed" in printed) == (True, False)

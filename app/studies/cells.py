@@ -114,7 +114,7 @@ class SweepResults:
     def cells(self, axes: Sequence[str]) -> dict[Key, Cell]:
         cells: dict[Key, Cell] = defaultdict(Cell)
         for row, msd in self:
-            cells[tuple(row[axis] for axis in axes)].add(row, msd)
+            cells[tuple(_hashable(row[axis]) for axis in axes)].add(row, msd)
         return dict(cells)
 
     def grouped(self, *groups: Sequence[str]) -> dict[Key, Any]:
@@ -126,6 +126,10 @@ class SweepResults:
                 level, rest = level.setdefault(rest[: len(group)], {}), rest[len(group) :]
             level[rest] = cell
         return nested
+
+
+def _hashable(value: Any) -> Any:
+    return str(value) if isinstance(value, list) else value
 
 
 def label(axes: Sequence[str], key: Key) -> str:

@@ -1,5 +1,6 @@
 """The gain at which a loop stops settling, found by bisection."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -69,8 +70,9 @@ def critical_gain(
             tried[value] = result.rounds_to_settle if result.verdict is Verdict.CONVERGED else None
         return tried[value] is not None
 
-    start = low or high or base.settings.gain
-    stable = _first(settles, [start] if low else _doublings(start, 0.5))
+    start, ceiling = high or base.settings.gain, high or math.inf
+    around = _doublings(start, 0.5) + _doublings(start, 2)[1:4]
+    stable = _first(settles, [low] if low else [value for value in around if value <= ceiling])
     if stable is None:
         raise RunError(
             f"no {name} that was tried settles within {base.settings.rounds:,} rounds "
@@ -79,7 +81,10 @@ def critical_gain(
         )
     unstable = _first(lambda value: not settles(value), [high] if high else _doublings(stable, 2))
     if unstable is None:
-        raise RunError(f"the run still settles at {name} {max(tried):g}; give a larger `high`")
+        raise RunError(
+            f"the run still settles at {name} {max(tried):g}; give a larger `high`, or as `param` "
+            "the name of a parameter that the law uses"
+        )
     stable = max(value for value in tried if settles(value) and value < unstable)
     while unstable - stable > precision * stable:
         middle = (stable + unstable) / 2

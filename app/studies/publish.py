@@ -26,8 +26,8 @@ MOST_FAILURES_SHOWN = 50
 def publish(study: Study, store: Store, folder: Path) -> None:
     sweeps = [SweepResults(study=study, sweep=sweep, read=store.results) for sweep in study.sweeps]
     _write_csv(study, sweeps, folder / "results.csv")
+    _remove_earlier_exhibits(folder)
     exhibits: list[dict[str, Any]] = []
-    written = set()
     for number, results in enumerate(sweeps, 1):
         for name, kind in kinds_for(results):
             content = kind.make(results)
@@ -37,16 +37,19 @@ def publish(study: Study, store: Store, folder: Path) -> None:
                 stem = re.sub(r"\W+", "-", f"{number} {results.sweep.name[:60]} {name}".lower())
                 for format in ("pdf", "png"):
                     path = folder / f"figures/{stem}.{format}"
-                    written.add(write_atomically(path, render(content, format)))
+                    write_atomically(path, render(content, format))
                 exhibits[-1] |= {"svg": embedded(content), "rows": None}
     about = {"name": study.name, "description": study.description, "runs": len(study)}
     failures = list(islice(failed_runs(study, store), MOST_FAILURES_SHOWN))
     page = fill_template("study.html", exhibits=exhibits, failures=failures, **about)
     write_atomically(folder / "report.html", page)
-    for path in set(folder.glob("figures/*")) - written:
-        if re.fullmatch(
-            rf"\d+-.*({'|'.join(KINDS)})\.(pdf|png)", path.name
-        ):  # an earlier one of ours
+
+
+def _remove_earlier_exhibits(folder: Path) -> None:
+    """They are of other results, even if the new ones cannot be written."""
+    (folder / "report.html").unlink(missing_ok=True)
+    for path in folder.glob("figures/*"):
+        if re.fullmatch(rf"\d+-.*({'|'.join(KINDS)})\.(pdf|png)", path.name):
             path.unlink()
 
 
@@ -79,10 +82,10 @@ def _write_csv(study: Study, sweeps: list[SweepResults], path: Path) -> None:
         writer.writeheader()
         for results in sweeps:
             for row, _ in results:
-                writer.writerow({column: _cell(value) for column, value in row.items()})
+                writer.writerow({column: _cell(column, value) for column, value in row.items()})
 
 
-def _cell(value: object) -> object:
-    if isinstance(value, list):
+def _cell(column: str, value: object) -> object:
+    if isinstance(value, list) and column in RECOVERY:
         return json.dumps(value)
     return as_spreadsheet_text(value) if isinstance(value, str) else value

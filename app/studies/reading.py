@@ -166,8 +166,9 @@ def _usual_label(given: Any) -> str:
     if isinstance(given, Scenario):
         return given.name
     if isinstance(given, Link):
-        own = {key: value for key, value in vars(given).items() if value != vars(Link())[key]}
-        return ", ".join(f"{key} {value}" for key, value in own.items()) or "perfect"
+        given = {key: value for key, value in vars(given).items() if value != vars(Link())[key]}
+    if isinstance(given, Mapping):
+        return ", ".join(f"{key} {value}" for key, value in given.items())[:60] or "none"
     if callable(given):
         return label_of(given)
     if isinstance(given, list | tuple) and all(isinstance(item, Event) for item in given):

@@ -54,10 +54,19 @@ def complete(
     progress(done, total)
     if done == total:
         return
-    missing = (point for point, has in zip(study.points(), found, strict=True) if not has)
+
+    def missing() -> Iterator[Point]:
+        nonlocal done
+        for point, had in zip(study.points(), found, strict=True):
+            if not had and store.has(point):  # the same run, elsewhere in the study
+                done += 1
+                progress(done, total)
+            elif not had:
+                yield point
+
     try:
         with closing(Cluster(scheduler) if scheduler else Cores(workers)) as pool:
-            for count in _work_through(missing, study, store, pool, stop):
+            for count in _work_through(missing(), study, store, pool, stop):
                 done += count
                 progress(done, total)
         if done < total:

@@ -19,6 +19,7 @@ from typing import cast
 
 from tara.agents.blame import is_installed
 from tara.launch.lifeline import die_with_parent
+from tara.launch.streams import fill_standard_descriptors
 from tara.protocol.errors import RunError
 from tara.studies.runs import Run
 from tara.studies.trial import Trial, attempt, failure
@@ -77,6 +78,7 @@ class Worker:
             if self._process and self._process.poll() is None:
                 return self._process
             self.release()
+            fill_standard_descriptors()
             paths = os.pathsep.join(path or str(Path.cwd()) for path in sys.path)
             self._process = process = subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__, str(os.getpid())],

@@ -91,6 +91,15 @@ def test_a_figure_says_so_when_nothing_settled():
     assert figure.get_supxlabel() == "delay (ms)"
 
 
+def test_links_and_lists_can_be_swept_and_drawn():
+    links = [tara.Link(delay=1, slow_delay=1), {"slow_delay": 3}]
+    values = {"to_agents": links, "to_agents.slow_orders": [["O001"], []]}
+    results = tara.study(scenario="lone-order", gain=0.2, workers=1, **values)
+    assert [row["mean_staleness"] for row in results] == [2, 1, 3, 0]
+    assert results[0]["to_agents"] == "delay 1, slow_delay 1"
+    assert len(results.plot("settling").axes[0].get_xticks()) == 2
+
+
 def test_events_give_the_recovery_of_single_runs():
     place = tara.load("paper-24").orders[0].location
     values = {"location": place, "pallets": 20, "earliest": 12, "latest": 12}
