@@ -1,6 +1,7 @@
 """Standard output for results; standard error for progress and warnings."""
 
 import logging
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -42,13 +43,23 @@ def say(text: str = "") -> None:
 def print_table(rows: Iterable[Sequence[str]], align: str, indent: str = "") -> None:
     """`align` has a < or > per column. Nothing is cut or wrapped, so it can be piped."""
     cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    widths = _column_widths(cells)
     for row in cells:
         parts = (
             f"{cell:{side}{width - _width(cell) + len(cell)}}"
             for cell, side, width in zip(row, align, widths, strict=True)
         )
         print((indent + "  ".join(parts)).rstrip())
+
+
+def fits_terminal(rows: Iterable[Sequence[str]]) -> bool:
+    """Whether a table's rows stay on one line each. In a pipe or a file they always do."""
+    width = sum(2 + column for column in _column_widths(rows)) - 2
+    return not sys.stdout.isatty() or width <= shutil.get_terminal_size().columns
+
+
+def _column_widths(rows: Iterable[Sequence[str]]) -> list[int]:
+    return [max(map(_width, column)) for column in zip(*rows, strict=True)]
 
 
 def _width(text: str) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterator, Sequence
 
-from tara.cli.console import print_table, say
+from tara.cli.console import fits_terminal, print_table, say
 from tara.coordinator.channel import HostStats
 from tara.coordinator.day.changes import Changes
 from tara.coordinator.model.plan import Unserved
@@ -30,8 +30,7 @@ def show_result(result: Result) -> None:
     say()
     print_table(((f.label, f.value, f.detail) for f in key_figures(result, days)), "<><", "  ")
     _show_method(result)
-    amounts = {key: unit_of(scenario, key) or key for key in wording.amounts_in_use(scenario)}
-    _show_columns(list(_stop_rows(scenario, days, amounts)), numbers={"trip", *amounts.values()})
+    _show_stops(scenario, days)
     show_unserved([Unserved(order=out.order, reason=out.reason) for out in left_out(result)])
     if len(scenario.orders) > SCREENFUL:
         say()
@@ -80,6 +79,17 @@ def _show_method(result: Result) -> None:
         print_table(rows, "><>>>", "  ")
 
 
+def _show_stops(scenario: Scenario, days: Sequence[Itinerary]) -> None:
+    amounts = {key: unit_of(scenario, key) or key for key in wording.amounts_in_use(scenario)}
+    rows = list(_stop_rows(scenario, days, amounts))
+    crowded = any(row["notes"] for row in rows) and not fits_terminal(_table_of(rows))
+    if crowded:  # every row would wrap
+        rows = [row | {"notes": ""} for row in rows]
+    _show_columns(rows, numbers={"trip", *amounts.values()})
+    if crowded:
+        say("The orders' notes do not fit here. They are in the stop list and the report (--out).")
+
+
 def _stop_rows(
     scenario: Scenario, days: Sequence[Itinerary], amounts: dict[str, str]
 ) -> Iterator[dict[str, str]]:
@@ -112,12 +122,16 @@ def _stop_rows(
 def _show_columns(
     rows: Sequence[dict[str, str]], *, numbers: Container[str] = (), indent: str = ""
 ) -> None:
-    """Leaves out a column that is empty throughout."""
     if rows:
-        headings = [key for key in rows[0] if any(row[key] for row in rows)]
-        align = "".join(">" if key in numbers else "<" for key in headings)
+        table = _table_of(rows)
         say()
-        print_table([headings, *([row[key] for key in headings] for row in rows)], align, indent)
+        print_table(table, "".join(">" if key in numbers else "<" for key in table[0]), indent)
+
+
+def _table_of(rows: Sequence[dict[str, str]]) -> list[list[str]]:
+    """Headings first. Leaves out a column that is empty throughout."""
+    headings = [key for key in rows[0] if any(row[key] for row in rows)]
+    return [headings, *([row[key] for key in headings] for row in rows)]
 
 
 def show_unserved(unserved: Sequence[Unserved]) -> None:

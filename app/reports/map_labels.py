@@ -31,7 +31,7 @@ def label_places(named: Mapping[str, Floats], drawn: Floats, ax: Axes) -> None:
     # What a label must not cover, as boxes: their middles, and half of their widths and heights.
     middles, halves = markers, np.full_like(markers, _MARKER_RADIUS)
     for name, position in named.items():
-        text, place = literal(name, 18), ax.transData.transform(position) * in_points
+        text, place = literal(name, 24), ax.transData.transform(position) * in_points
         half = np.array([_LETTER_WIDTH * len(text) / 2 + 1, _HALF_HEIGHT])
         for length, direction in ((n, way) for n in _LINE_LENGTHS for way in _DIRECTIONS):
             side = np.sign(direction.round(6))

@@ -68,7 +68,7 @@ def draw_routes(result: Result, days: Sequence[Itinerary], ax: Axes | None) -> A
     else:
         ax.set(xlabel="longitude (°)", ylabel="latitude (°)")
         ax.set_aspect(1 / max(0.05, math.cos(math.radians(where[scenario.depot][1]))), "datalim")
-    ax.margins(0.08)
+    ax.margins(x=0.16, y=0.06)  # room for names
     special = list(dict.fromkeys(name for names in marked.values() for name in names))
     named = dict.fromkeys([*special, *places] if few else special[: MOST_PLACES_NAMED // 3])
     drawn = np.array([where[name] for name in dict.fromkeys([*special, *places])])

@@ -1,5 +1,6 @@
 """Each truck's day along a time axis, with its shift and the windows drawn in."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -25,12 +26,12 @@ from tara.reports.style import (
     literal,
     say_instead,
 )
-from tara.reports.wording import clock, is_any_time, windows_bound_start
+from tara.reports.wording import clock, has_window, windows_bound_start
 from tara.result import Result
 
 TRUCKS_PER_FIGURE = 20
-_WIDTH, _ROW, _ABOVE, _BELOW = 11, 0.46, 0.7, 0.5  # inches
-_WINDOW_LANES = 3
+_WIDTH, _ROW, _ABOVE, _BELOW = 11, 0.52, 0.7, 0.5  # inches
+_WINDOW_LANES = 4
 _UNLOADING_HEIGHT = 0.3
 
 
@@ -47,7 +48,7 @@ _LOOKS = {
     "shift": _Look(height=0.92, colour="#EAF0F6"),
     "waiting": _Look(height=0.12, colour="white", edge="#8A8A8A"),
     "driving": _Look(height=0.14, colour="#6B6B6B", edge="#6B6B6B"),
-    "loading": _Look(height=0.4, colour=GREEN),
+    "loading": _Look(height=0.36, colour=GREEN),
     "setting up": _Look(height=0.22, colour=SKY),
     "unloading": _Look(height=_UNLOADING_HEIGHT, colour=BLUE),
     "early": _Look(height=_UNLOADING_HEIGHT, colour=ORANGE, hatch="\\\\\\\\"),
@@ -88,7 +89,7 @@ def _truck_label(day: Itinerary) -> str:
 
 
 def _span_of(result: Result, days: Sequence[Itinerary]) -> tuple[float, float]:
-    """All that the trucks do, and the near edge of each window that is missed."""
+    """All that the trucks do, their shifts, and the near edge of each window that is missed."""
     site = result.scenario.site
     times = [time for day in days for time in (day.tours[0].loads, day.tours[-1].ends)]
     times += [
@@ -96,6 +97,7 @@ def _span_of(result: Result, days: Sequence[Itinerary]) -> tuple[float, float]:
         for day in days
         for visit in day.visits
     ]
+    times += [time for day in days for time in day.shift or () if time is not None]
     start, end = min(times, default=site.opens), max(times, default=site.closes)
     margin = 0.02 * (end - start) or 1.0
     return start - margin, end + margin
@@ -181,11 +183,15 @@ def _draw_windows(scenario: Scenario, days: Sequence[Itinerary], ax: Axes) -> No
     windows: list[tuple[float, float]] = []
     ties: list[tuple[float, float]] = []
     for row, day in enumerate(days):
-        bound = (v for v in day.visits if v.off_by or not is_any_time(scenario, v.order))
-        for number, visit in enumerate(bound):
+        bound = (visit for visit in day.visits if visit.off_by or has_window(visit.order))
+        lane_ends = [-math.inf] * _WINDOW_LANES
+        for visit in sorted(bound, key=lambda visit: visit.order.earliest):
             window = scenario.stated_window(visit.order)
+            free = (k for k, end in enumerate(lane_ends) if end < window.earliest)
+            number = next(free, lane_ends.index(min(lane_ends)))
+            lane_ends[number] = max(lane_ends[number], window.latest)
             moment = visit.start if of_start else visit.completion
-            lane = row + 0.25 + 0.08 * (number % _WINDOW_LANES)
+            lane = row + 0.23 + 0.07 * number
             nearest = min(max(moment, window.earliest), window.latest)
             windows += [(window.earliest, lane), (window.latest, lane), gap]
             ties += [(moment, row + _UNLOADING_HEIGHT / 2), (nearest, lane), gap]
@@ -193,7 +199,7 @@ def _draw_windows(scenario: Scenario, days: Sequence[Itinerary], ax: Axes) -> No
         label = f"window for the {'start' if of_start else 'end'} of unloading"
         ax.plot(*zip(*ties, strict=True), color=INK, linewidth=0.4)
         times, lanes = zip(*windows, strict=True)
-        ax.plot(times, lanes, color=INK, linewidth=0.7, marker="|", markersize=3.5, label=label)
+        ax.plot(times, lanes, color=INK, linewidth=0.5, marker="|", markersize=3, label=label)
 
 
 def _name_orders(day: Itinerary, row: int, span: tuple[float, float], ax: Axes) -> None:
@@ -206,4 +212,4 @@ def _name_orders(day: Itinerary, row: int, span: tuple[float, float], ax: Axes) 
         middle = min(max(middle, span[0] + half), span[1] - half)
         if all(abs(middle - other) >= half + room for other, room in taken):
             taken.append((middle, half))
-            ax.text(middle, row - 0.22, name, fontsize=7, ha="center", in_layout=False)
+            ax.text(middle, row - 0.2, name, fontsize=7, ha="center", in_layout=False)

@@ -55,14 +55,11 @@ def has_window(order: Order) -> bool:
     return order.earliest > 0 or order.latest not in (24, NO_DEADLINE)
 
 
-def is_any_time(scenario: Scenario, order: Order) -> bool:
-    site = scenario.site
-    return not has_window(order) and site.customers_open is None and site.customers_close is None
-
-
 def window_text(scenario: Scenario, order: Order, *, missed: bool = False) -> str:
     """Even "any time" has an end, which is named if the order `missed` it."""
-    if is_any_time(scenario, order) and not missed:
+    site = scenario.site
+    customers_have_hours = site.customers_open is not None or site.customers_close is not None
+    if not (has_window(order) or customers_have_hours or missed):
         return "any time"
     window = scenario.stated_window(order)
     if window.latest == NO_DEADLINE:

@@ -120,6 +120,14 @@ def test_the_terminal(result, capsys):
     assert "e skipped, at a cost of 40" in lines
 
 
+def test_notes_give_way_on_a_narrow_terminal(result, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    show_result(result)
+    out = capsys.readouterr().out
+    assert ("+34 600 1" in out, "notes do not fit" in out) == (False, True)
+
+
 def test_a_sheet_as_a_page_of_its_own(result):
     text = text_of(sheet_page(result, "Reefer-1"))
     for words in (
