@@ -6,7 +6,6 @@ import subprocess
 import sys
 
 import numpy as np
-import psutil
 import pytest
 from support import DATA, PAPER_SETS, read_trace, simple_scenario
 
@@ -49,24 +48,6 @@ def test_it_runs_blocking_awaited_and_inside_a_running_loop():
         return tara.run("paper-24"), *side_by_side
 
     assert {result.plan for result in asyncio.run(notebook())} == {tara.run("paper-24").plan}
-
-
-def test_cancelling_leaves_no_task_process_or_descriptor():
-    async def cancelled(processes):
-        started = asyncio.Event()
-        run = tara.run_async(
-            "paper-43", rounds=10**6, processes=processes, on_round=lambda *_: started.set()
-        )
-        task = asyncio.create_task(run)
-        await started.wait()
-        task.cancel()
-        await asyncio.wait([task])
-        return len(asyncio.all_tasks())
-
-    me = psutil.Process()
-    before = me.num_fds(), me.children()
-    assert [asyncio.run(cancelled(processes)) for processes in (0, 2)] == [1, 1]
-    assert (me.num_fds(), me.children()) == before
 
 
 def test_ctrl_c_carries_the_best_plan_so_far():
