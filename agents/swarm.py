@@ -1,13 +1,13 @@
 """The agents of one run on one host. No I/O."""
 
+import struct
 from collections.abc import Sequence
-from itertools import compress, repeat
-from operator import attrgetter
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tara.agents.agent import Control, OrderAgent
+from tara.agents.agent import Control, OrderAgent, tell
 from tara.agents.feedback import Law
 from tara.agents.laws import PAPER_LAWS
 from tara.agents.named_state import pack_state, unpack_state
@@ -85,26 +85,14 @@ class Swarm:
         if (news.orders[1:] <= news.orders[:-1]).any():
             raise BadFrame("malformed")
         self.round, self._asked = news.round, (news, agents)
-        wakes = map(
-            OrderAgent.hear,
-            agents,
-            repeat(news.round),
-            news.source.tolist(),
-            news.completion.tolist(),
-            news.echoed.tolist(),
-            news.waited.tolist() or repeat(0.0),
-        )
-        return Work(awake=list(compress(agents, wakes)))
+        return Work(awake=tell(agents, news))
 
     def answer(self) -> Arrivals | None:
         """To the news last told, once the agents have acted."""
         if not self._asked:
             return None
         (news, agents), self._asked = self._asked, None
-
-        def column(name: str, kind: type, of: Sequence[OrderAgent] = agents) -> Any:
-            return np.fromiter(map(attrgetter(name), of), kind, len(of))
-
+        asleep = [agent.asleep for agent in agents] if self._control.may_sleep else []
         states = [agent.state for agent in agents]
         return Arrivals(
             run=news.run,
@@ -112,9 +100,14 @@ class Swarm:
             round=news.round,
             sent=news.sent,
             orders=news.orders,
-            arrival=column("arrival", np.float64),
-            memory=column("memory", np.float64),
-            heard=column("heard", np.int64),
-            asleep=column("asleep", np.bool_, agents if self._control.may_sleep else ()),
+            arrival=_column("d", [agent.arrival for agent in agents]),
+            memory=_column("d", [agent.memory for agent in agents]),
+            heard=_column("q", [agent.heard for agent in agents]),
+            asleep=_column("?", asleep),
             state=list(map(pack_state, states)) if any(states) else [],
         )
+
+
+def _column(kind: str, values: list[Any]) -> Any:
+    """Several times faster than `np.array`, which first looks at every value's type."""
+    return np.frombuffer(struct.pack(f"{len(values)}{kind}", *values), kind)

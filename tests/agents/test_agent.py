@@ -5,9 +5,10 @@ import pytest
 
 from tara import RunError
 from tara.agents.agent import Control, OrderAgent
+from tara.agents.agent import tell as tell_all
 from tara.agents.laws import LAWS
 from tara.agents.named_state import pack_state, unpack_state
-from tara.protocol.messages import ARRIVAL_LIMIT, STATE_BYTES
+from tara.protocol.messages import ARRIVAL_LIMIT, STATE_BYTES, Completions
 from tara.protocol.window import Window
 
 
@@ -19,7 +20,8 @@ def agent(law=LAWS["dynamic"], predict=False, may_sleep=False):
 
 
 def tell(one, source, completion, echoed=10.0):
-    return one.hear(round=source, source=source, told=completion, echoed=echoed, waited=0.0)
+    columns = (np.array([value]) for value in (0, source, completion, echoed))
+    return bool(tell_all([one], Completions("r", 1, source, 0.0, *columns)))
 
 
 @pytest.mark.parametrize(

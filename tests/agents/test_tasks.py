@@ -34,3 +34,15 @@ async def test_a_failing_law_is_raised_once_the_others_have_acted():
         await tasks.carry_out(Work(awake=swarm))
     assert [agent.arrival for agent in swarm] == [1, 0, 1]
     await tasks.end_all()
+
+
+async def test_tasks_that_the_loop_cancels_itself_end_and_act_no_more():
+    swarm, tasks = agents(lambda _: 1.0, 2), AgentTasks()
+    await tasks.carry_out(Work(started=swarm))
+    running = asyncio.all_tasks() - {asyncio.current_task()}
+    assert all("order O" in repr(task) for task in running)
+    for task in [*running, *running]:
+        task.cancel()
+    await tasks.carry_out(Work(awake=swarm))
+    assert [task.cancelled() for task in running] == [True, True]
+    assert [agent.arrival for agent in swarm] == [0, 0]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import simple_scenario
+from support import read_trace, simple_scenario
 
 import tara
 from tara.launch.law_files import law_source
@@ -70,7 +70,7 @@ def test_parameters_reach_the_law_from_python_and_from_flags(cli):
     assert msd(law=scaled, params={"factor": np.float64(0.25)}) == expected
     flags = "--law bench/laws.py:pid --param kp=.25 --param ki=0 --processes 2 --rounds 8"
     assert cli("run", *flags.split(), "--trace", "trace")[0] == 0
-    assert [json.loads(line)["msd"] for line in Path("trace").open()] == expected
+    assert [line["msd"] for line in read_trace("trace")] == expected
 
 
 @pytest.mark.parametrize(
@@ -157,7 +157,7 @@ def test_an_error_shows_the_laws_line(cli, more):
 
 def test_an_error_on_loading_shows_its_line_too():
     Path("bad.py").write_text("x = 1\ny = x / 0\n")
-    with pytest.raises(tara.InputError, match="bad.py, line 2: y = x / 0"):
+    with pytest.raises(tara.InputError, match=r"bad\.py, line 2: y = x / 0"):
         load_law("bad.py:law")
 
 
