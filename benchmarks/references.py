@@ -22,18 +22,18 @@ async def bare_loop(agents: int, rounds: int) -> float:
     loop, context = asyncio.get_running_loop(), zmq.asyncio.Context()
     coordinator, host = context.socket(zmq.PAIR), context.socket(zmq.PAIR)
     host.connect(f"tcp://127.0.0.1:{coordinator.bind_to_random_port('tcp://127.0.0.1')}")
-    arrivals, bells = [10.0] * agents, [loop.create_future() for _ in range(agents)]
+    arrivals, news = [10.0] * agents, [loop.create_future() for _ in range(agents)]
 
     async def agent(number: int) -> None:
         while True:
-            completion = await bells[number]
-            bells[number] = loop.create_future()
+            completion = await news[number]
+            news[number] = loop.create_future()
             arrivals[number] += 0.6 * (12.0 - completion)
 
     async def serve() -> None:
         while True:
-            for bell, completion in zip(bells, msgpack.unpackb(await host.recv()), strict=True):
-                bell.set_result(completion)
+            for future, completion in zip(news, msgpack.unpackb(await host.recv()), strict=True):
+                future.set_result(completion)
             await asyncio.sleep(0)
             await host.send(msgpack.packb(arrivals))
 

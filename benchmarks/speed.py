@@ -11,24 +11,26 @@ import resource
 import statistics
 import subprocess
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from time import perf_counter
+from unittest.mock import patch
 
 from references import bare_loop, mango_round, per_round
 
 from tara.agents.laws import dynamic
-from tara.agents.machine import Host
 from tara.api import make_job
+from tara.coordinator import serve
 from tara.coordinator.assignment.assigner import Assigner
-from tara.coordinator.machine import Coordinator
 from tara.coordinator.model.problem import Problem
-from tara.coordinator.rounds import Rounds
 from tara.launch.blocking import block_on
-from tara.protocol.codec import encode
-from tara.protocol.messages import Completions
+from tara.protocol.codec import decode, encode
+from tara.protocol.messages import Arrivals, Completions
 from tara.studies.synthetic import synthetic_day
+
+SETTLED_FROM = 20  # the round from which most agents sleep
 
 
 def restless(feedback):
@@ -37,27 +39,53 @@ def restless(feedback):
 
 
 def swarm(orders: int, rounds: int, *, active: bool = True, stock_loop: bool = False) -> dict:
-    times: list[float] = []
+    """A live run. Of its settled rounds it also gives the assignment's share, and the traffic."""
+    ends, assigning, traffic = [], [], Counter()
+    assign = Assigner.__call__
+
+    def timed_assignment(*arguments):
+        began, score = perf_counter(), assign(*arguments)
+        assigning.append(perf_counter() - began)
+        return score
+
+    def count(message, frame):
+        if len(ends) >= SETTLED_FROM and isinstance(message, Completions | Arrivals):
+            traffic[type(message)] += len(frame)
+            traffic["orders"] += len(message.orders) * isinstance(message, Completions)
+
+    def counting_encode(message):
+        count(message, frame := encode(message))
+        return frame
+
+    def counting_decode(frame, limit):
+        count(message := decode(frame, limit), frame)
+        return message
+
     settings = {"rounds": rounds, "stop_early": False, "law": restless if active else "dynamic"}
     day = synthetic_day(orders, locations=400)
     Assigner(Problem(synthetic_day(1)), wait=True, compile=True, indexed=True)  # loads numba
     began = perf_counter()
-    job = make_job(day, settings, on_round=lambda *_: times.append(perf_counter()))
-    (asyncio.run if stock_loop else block_on)(job.swarm())
-    return {
-        "round": per_round(times),
+    job = make_job(day, settings, on_round=lambda *_: ends.append(perf_counter()))
+    job.warn = lambda _: None
+    with (
+        patch.object(Assigner, "__call__", timed_assignment),
+        patch.multiple(serve, encode=counting_encode, decode=counting_decode),
+    ):
+        (asyncio.run if stock_loop else block_on)(job.swarm())
+    found = {
+        "round": per_round(ends),
         "whole": (perf_counter() - began) / rounds,
-        "bytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024,
+        "memory": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024,
     }
-
-
-def assignment(orders: int) -> dict:
-    problem = Problem(synthetic_day(orders, locations=400))
-    assign, times = Assigner(problem, wait=True, compile=True), []
-    for _ in range(10):
-        assign(problem.window_starts())
-        times.append(perf_counter())
-    return {"round": per_round(times)}
+    if (settled := rounds - SETTLED_FROM) > 0:
+        found |= {
+            "settled": (ends[-1] - ends[SETTLED_FROM - 1]) / settled,
+            "assignment": statistics.mean(assigning[SETTLED_FROM:rounds]),
+            "told": traffic["orders"] / settled,
+            "bytes out": traffic[Completions] / settled,
+            "bytes back": traffic[Arrivals] / settled,
+        }
+    return found
 
 
 def bare(agents: int, rounds: int, *, uvloop: bool = False) -> dict:
@@ -68,13 +96,13 @@ def mango(agents: int) -> dict:
     return {"round": asyncio.run(mango_round(agents, 10))}
 
 
-def small_round(*, simulated: bool, compile: bool | None) -> dict:
-    times: list[float] = []
-    settings = {"rounds": 1000, "stop_early": False}
-    job = make_job("paper-54", settings, on_round=lambda *_: times.append(perf_counter()))
-    job.compile = compile
+def small_round(*, simulated: bool) -> dict:
+    ends: list[float] = []
+    settings = {"rounds": 1000, "stop_early": False, "law": restless}
+    job = make_job("paper-54", settings, on_round=lambda *_: ends.append(perf_counter()))
+    job.compile = True
     job.simulate() if simulated else block_on(job.swarm())
-    return {"round": per_round(times)}
+    return {"round": per_round(ends)}
 
 
 def process(*words: str) -> dict:
@@ -86,80 +114,92 @@ def process(*words: str) -> dict:
     return {"round": statistics.median(times)}
 
 
-def bytes_to_a_host(orders: int, hosts: int) -> int:
-    rounds = Rounds(Problem(synthetic_day(orders, locations=400)))
-    coordinator = Coordinator(rounds, "0123456789ab", 0.0, hosts=hosts)
-    for number in range(hosts):
-        coordinator.receive(b"%016d" % number, Host("h", 0.0, patience=1).poll(0.0)[0], 0.0)
-    sent = (message for _, message, _ in coordinator.poll(0.0) if isinstance(message, Completions))
-    return max(len(encode(message)) for message in sent)
-
-
 MEASUREMENTS = {
-    "mango, 1,000": (mango, [1000], {}),
-    "bare loop, 1,000": (bare, [1000, 200], {}),
-    "bare loop on uvloop, 1,000": (bare, [1000, 200], {"uvloop": True}),
-    "tara, 1,000": (swarm, [1000, 200], {}),
-    "tara on stock asyncio, 1,000": (swarm, [1000, 200], {"stock_loop": True}),
-    "tara with sleep, 1,000": (swarm, [1000, 200], {"active": False}),
-    "tara, 10,000": (swarm, [10_000, 60], {}),
-    "tara with sleep, 10,000": (swarm, [10_000, 60], {"active": False}),
-    "bare loop, 100,000": (bare, [100_000, 10], {}),
-    "tara, 100,000": (swarm, [100_000, 10], {}),
-    "tara with sleep, 100,000": (swarm, [100_000, 10], {"active": False}),
-    "assignment alone, 1,000": (assignment, [1000], {}),
-    "assignment alone, 10,000": (assignment, [10_000], {}),
-    "assignment alone, 100,000": (assignment, [100_000], {}),
-    "live, 54": (small_round, [], {"simulated": False, "compile": False}),
-    "live and compiled, 54": (small_round, [], {"simulated": False, "compile": True}),
-    "simulated, 54": (small_round, [], {"simulated": True, "compile": True}),
-    "imports": (process, [sys.executable, "-c", "import numpy, zmq.asyncio, msgpack"], {}),
-    "tara run": (process, [str(Path(sys.executable).with_name("tara")), "run", "paper-54"], {}),
+    "mango, 1,000": partial(mango, 1000),
+    "bare loop on stock asyncio, 1,000": partial(bare, 1000, 400),
+    "active on stock asyncio, 1,000": partial(swarm, 1000, 400, stock_loop=True),
+    "bare loop, 1,000": partial(bare, 1000, 400, uvloop=True),
+    "active, 1,000": partial(swarm, 1000, 400),
+    "sleeping, 1,000": partial(swarm, 1000, 400, active=False),
+    "active, 10,000": partial(swarm, 10_000, 60),
+    "sleeping, 10,000": partial(swarm, 10_000, 60, active=False),
+    "bare loop, 100,000": partial(bare, 100_000, 10, uvloop=True),
+    "active, 100,000": partial(swarm, 100_000, 10),
+    "sleeping, 100,000": partial(swarm, 100_000, 40, active=False),
+    "live, 54": partial(small_round, simulated=False),
+    "simulated, 54": partial(small_round, simulated=True),
+    "imports": partial(process, sys.executable, "-c", "import numpy, zmq.asyncio, msgpack"),
+    "tara run": partial(process, str(Path(sys.executable).with_name("tara")), "run", "paper-54"),
+}
+MILLION = {
+    "active, 100,000": MEASUREMENTS["active, 100,000"],
+    "active, 1,000,000": partial(swarm, 1_000_000, 10),
 }
 RATIOS = [
-    ("speed over mango's", "mango, 1,000", "tara, 1,000"),
-    ("speed over the bare loop's", "bare loop, 1,000", "tara, 1,000"),
-    ("the same, both on uvloop", "bare loop on uvloop, 1,000", "tara, 1,000"),
-    ("the same, both on stock asyncio", "bare loop, 1,000", "tara on stock asyncio, 1,000"),
-    ("round at 10,000 over 1,000", "tara, 10,000", "tara, 1,000"),
-    ("the same, with sleep", "tara with sleep, 10,000", "tara with sleep, 1,000"),
-    ("round at 100,000 over the bare loop's", "tara, 100,000", "bare loop, 100,000"),
-    ("live round over a study's simulated one", "live, 54", "simulated, 54"),
-    ("the same, both compiled", "live and compiled, 54", "simulated, 54"),
+    (
+        "rate at 1,000 over mango's, both on stock asyncio",
+        "mango, 1,000",
+        "active on stock asyncio, 1,000",
+    ),
+    ("rate at 1,000 over the bare loop's, both on uvloop", "bare loop, 1,000", "active, 1,000"),
+    (
+        "the same, both on stock asyncio",
+        "bare loop on stock asyncio, 1,000",
+        "active on stock asyncio, 1,000",
+    ),
+    (
+        "rate at 100,000 over the bare loop's, both on uvloop",
+        "bare loop, 100,000",
+        "active, 100,000",
+    ),
+    ("round at 10,000 over 1,000", "active, 10,000", "active, 1,000"),
+    ("round at 1,000,000 over 100,000", "active, 1,000,000", "active, 100,000"),
+    ("live round at 54 over a simulated one", "live, 54", "simulated, 54"),
     ("`tara run paper-54` over the imports", "tara run", "imports"),
 ]
+
+
+def show(medians: dict[str, dict]) -> None:
+    print("| | ms a round | with set-up | peak MB |\n|---|--:|--:|--:|")
+    for name, found in medians.items():
+        more = " | "
+        if "whole" in found:
+            more = f"{1000 * found['whole']:.2f} | {found['memory'] / 1e6:.0f}"
+        print(f"| {name} | {1000 * found['round']:.3f} | {more} |")
+    print("\n| ratio | |\n|---|--:|")
+    for label, above, below in RATIOS:
+        if above in medians and below in medians:
+            print(f"| {label} | {medians[above]['round'] / medians[below]['round']:.2f} |")
+    print(
+        f"\n| from round {SETTLED_FROM} | ms a round | its assignment | ratio | orders told "
+        "| bytes out | bytes back |\n|---|--:|--:|--:|--:|--:|--:|"
+    )
+    for name, found in medians.items():
+        if "settled" in found:
+            whole, part = 1000 * found["settled"], 1000 * found["assignment"]
+            traffic = (f"{found[key]:,.0f}" for key in ("told", "bytes out", "bytes back"))
+            cells = name, f"{whole:.2f}", f"{part:.2f}", f"{whole / part:.2f}", *traffic
+            print(f"| {' | '.join(cells)} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--turns", type=int, default=3)
     parser.add_argument("--only", nargs="+", default=[""], help="endings of measurements' names")
+    parser.add_argument("--million", action="store_true", help="a million orders beside 100,000")
     arguments = parser.parse_args()
     turns = defaultdict(list)
     for _ in range(arguments.turns):
-        for name, (function, values, options) in MEASUREMENTS.items():
+        for name, measure in (MILLION if arguments.million else MEASUREMENTS).items():
             if name.endswith(tuple(arguments.only)):
                 with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-                    turns[name].append(pool.submit(function, *values, **options).result())
-    medians = {
-        name: {key: statistics.median(turn[key] for turn in found) for key in found[0]}
-        for name, found in turns.items()
-    }
-    print("| | ms a round | with set-up | peak MB |\n|---|--:|--:|--:|")
-    for name, found in medians.items():
-        more = (
-            f"{1000 * found['whole']:.2f} | {found['bytes'] / 1e6:.0f}"
-            if "whole" in found
-            else " | "
-        )
-        print(f"| {name} | {1000 * found['round']:.3f} | {more} |")
-    print("\n| ratio | |\n|---|--:|")
-    for label, above, below in RATIOS:
-        if above in medians and below in medians:
-            print(f"| {label} | {medians[above]['round'] / medians[below]['round']:.2f} |")
-    print("\n| orders | hosts | bytes to a host a round |\n|--:|--:|--:|")
-    for orders, hosts in ((1000, 1), (1000, 10), (10_000, 10)):
-        print(f"| {orders} | {hosts} | {bytes_to_a_host(orders, hosts)} |")
+                    turns[name].append(pool.submit(measure).result())
+    show(
+        {
+            name: {key: statistics.median(turn[key] for turn in found) for key in found[0]}
+            for name, found in turns.items()
+        }
+    )
 
 
 if __name__ == "__main__":
