@@ -110,7 +110,7 @@ class Job:
         if with_hosts and self.law and settings.processes:
             from tara.launch.packed_laws import packed
 
-            run.packed_law = packed(self.law)
+            run.packed_law = packed(self.law, self._note)
         with ExitStack() as self._open_files:
             self._attach_files(run, state)
             rounds.observers.append(self._observe)

@@ -3,6 +3,7 @@
 import logging
 import pickle
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from types import ModuleType
@@ -15,7 +16,7 @@ from tara.protocol.errors import InputError
 log = logging.getLogger("tara")
 
 
-def packed(law: Law) -> bytes:
+def packed(law: Law, warn: Callable[[str], None] = log.warning) -> bytes:
     """With the values that its own and its neighbours' globals have now, and not on import."""
     import cloudpickle
 
@@ -28,10 +29,9 @@ def packed(law: Law) -> bytes:
     except Exception as error:
         if "<" in name_of(law):
             raise InputError(f"this law cannot be sent to another process: {error}") from error
-        log.warning(
-            "the law's globals cannot be copied (%s), so other processes import its file, "
-            "and miss what was changed since",
-            error,
+        warn(
+            f"the law's globals cannot be copied ({error}), so other processes import its file, "
+            "and miss what was changed since"
         )
         return pickle.dumps(_ByName(name_of(law)))
     finally:
