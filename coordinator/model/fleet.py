@@ -7,7 +7,7 @@ from tara.coordinator.model.order import as_tags
 from tara.protocol.errors import InputError
 from tara.protocol.fields import check_fields, setting
 
-MAX_TRUCKS = 100_000
+MAX_TRUCKS = 200_000
 LAST_STOP = "last stop"
 
 
