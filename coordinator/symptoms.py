@@ -13,7 +13,7 @@ def wind_up(rounds: Rounds) -> str | None:
     if rounds.verdict not in (Verdict.OSCILLATING, Verdict.DIVERGED, Verdict.STALLED):
         return None
     msd, best = rounds.recorder.history().msd, rounds.best.msd
-    tail = tail_msd(msd[rounds.best_round - 1 :])
+    tail = tail_msd(msd[(rounds.since + rounds.round) // 2 - 1 :])
     racing = (
         rounds.exchange.in_use < rounds.problem.orders.earliest - rounds.problem.orders.unloading
     )
