@@ -85,6 +85,11 @@ class Channel:
         self._unconfirmed: deque[SizedDeal] = deque()
         self._sent = False  # whether what is due now has gone out before
 
+    @property
+    def owes(self) -> bool:
+        """Whether it has yet to answer what it was asked in lock-step, at `asked_at`."""
+        return self._sent
+
     def hand(self, deals: list[SizedDeal]) -> None:
         """Queues deals, which leave with the next news."""
         if not deals[0].deal.base:
@@ -145,7 +150,7 @@ class Channel:
         return True
 
     def close_request(self) -> Request:
-        self._sent = False
+        self.resend_at, self._sent = -math.inf, False
         return self.requests.popleft()
 
     def _deals_due(self, round: int, now: float) -> tuple[list[Outgoing], bool]:

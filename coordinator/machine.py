@@ -44,6 +44,7 @@ from tara.coordinator.members import Admission, Members, shown_name
 from tara.coordinator.rounds import Rounds, Stage
 from tara.protocol.codec import BadFrame, OtherVersion
 from tara.protocol.messages import (
+    BATCH_ORDERS,
     VERSION,
     Arrivals,
     Finish,
@@ -270,10 +271,9 @@ class Coordinator:
             self._excuse_silence(now)
         self._polled = now
         for host, channel in list(self._channels.items()):
-            owes = channel.requests and not self._settings.period
             if now - channel.last_seen > timeout:
                 self.lose(host, f"no heartbeat for {timeout:g} s")
-            elif owes and now - channel.asked_at > 2 * timeout:
+            elif channel.owes and now - channel.asked_at > 2 * timeout:
                 self.lose(host, f"no answer for {2 * timeout:g} s")
 
     def _excuse_silence(self, now: float) -> None:
@@ -330,6 +330,8 @@ class Coordinator:
             self._news = None if rounds.verdict else rounds.exchange.news(rounds.round)
             if self._news:
                 self._open_round(self._news)
+            if len(rounds.problem) > BATCH_ORDERS:
+                return  # `now` is long past, so the next poll sends: else it would resend at once
         elif now - self._since > self._settings.host_timeout:
             names = (channel.stats.name for channel in channels if channel.requests)
             self._wait(now, f"an answer from {', '.join(names)}")

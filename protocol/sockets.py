@@ -264,7 +264,11 @@ class HostSockets(_Sockets):
 
     def receive(self) -> Iterator[bytes]:
         for frames in self._drain(self._dealer):
+            yield from self._broadcast_frames()  # left waiting, they would seem to have stalled
             yield frames[0] if len(frames) == 1 else b""
+        yield from self._broadcast_frames()
+
+    def _broadcast_frames(self) -> Iterator[bytes]:
         for frames in self._drain(self._subscriber):
             yield frames[1] if len(frames) == 2 else b""
 
