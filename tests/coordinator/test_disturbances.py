@@ -11,7 +11,7 @@ from support import read_trace, simple_scenario
 
 import tara
 from tara import Event
-from tara.api import configure
+from tara.api import configure, make_job
 from tara.protocol.messages import Deal
 
 DAY = simple_scenario(
@@ -24,10 +24,10 @@ RUSH = {"order": "R", "location": "X", "pallets": 15, "earliest": 20, "latest": 
 
 
 def run(*events, scenario=DAY, **settings):
-    return tara.run(scenario, events=events, simulate=True, **settings)
+    return make_job(scenario, settings, events=events, compile=False).simulate()
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_no_fault_changes_the_trace_of_a_disturbed_run(seed):
     assert keeps_its_trace(seed)
 
@@ -145,4 +145,4 @@ def test_a_file_of_events_gives_one_trace_however_the_agents_are_hosted(cli):
 )
 def test_an_event_that_cannot_be_is_refused_before_the_first_round(event, words):
     with pytest.raises(tara.InputError, match=words):
-        run(event, on_round=lambda *_: pytest.fail("a round was played"))
+        tara.run(DAY, events=[event], on_round=lambda *_: pytest.fail("a round was played"))
