@@ -1,40 +1,42 @@
-"""The functions of the public API that take a plan."""
+"""The functions of the public API that judge or better a given plan."""
 
-from pathlib import Path
-from threading import Event
+from collections.abc import Iterable
+from dataclasses import replace
+from threading import Event as Flag
 from typing import Any
 
-from tara.api import PathLike, configure
-from tara.coordinator.history import Recorder
-from tara.coordinator.model.check import Check, check_plan, driven_plan
-from tara.coordinator.model.plan import Plan
+from tara.api import PathLike, configure, events_from
+from tara.coordinator.day.events import Event
+from tara.coordinator.model.check import Check, driven_plan
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.search.engine import mend
-from tara.coordinator.verdict import Verdict
-from tara.files.plan_file import read_plan
 from tara.improvement import improved, refuse_if_too_large
 from tara.launch.blocking import ctrl_c_sets
-from tara.result import Interrupted, Result
+from tara.protocol.errors import InputError
+from tara.result import Interrupted, Result, without_swarm
+from tara.stored_plan import PlanLike, StoredPlan, mending_warning
 
 USUAL_SECONDS = 10.0
-MOST_BROKEN_RULES_NAMED = 3
 
 
-def check(scenario: Scenario | PathLike, plan: Plan | PathLike) -> Check:
-    """Drives a plan (or a plan.json or .sol file) again, for its broken rules and its costs."""
+def check(
+    scenario: Scenario | PathLike, plan: PlanLike, events: Iterable[Event] | PathLike | None = None
+) -> Check:
+    """Drives a plan (or a result, plan.json, stop list or .sol file) again, for its broken rules.
+
+    With `events`, it judges the day as driven, and that no decision used a later event.
+    """
     scenario = configure(scenario, {})
-    if isinstance(plan, Plan):
-        return check_plan(scenario, plan.trucks, plan.unserved)
-    return check_plan(scenario, *read_plan(Path(plan), scenario))
+    happened = None if events is None else events_from(events, scenario)
+    return StoredPlan.of(plan, scenario).checked(scenario, happened)
 
 
-def improve(scenario: Scenario | PathLike, plan: Plan | PathLike, **settings: Any) -> Result:
+def improve(scenario: Scenario | PathLike, plan: PlanLike, **settings: Any) -> Result:
     """Searches from any plan, with no swarm: for `improve` seconds (10) or `iterations` steps.
 
     A plan that breaks rules or lacks orders is mended first. `swarm_plan` is the plan as given.
     """
-    stop = Event()
+    stop = Flag()
     with ctrl_c_sets(stop):
         result = improved(starting_from(configure(scenario, settings), plan), stop)
     if stop.is_set():
@@ -42,28 +44,19 @@ def improve(scenario: Scenario | PathLike, plan: Plan | PathLike, **settings: An
     return result
 
 
-def starting_from(scenario: Scenario, plan: Plan | PathLike) -> Result:
+def starting_from(scenario: Scenario, plan: PlanLike) -> Result:
     """A given plan as the result of no rounds, with a budget for its search."""
     if not scenario.settings.searches:
         scenario = configure(scenario, {"improve": USUAL_SECONDS})
-    given = (
-        (plan.trucks, plan.unserved) if isinstance(plan, Plan) else read_plan(Path(plan), scenario)
-    )
-    start, broken = driven_plan(scenario, *given)
+    stored = StoredPlan.of(plan, scenario)
+    if stored.day and stored.day.now:
+        raise InputError(f"{stored.name} is of a day under way; replan it, which keeps its past")
     refuse_if_too_large(problem := Problem(scenario, tabulate=False))
-    warnings = list(scenario.warnings)
-    if broken:
-        more = len(broken) - MOST_BROKEN_RULES_NAMED
-        named = "; ".join(broken[:MOST_BROKEN_RULES_NAMED]) + f"; and {more:,} more" * (more > 0)
-        warnings.append(f"the plan given breaks rules, so it is mended first: {named}")
-    return Result(
-        scenario=scenario,
-        plan=mend(problem, start) if broken else start,
-        swarm_plan=start,
-        verdict=Verdict.NOT_RUN,
-        rounds=0,
-        best_round=0,
-        rounds_to_settle=None,
-        history=Recorder([], full=False).history(),
-        warnings=tuple(warnings),
-    )
+    start, broken = driven_plan(scenario, stored.trucks, stored.unserved)
+    result = without_swarm(scenario, start)
+    if not broken:
+        return result
+    from tara.coordinator.search.engine import mend
+
+    warnings = (*result.warnings, mending_warning(broken))
+    return replace(result, plan=mend(problem, start.trucks), warnings=warnings)

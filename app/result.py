@@ -3,14 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from tara.coordinator.channel import HostStats
 from tara.coordinator.day.changes import Changes
 from tara.coordinator.disturbances import Disturbance
-from tara.coordinator.history import History
+from tara.coordinator.history import History, Recorder
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import Verdict
+
+if TYPE_CHECKING:
+    from tara.coordinator.day.machine import RunningDay
 from tara.protocol.arrays import Floats
 
 
@@ -68,6 +72,7 @@ class Result:
     changes: Changes | None = None  # from the plan before, after a replan
     arrivals: Mapping[str, float] = field(default_factory=dict)  # of the best round, by order
     disturbances: tuple[Disturbance, ...] = ()  # one for each round that had events
+    day: "RunningDay | None" = None  # of a replan or a replay
     failures: tuple[str, ...] = ()  # files beside the run that could not be written
 
     def __repr__(self) -> str:
@@ -75,6 +80,21 @@ class Result:
             f"<Result of {self.scenario.name!r}: {self.verdict} after {self.rounds} rounds, "
             f"{self.plan!r}>"
         )
+
+
+def without_swarm(scenario: Scenario, plan: Plan) -> Result:
+    """A plan as the result of no rounds."""
+    return Result(
+        scenario=scenario,
+        plan=plan,
+        swarm_plan=plan,
+        verdict=Verdict.NOT_RUN,
+        rounds=0,
+        best_round=0,
+        rounds_to_settle=None,
+        history=Recorder([], full=False).history(),
+        warnings=tuple(scenario.warnings),
+    )
 
 
 class Interrupted(KeyboardInterrupt):

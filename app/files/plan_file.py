@@ -2,18 +2,23 @@
 
 import json
 import re
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from tara.coordinator.model.plan import Measures, Stop, Trip, TruckDay, Unserved
+from tara.coordinator.model.plan import Measures, Plan, Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.search.limits import MAX_ORDERS as SEARCH_LIMIT
 from tara.files.solution_file import from_solution
 from tara.protocol.errors import InputError
 from tara.result import Result
 from tara.tables.text import read_text
 
+if TYPE_CHECKING:
+    from tara.coordinator.day.machine import RunningDay
+
 FORMAT = 1
+_TABLES = ".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"
 
 
 def measures_of(measures: Measures) -> dict[str, float]:
@@ -33,9 +38,40 @@ def plan_json(result: Result) -> dict[str, Any]:
     if result.search:
         swarm = result.swarm_plan
         document["swarm"] = measures_of(swarm) | {"unserved": len(swarm.unserved)}
-    document["trucks"] = [asdict(day) for day in plan.trucks]
-    document["unserved"] = [asdict(entry) for entry in plan.unserved]
-    return document
+    return document | _plan_parts(scenario, plan, result.day)
+
+
+def day_document(day: "RunningDay") -> dict[str, Any]:
+    """A running day's plan.json, with nothing about a swarm."""
+    head = {"format": FORMAT, "scenario": day.scenario.name, **measures_of(day.plan)}
+    return head | _plan_parts(day.scenario, day.plan, day)
+
+
+def day_from_document(document: dict[str, Any], scenario: Scenario) -> "RunningDay":
+    from tara.files.day_file import day_of, morning_of
+
+    day = day_of(document["day"], morning_of(document, scenario) or scenario)
+    return replace(day, reasons={entry.order: entry.reason for entry in _from_json(document)[1]})
+
+
+def _plan_parts(scenario: Scenario, plan: Plan, day: "RunningDay | None") -> dict[str, Any]:
+    from tara.files.day_file import day_record, order_records
+
+    parts: dict[str, Any] = {
+        "trucks": [
+            {"truck": truck.truck, "trips": [_trip_record(trip) for trip in truck.trips]}
+            for truck in plan.trucks
+        ],
+        "unserved": [asdict(entry) for entry in plan.unserved],
+    }
+    if day or len(scenario.orders) <= SEARCH_LIMIT:  # a larger day cannot be replanned
+        parts["orders"] = order_records(scenario, day.morning if day else scenario.orders)
+    return parts | ({"day": day_record(day)} if day else {})
+
+
+def _trip_record(trip: Trip) -> dict[str, Any]:
+    stops = [{"order": s.order, "start": s.start, "completion": s.completion} for s in trip.stops]
+    return {"stops": stops, "loads": trip.loads}
 
 
 def run_json(result: Result) -> dict[str, Any]:
@@ -56,16 +92,29 @@ def run_json(result: Result) -> dict[str, Any]:
 
 def date_of_plan(path: Path) -> str | None:
     """The shipping day that a plan names. Whatever is wrong with it, `read_plan` will say."""
-    match = re.search(r'"date"\s*:\s*"(\d{4}-\d\d-\d\d)"', read_text(path))
+    text = "" if path.suffix.lower() in _TABLES else read_text(path)
+    match = re.search(r'"date"\s*:\s*"(\d{4}-\d\d-\d\d)"', text)
     return match[1] if match else None
 
 
 def read_plan(path: Path, scenario: Scenario) -> tuple[list[TruckDay], list[Unserved]]:
+    return read_plan_file(path, scenario)[:2]
+
+
+def read_plan_file(
+    path: Path, scenario: Scenario
+) -> tuple[list[TruckDay], list[Unserved], dict[str, Any]]:
+    """A plan.json with its whole document, a stop list, or a .sol file."""
+    if path.suffix.lower() in _TABLES:
+        from tara.files.stop_file import read_stop_list
+
+        trucks, unserved = read_stop_list(path, scenario)
+        return list(trucks), list(unserved), {}
     text = read_text(path)
     try:
         if text.lstrip().startswith(("{", "[")):
-            return _from_json(json.loads(text))
-        return from_solution(text, scenario)
+            return *_from_json(document := json.loads(text)), document
+        return *from_solution(text, scenario), {}
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from error
     except (ValueError, RecursionError) as error:

@@ -43,6 +43,7 @@ class Event:
     hours: float | None
     values: Mapping[str, Any]
     place: str
+    in_table: bool  # it stands for an edit of the orders table
 
     def __init__(
         self,
@@ -54,6 +55,7 @@ class Event:
         truck: str | None = None,
         hours: float | None = None,
         place: str = "",
+        in_table: bool = False,
         **values: Any,
     ) -> None:
         kind = Rule(str, "", choices=tuple(NEEDS)).checked("event", str(event).lower())
@@ -73,15 +75,24 @@ class Event:
             values = {}  # a table may repeat an order's columns beside any event
         elif truck is not None:
             values["truck"] = truck
-        vars(self).update(given, event=kind, values=values, place=place)
+        vars(self).update(given, event=kind, values=values, place=place, in_table=bool(in_table))
 
     def __str__(self) -> str:
         return f"{self.event} {getattr(self, NEEDS[self.event][0])}"
+
+    @property
+    def order_values(self) -> dict[str, Any]:
+        return {key: value for key, value in self.values.items() if key not in POSITION}
 
     def as_keywords(self) -> dict[str, Any]:
         """What builds this event again, without its `place`."""
         own = {key: getattr(self, key) for key in ("at", "round", "event", *NEEDS[self.event])}
         return {key: value for key, value in own.items() if value is not None} | dict(self.values)
+
+    def at_time(self, time: float) -> "Event":
+        return (
+            self if self.at is not None else Event(**self.as_keywords(), at=time, place=self.place)
+        )
 
     def refusal(self, cause: object, key: str | None = None) -> InputError:
         return InputError(f"{self.place or self}: {cause}", key)

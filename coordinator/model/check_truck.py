@@ -7,7 +7,7 @@ of a leg.
 import math
 from collections.abc import Sequence
 
-from tara.coordinator.model.facts import TruckFacts
+from tara.coordinator.model.facts import Detour, TruckFacts
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
@@ -43,6 +43,7 @@ class Drive:
         self._at, self._at_customer = str(self._kind.depot), False
         self._clock = max(self._site.opens, self._kind.starts or 0.0, not_before)
         self._last_began = -math.inf  # of any loading or unloading
+        self._worked = 0  # loadings and unloadings
         self._rough = False  # some time was given only to the minute
         self.broken: list[str] = []
         self.early: list[float] = []
@@ -64,7 +65,9 @@ class Drive:
         # A reported completion overrules whatever the plan said of the way there.
         reported = any(stop.order in self._facts.done for stop in trip.stops)
         given = trip.loads if self._running else None
-        loads = self._load(label, given, max((o.ready for o in load), default=0.0), reported)
+        first_start = trip.stops[0].start if trip.stops else 0.0
+        ready = max((order.ready for order in load), default=0.0)
+        loads = self._load(label, given, first_start, ready, reported)
         stops = []
         for position, (stop, order) in enumerate(visits):
             self._catch_up(stop.start, label)
@@ -96,9 +99,10 @@ class Drive:
             if order.truck not in (None, self._name, kind.name):
                 broken.append(f"{label} has order {order.name}, which must go on {order.truck}")
 
-    def _load(self, label: str, given: float | None, ready: float, overruled: bool) -> float:
-        if given is not None:
-            self._catch_up(given)
+    def _load(
+        self, label: str, given: float | None, first_start: float, ready: float, overruled: bool
+    ) -> float:
+        self._catch_up(first_start if given is None else given)
         self._go(label, str(self._kind.depot), to_customer=False)
         loads = self._next_loading(max(self._after(self._clock, 0.0), ready))
         if given is not None and not overruled:
@@ -139,15 +143,13 @@ class Drive:
         return start + hours
 
     def _catch_up(self, time: float, trip_under_way: str | None = None) -> None:
-        """Goes through the detours and breakdowns before `time`."""
+        """Goes through the detours and breakdowns before the next loading or unloading."""
         while True:
-            leaves = self._detours[0].leaves if self._detours else math.inf
+            due = self._detours and self._detours[0].after <= self._worked
             breaks = self._outages[0].start if self._outages else math.inf
-            if leaves < breaks and leaves <= time + SLACK:
-                detour = self._detours.pop(0)
-                self._clock = max(self._clock, detour.leaves)
-                self._go(self._name, detour.location, to_customer=detour.to_customer)
-            elif breaks <= time + SLACK and breaks < math.inf:
+            if due and self._detours[0].leaves < breaks:
+                self._detour(self._detours.pop(0))
+            elif breaks <= time + 1e-9:
                 outage = self._outages.pop(0)
                 if trip_under_way or outage.end > time + SLACK:
                     label = trip_under_way or self._name
@@ -156,7 +158,12 @@ class Drive:
                     self._clock = max(outage.end, self._site.opens, self._kind.starts or 0.0)
                     self._at, self._at_customer = str(self._kind.depot), False
             else:
+                self._worked += 1
                 return
+
+    def _detour(self, detour: Detour) -> None:
+        self._clock = max(self._clock, detour.leaves)
+        self._go(self._name, detour.location, to_customer=detour.to_customer)
 
     def _go(self, label: str, location: str, *, to_customer: bool) -> None:
         index, staying = self._scenario.travel.index, location == self._at
@@ -232,8 +239,7 @@ class Drive:
         outage = self._outages[0] if self._outages else None
         self.ends = self._clock
         for detour in self._detours:
-            self._clock = max(self._clock, detour.leaves)
-            self._go(name, detour.location, to_customer=detour.to_customer)
+            self._detour(detour)
         if kind.finish != LAST_STOP and not outage:
             self._go(name, str(kind.finish), to_customer=False)
         if kind.finish != LAST_STOP or self._detours:

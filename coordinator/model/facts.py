@@ -24,6 +24,7 @@ class Detour:
     location: str
     leaves: float
     to_customer: bool
+    after: int  # so many loadings and unloadings
 
 
 @dataclass(frozen=True, kw_only=True)

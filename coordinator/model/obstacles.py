@@ -9,6 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from tara.coordinator.model.clock import clock
 from tara.coordinator.model.columns import NONE, Fleet, Orders
 from tara.coordinator.model.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.roads import NEVER, NOWHERE, Roads, hours_between
@@ -55,6 +56,7 @@ class Obstacles:
             reached[open_rows] = np.maximum(reached[open_rows], furthest)
             open_rows = open_rows[furthest < _Rule.NONE_BROKEN]
             trucks, size = trucks[size:], 1 + _MOST_PAIRS // (1 + len(open_rows))
+        reached[self._orders.told_truck != NONE] = _Rule.NONE_BROKEN  # a plan has shown a way
         for row in np.flatnonzero(reached < _Rule.NONE_BROKEN).tolist():
             trucks = unlike if only_truck[row] == NONE else only_truck[row : row + 1]
             nearest = trucks[self._first_broken(np.array([row]), trucks) == reached[row]]
@@ -105,7 +107,7 @@ class Obstacles:
             )
         if rule in (_Rule.WINDOW, _Rule.SHIFT) and not scenario.clock_times:
             return "even a truck of its own cannot meet its window and be back by closing"
-        ready = f"ready at {_clock(order.ready)}; " if self._orders.ready[row] else ""
+        ready = f"ready at {clock(order.ready)}; " if self._orders.ready[row] else ""
         match rule:
             case _Rule.TAGS:
                 return self._why_unsuited(row)
@@ -123,11 +125,11 @@ class Obstacles:
             case _Rule.ROAD:
                 return f"no road leads from the depot to {order.location} and back"
             case _Rule.WINDOW:
-                closes = _clock(scenario.stated_window(order).latest)
+                closes = clock(scenario.stated_window(order).latest)
                 return f"{ready}no {which} can meet its hard window, which closes at {closes}"
             case _Rule.SHIFT:
                 return (
-                    f"{ready}no shift reaches it and returns by {_clock(fleet.ends[trucks].max())}"
+                    f"{ready}no shift reaches it and returns by {clock(fleet.ends[trucks].max())}"
                 )
         return f"a trip to it alone takes more than max_hours, {fleet.max_hours[trucks].max():g}"
 
@@ -143,9 +145,3 @@ class Obstacles:
         them = "it" if len(tags) == 1 else "them" if lacking else "them all"
         owner = f"{order.truck} does not have" if order.truck else "no truck has"
         return f"needs {' and '.join(tags)}; {owner} {them}"
-
-
-def _clock(hours: float) -> str:
-    days, minutes = divmod(round(hours * 60), 24 * 60)
-    later = " the next day" if days == 1 else f" {days} days on" if days else ""
-    return "24:00" if hours == 24 else f"{minutes // 60:02}:{minutes % 60:02}{later}"

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from tara.coordinator.model.fleet import LAST_STOP, MAX_TRUCKS, TruckState, TruckType
 from tara.coordinator.model.order import Order
@@ -146,6 +147,13 @@ class Scenario:
         return Window(
             stated.earliest + self.unloading(order), stated.latest + self.unloading(order)
         )
+
+    def with_orders(self, orders: Sequence[Order], **changes: Any) -> "Scenario":
+        """A copy for a running day, whose events have been checked: nothing is checked again."""
+        changed = copy.copy(self)
+        vars(changed).pop("by_name", None)
+        vars(changed).update(changes, orders=tuple(orders))
+        return changed
 
     def with_trucks(self, count: int) -> "Scenario":
         """A copy with `count` trucks in all, shared among the types as they are now."""

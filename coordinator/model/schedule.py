@@ -1,6 +1,7 @@
 """A plan as arrays by order, and the way from there to a Plan."""
 
 import math
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -31,13 +32,13 @@ class Schedule(NamedTuple):
         return served[self.truck[served].argsort(kind="stable")]
 
 
-def from_plan(problem: Problem, plan: Plan) -> Schedule:
+def from_trucks(problem: Problem, days: Iterable[TruckDay]) -> Schedule:
     """The stops that the problem knows. Of an order or a truck listed twice, the first counts."""
     schedule = Schedule.allocate(len(problem))
     orders = {name: number for number, name in enumerate(problem.names)}
     trucks = {name: number for number, name in enumerate(problem.scenario.fleet)}
     visits = []
-    for day in plan.trucks:
+    for day in days:
         truck = trucks.pop(day.truck, None)
         for trip in day.trips if truck is not None else ():
             first = True

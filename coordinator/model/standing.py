@@ -7,7 +7,7 @@ import numpy as np
 from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.schedule import from_plan
+from tara.coordinator.model.schedule import from_trucks
 from tara.protocol.arrays import Floats, Ints
 
 _NEW, _TOLD, _ON_BOARD = 2, 3, 2000
@@ -36,7 +36,7 @@ def absence_costs(problem: Problem) -> Floats:
 
 
 def standing(problem: Problem, plan: Plan) -> Standing:
-    orders, schedule = problem.orders, from_plan(problem, plan)
+    orders, schedule = problem.orders, from_trucks(problem, plan.trucks)
     absent, told = schedule.truck == NONE, orders.told_truck != NONE
     shift = np.where(absent, 0.0, np.abs(schedule.completion - orders.told_time))
     moves = (shift + (schedule.truck != orders.told_truck))[told].sum()

@@ -18,7 +18,7 @@ import numpy as np
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.roads import NEVER, distances_between
-from tara.coordinator.model.schedule import Schedule, from_plan, to_plan
+from tara.coordinator.model.schedule import Schedule, from_trucks, to_plan
 from tara.coordinator.model.standing import better_of
 from tara.coordinator.search.engine import Engine
 from tara.coordinator.search.inputs import MANY_ORDERS, distances_from_depot
@@ -57,7 +57,7 @@ def search(
         return Found(start, 0.0, 0, count)
     began = perf_counter()
     engine = Engine(problem)
-    states = _first_states(engine, from_plan(problem, start), count)
+    states = _first_states(engine, from_trucks(problem, start.trucks), count)
     # Loading from the cache comes out of the budget, if that leaves half of it. Compiling does not.
     began += max(0.0, engine.loading_seconds - min(LOADING_SECONDS, settings.improve / 2))
     scale = _usual_cost(engine)

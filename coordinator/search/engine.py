@@ -1,14 +1,15 @@
 """The compiled search for one problem: from a plan to a state, and back."""
 
+from collections.abc import Iterable
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 from tara.coordinator.model.jit import compiled
-from tara.coordinator.model.plan import Plan
+from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.schedule import Schedule, from_plan, to_plan
+from tara.coordinator.model.schedule import Schedule, from_trucks, to_plan
 from tara.coordinator.search.convert import to_schedule, with_schedule
 from tara.coordinator.search.inputs import build_inputs, distances_from_depot, switches_of
 from tara.coordinator.search.rng import new_rng
@@ -55,9 +56,9 @@ class Engine:
         return to_schedule(self.problem, state.best)
 
 
-def mend(problem: Problem, plan: Plan) -> Plan:
-    """The plan without what breaks a rule, and with each missing order where it costs least."""
-    schedule = from_plan(problem, plan)
+def mend(problem: Problem, trucks: Iterable[TruckDay]) -> Plan:
+    """Their plan without what breaks a rule, and with each missing order where it costs least."""
+    schedule = from_trucks(problem, trucks)
     if len(problem):
         many = (schedule.truck < 0).sum() * len(problem) > MOST_PLACES_SCANNED
         engine = Engine(problem, neighbours=bool(many))
