@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from tara.coordinator.model.site import Penalty, Rules, Site
     from tara.coordinator.model.travel import Travel
     from tara.coordinator.verdict import Verdict
+    from tara.day import Day, replan, replay
     from tara.plans import check, improve
     from tara.protocol.errors import InputError, RunError
     from tara.protocol.links import Link
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Check",
     "CriticalGain",
+    "Day",
     "Event",
     "Feedback",
     "History",
@@ -63,6 +65,8 @@ __all__ = [
     "improve",
     "load",
     "plots",
+    "replan",
+    "replay",
     "run",
     "run_async",
     "save",
@@ -76,6 +80,7 @@ _HOMES = {
     "studies.results": "StudyResults",
     "agents.feedback": "Feedback Law",
     "api": "compare load run run_async save",
+    "day": "Day replan replay",
     "plans": "check improve",
     "coordinator.model.check": "Check",
     "coordinator.day.events": "Event",

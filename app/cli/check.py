@@ -2,6 +2,8 @@
 
 examples:
   tara check my-day out/plan.json
+  tara check my-day out/stops.csv
+  tara check my-day driven/plan.json --events events.csv
   tara check C101.vrp C101.sol --rounding dimacs
 """
 
@@ -21,6 +23,9 @@ from tara.reports.wording import counted, figures
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help=flags.SCENARIO_HELP)
     parser.add_argument("plan", metavar="PLAN", help=flags.PLAN_HELP)
+    parser.add_argument(
+        "--events", metavar="FILE", help="judge the day as driven, with these events"
+    )
     parser.add_argument("--json", action="store_true", help="print the findings as JSON")
     flags.add_scenario_flags(parser)
 
@@ -28,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     arguments.date = arguments.date or date_of_plan(Path(arguments.plan))
     scenario = flags.scenario_from(arguments, arguments.scenario)
-    found = check(scenario, arguments.plan)
+    found = check(scenario, arguments.plan, arguments.events)
     if arguments.json:
         print(json.dumps({"format": FORMAT} | asdict(found), allow_nan=False))
     else:

@@ -24,8 +24,20 @@ def round_bar(bars: Bars, name: str, rounds: int) -> Callable[[int, float], None
 def improved(job: Job, result: Result, bars: Bars) -> Result:
     if not job.scenario.settings.searches:
         return result
-    advance = bars.add(f"{job.scenario.name}: search")
-    return job.improve(result, lambda share, cost: advance(share, f"cost {cost:,.1f}"))
+    return job.improve(result, search_bar(bars, job.scenario.name))
+
+
+def search_bar(bars: Bars, name: str) -> Callable[[float, float], None]:
+    advance = bars.add(f"{name}: search")
+    return lambda share, cost: advance(share, f"cost {cost:,.1f}")
+
+
+def hand_over(result: Result, arguments: argparse.Namespace) -> None:
+    """Saves the result also when nobody reads the output to its end."""
+    try:
+        tell(result, arguments, hosts=False)
+    finally:
+        save_to(result, arguments.out)
 
 
 def save_to(result: Result, folder: Path | None) -> None:

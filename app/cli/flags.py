@@ -17,7 +17,7 @@ from tara.protocol.fields import Rule, rules
 from tara.protocol.links import Link
 
 SCENARIO_HELP = "a TOML file or its folder, a VRPLIB or Solomon file, or a bundled name"
-PLAN_HELP = "a plan.json, or a VRPLIB .sol file"
+PLAN_HELP = "a plan.json, a stop list such as stops.csv, or a VRPLIB .sol file"
 _METAVARS = {
     "law": "LAW", "gain": "K", "delay": "ROUNDS", "jitter": "ROUNDS", "loss": "P", "period": "MS",
     "improve": "SECONDS", "host_timeout": "SECONDS", "patience": "SECONDS", "stall": "ROUNDS",

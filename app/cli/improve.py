@@ -45,10 +45,6 @@ def main(arguments: argparse.Namespace) -> int:
         prepare_folder(arguments.out)
     stop = Event()
     with ctrl_c_sets(stop, signal.SIGTERM), progress_bars() as bars:
-        advance = bars.add(f"{scenario.name}: search")
-        result = improved(result, stop, lambda share, cost: advance(share, f"cost {cost:,.1f}"))
-    try:
-        deliver.tell(result, arguments, hosts=False)
-    finally:
-        deliver.save_to(result, arguments.out)
+        result = improved(result, stop, deliver.search_bar(bars, scenario.name))
+    deliver.hand_over(result, arguments)
     return 0

@@ -20,6 +20,8 @@ COMMANDS = {
     "compare": "set both gains beside the dispatch rules",
     "check": "drive a plan again, for broken rules and costs",
     "improve": "search for a cheaper plan from one that you have",
+    "replan": "plan the rest of a day that is under way",
+    "replay": "play a day of events, and give the plan as driven",
     "fleet": "find how many trucks a day needs",
     "study": "sweep settings, such as gain and delay",
     "init": "start a scenario of your own",
