@@ -13,6 +13,7 @@ from tara.tables.sheet_marks import NO_VALUE
 Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff")) | {0xA0: " ", 0x202F: " "}
+_WIDE = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
 _NOTHING = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none"}
 _YES = {"yes", "y", "true", "t", "1", "x", "si", "s", "sim", "verdadero", "verdadeiro", "oui",
         "vrai", "ja", "wahr", "✓", "✔"}  # fmt: skip
@@ -42,6 +43,10 @@ def as_text(cell: Cell) -> str:
     return str(cell)
 
 
+def in_ascii_digits(text: str) -> str:
+    return text if text.isascii() else text.translate(_WIDE)
+
+
 def as_shown(cell: Cell) -> str:
     """Much as a spreadsheet shows it."""
     if isinstance(cell, datetime.time | datetime.datetime):
@@ -67,7 +72,9 @@ def is_sum(label: Cell) -> bool:
 
 def is_error(cell: Cell) -> bool:
     """Whether a spreadsheet shows this in place of a value."""
-    return isinstance(cell, str) and (cell == NO_VALUE or bool(_ERROR.fullmatch(cell)))
+    if not isinstance(cell, str) or not cell.startswith(("#", "Err", NO_VALUE)):
+        return False
+    return cell == NO_VALUE or _ERROR.fullmatch(cell) is not None
 
 
 def yes_or_no(cell: Cell) -> bool:
@@ -86,7 +93,7 @@ class Numbers:
 
     def signed(self, cell: Cell) -> float:
         if isinstance(cell, str):
-            value = self._parse(cell.replace("\u2212", "-"))
+            value = self._parse(in_ascii_digits(cell))
         elif isinstance(cell, float | int) and not isinstance(cell, bool):
             value = float(cell)
         else:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import ClassVar, NamedTuple
 
 from tara.protocol.errors import InputError
-from tara.tables.cells import Cell, as_text, folded, tidy
+from tara.tables.cells import Cell, as_text, folded, is_blank, tidy
 from tara.tables.options import Reading
 from tara.tables.remarks import Answer, ask, some, warn
 from tara.tables.sheet_marks import NO_VALUE, SheetMarks
@@ -23,7 +23,10 @@ _SEPARATORS = ",;\t|"
 _SUBHEADS = {
     "from", "to", "start", "end", "open", "close", "earliest", "latest", "desde", "hasta", "inicio",
     "fin", "von", "bis", "lat", "lon", "lng", "latitude", "longitude", "hh:mm", "pallets",
+    "hh:mm:ss", "yyyy-mm-dd", "text", "date", "yes/no", "eur", "usd", "$", "€", "£",
 }  # fmt: skip
+_UNTIDY = "\"'= \t\v\f\x1c\x1d\x1e\x1f"
+_FENCE = ["```"]  # round a table that was copied from a chat or a wiki
 _WORKBOOK_MARKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -57,7 +60,9 @@ class Table:
 
     def column(self, column: int | None) -> dict[Cell, None]:
         """The different cells in it."""
-        return dict.fromkeys(row.at(column) for row in self.rows) if column is not None else {}
+        if column is None:
+            return {}
+        return {cells[column] if column < len(cells) else "": None for _, cells in self.rows}
 
     def unit_in_titles(self, dimension: Dimension, *, loosely: bool = False) -> str | None:
         units = (dimension.in_title(title, loosely=loosely) for title in reversed(self.titles))
@@ -146,7 +151,7 @@ def read_table(
     table.rows += islice(rest, most_rows + 1)
     if len(table.rows) > most_rows:
         raise InputError(f"{path}: more than the limit of {most_rows:,} rows")
-    table.rows = [row for row in table.rows if row.cells != table.header.cells]
+    table.rows = [row for row in table.rows if row.cells not in (table.header.cells, _FENCE)]
     _join_second_header_row(table)
     _spread_merged_cells(table)
     if hidden := [row.number for row in table.rows if row.number - 1 in table.marks.hidden_rows]:
@@ -204,7 +209,7 @@ def _join_second_header_row(table: Table) -> None:
     """A row of units, or of "from" and "to" under one heading, is part of the header."""
     header = table.header
     below = table.rows[0].cells if table.rows else []
-    added = {k: cell for k, cell in enumerate(below) if cell not in ("", header.at(k))}
+    added = {k: cell for k, cell in enumerate(below) if cell != header.at(k) and not is_blank(cell)}
     words = [folded(cell).strip("()[]. ") for cell in added.values()]
     if not added or not all(is_unit(word) or word in _SUBHEADS for word in words):
         return
@@ -260,12 +265,14 @@ def _csv_rows(text: str, separator: str, path: Path) -> Iterator[Row]:
                 cause = "a quote is opened and never closed, or a cell is far too long"
                 raise InputError(f"{path}, row {number}: {cause}") from None
 
-    return _tidy_rows(records())
+    # Most large files need no tidying, and it is a good part of the time to read them.
+    is_tidy = text.isascii() and not any(mark in text for mark in _UNTIDY if mark != separator)
+    return _tidy_rows(records(), is_tidy=is_tidy)
 
 
-def _tidy_rows(records: Iterable[Sequence[Cell]]) -> Iterator[Row]:
+def _tidy_rows(records: Iterable[Sequence[Cell]], *, is_tidy: bool = False) -> Iterator[Row]:
     for number, record in enumerate(records, 1):
-        cells = [tidy(cell) if isinstance(cell, str) else cell for cell in record]
+        cells = [*record] if is_tidy else [tidy(c) if isinstance(c, str) else c for c in record]
         while cells and cells[-1] == "":
             cells.pop()
         if cells:

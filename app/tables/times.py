@@ -6,7 +6,7 @@ import zoneinfo
 from collections.abc import Collection
 from typing import NamedTuple
 
-from tara.tables.cells import Cell, Numbers, as_text, folded
+from tara.tables.cells import Cell, Numbers, as_text, folded, in_ascii_digits
 from tara.tables.options import Reading
 from tara.tables.remarks import unsettled, warn
 from tara.tables.units import TIME
@@ -52,9 +52,9 @@ def clock_hours(cell: Cell) -> float | None:
             days = cell.day if cell.year == 1900 else 0  # how a workbook holds 24:00 and later
         seconds = cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6
         return 24 * days + _from_seconds(seconds)
-    if not isinstance(cell, str) or not re.search("[:hap]", cell, re.IGNORECASE):
+    if not isinstance(cell, str) or not re.search("[:\uff1ahap]", cell, re.IGNORECASE):
         return None
-    match = _CLOCK.fullmatch(cell.lower().removesuffix(" uhr"))
+    match = _CLOCK.fullmatch(in_ascii_digits(cell).lower().removesuffix(" uhr"))
     if not match or re.fullmatch(r"\d+\.\d+\s*h.*", cell.lower()):
         return None
     hours, minutes = int(match[1]), int(match[2] or 0)
@@ -211,7 +211,7 @@ class Times:
 def plain_number(cell: Cell) -> float:
     # Nobody groups thousands in a time.
     text = as_text(cell).replace(",", ".")
-    if not re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)", text):
+    if not re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?", text):
         raise ValueError(f"{as_text(cell)!r} is {'negative' if text[:1] == '-' else 'no number'}")
     return float(text)
 

@@ -129,12 +129,11 @@ class PositionCells:
             with self._table.noting_faults(row, self._both):
                 north, east = split_position(row.at(self._both))
                 return degrees(north, "latitude"), degrees(east, "longitude")
-        if all(is_blank(row.at(column)) for _, column, _ in self._axes):
-            return None
         found = []
         for axis, column, letter in self._axes:
             try:
                 found.append(degrees(row.at(column), axis, letter))
             except ValueError as error:
-                self._table.fault(row, column, str(error))
+                if not all(is_blank(row.at(k)) for _, k, _ in self._axes):
+                    self._table.fault(row, column, str(error))
         return (found[0], found[1]) if len(found) == 2 else None

@@ -1,6 +1,7 @@
 """Cells that name something: an order, a location, a truck or a tag."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 
 from tara.coordinator.model.fleet import TruckType
@@ -68,7 +69,8 @@ def as_name(cell: Cell) -> str:
 def split_tags(cell: Cell, known: Collection[str] | None = None) -> tuple[str, ...]:
     """At commas, semicolons and bars. Spaces divide too, where that gives a `known` tag."""
     tags: list[str] = []
-    for part in filter(None, map(str.strip, re.split("[,;|\n]", as_name(cell).casefold()))):
+    text = unicodedata.normalize("NFKC", as_name(cell)).casefold().removesuffix(".")
+    for part in filter(None, map(str.strip, re.split("[,;|\n]", text))):
         words = [word for word in re.split(r"[\s/+&]+", part) if word]
         divides = known is None or (part not in known and any(word in known for word in words))
         tags += words if divides else [part]

@@ -191,7 +191,7 @@ class OrdersReader:
     def _order(self, row: Row, name: str | None, location: str | None) -> DatedOrder | None:
         times = self._cells.times
         values, written = self._cells.values(row), times.window(row)
-        if self._amounts and all(is_blank(row.at(column)) for column in self._amounts):
+        if self._lacks_amount(row, values):
             shown = as_text(row.at(self._amounts[0]))
             cause = f"{shown!r} is not a number" if shown else "it is empty"
             self._table.fault(row, self._amounts[0], cause)
@@ -209,6 +209,11 @@ class OrdersReader:
             self._table.fault(row, None, str(error))
             return None
         return DatedOrder(order, ships, ready if ready.date else None)
+
+    def _lacks_amount(self, row: Row, values: Collection[str]) -> bool:
+        if "pallets" in values or not self._amounts:
+            return False
+        return all(is_blank(row.at(column)) for column in self._amounts)
 
     def _shipped(
         self, order: Order, day: datetime.date | None, received: Moment

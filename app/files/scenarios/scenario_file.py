@@ -1,6 +1,9 @@
 """A scenario's TOML file and the tables that it names."""
 
 import datetime
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -36,11 +39,23 @@ _SECTIONS = "site", "rules", "penalty", "columns", "units", "reading", "calendar
 
 def read_scenario(path: Path, date: datetime.date | None, text: str | None = None) -> Scenario:
     """`text` stands in for a file that is yet to be written."""
-    with gathering() as remarks:
+    with gathering() as remarks, _collector_paused():
         file = TomlFile(path, FORMAT, text)
         parts = _read(file, date)
         with file.within():
             return Scenario(**parts, warnings=tuple(remarks.warnings))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """It would walk a million rows again and again, and they hold no cycles."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _read(file: TomlFile, date: datetime.date | None) -> dict[str, Any]:

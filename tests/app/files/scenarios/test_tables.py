@@ -54,6 +54,8 @@ def test_a_guessed_encoding_is_announced_and_can_be_set(caplog):
     [
         ORDERS.replace(",", "\t"),
         ORDERS.replace(",", "|").replace("\n", "\r"),
+        f"```\n{ORDERS}```\n",
+        ORDERS.replace("\nA", "\n,,-,hh:mm,hh:mm\nA").replace("10", "\uff11\uff10"),
         "sep=;\n" + ORDERS.replace(",", ";"),
         "Orders, week 3\nNorth, South\n\n" + ORDERS.replace(",", ";") + ";;;;\n",
         ORDERS.replace(",", " , ").replace("X", "x\u00a0"),
