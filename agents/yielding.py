@@ -21,7 +21,8 @@ def yielding(
     error, rate = window.error(completion), feedback.gain * feedback.step
     if waited > 0:
         feedback.state["waits"] = feedback.state.get("waits", 0.0) + 1
-    waits_too_many = feedback.state.get("waits", 0.0) - patience
+    # Under delay, a calm day takes longer to settle and to be seen to have settled.
+    waits_too_many = feedback.state.get("waits", 0.0) - patience - 3 * feedback.age
     if waits_too_many <= 0:
         return rate * error
     if error > 0:

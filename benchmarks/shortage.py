@@ -73,7 +73,7 @@ if __name__ == "__main__":
     found = [short_days(43, trucks, range(20)) for trucks in (4, 5, 6)]
     for orders, trucks, days in OTHER_DAYS if wide else ():
         short_days(orders, trucks, range(1000, 1000 + days))
-    missed = later_than_static(43, 20) > 0
+    missed = later_than_static(43, 20) + later_than_static(43, 20, **DELAYED) > 0
     for orders in (24, 43, 54) if wide else ():
         later_than_static(orders, 100)
         later_than_static(orders, 100, **DELAYED)

@@ -5,6 +5,7 @@ It is no `multiprocessing` child, since that would run a user's script a second 
 
 import faulthandler
 import io
+import logging
 import os
 import pickle
 import re
@@ -113,6 +114,7 @@ def _serve(parent: int) -> None:
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    logging.basicConfig(format="tara: %(message)s")
     faulthandler.enable(answers, all_threads=False)
     answers.write(b"\nready\n")
     answers.flush()

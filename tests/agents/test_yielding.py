@@ -19,9 +19,10 @@ def test_with_too_few_trucks_it_ends_far_below_the_papers_law():
     assert ours < 0.3 * papers
 
 
+@pytest.mark.parametrize("link", [{}, {"delay": 5, "predict": True}])
 @pytest.mark.parametrize("name", ["paper-24", "paper-31", "paper-54"])
-def test_with_trucks_to_spare_it_is_the_static_law(name):
-    assert msd(name, "yielding").tolist() == msd(name, "static").tolist()
+def test_with_trucks_to_spare_it_is_the_static_law(name, link):
+    assert msd(name, "yielding", **link).tolist() == msd(name, "static", **link).tolist()
 
 
 def test_the_unit_of_time_does_not_matter():
