@@ -9,8 +9,8 @@ from tara.coordinator.model.plan import Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.reports import headlines, wording
 from tara.reports.attention import left_out
-from tara.reports.changes import change_rows, change_summary, event_text
-from tara.reports.itinerary import Itinerary, itineraries
+from tara.reports.changes import change_rows, change_summary, event_texts
+from tara.reports.itinerary import Itinerary, Visit, itineraries
 from tara.reports.punctuality import punctuality
 from tara.reports.summary import key_figures
 from tara.reports.wording import clock, counted, listed, quantity, unit_of
@@ -24,9 +24,11 @@ def show_result(result: Result) -> None:
     scenario, days = result.scenario, itineraries(result)
     date = f" for {scenario.date}" if scenario.date else ""
     if result.changes:
-        _show_changes(scenario, result.changes)
+        _show_changes(scenario, result.changes, event_texts(result))
     headline = f"{scenario.name}{date}: {headlines.headline(result)}"
     say(headline)
+    if result.day:
+        say(headlines.progress(result, days))
     say()
     print_table(((f.label, f.value, f.detail) for f in key_figures(result, days)), "<><", "  ")
     _show_method(result)
@@ -39,11 +41,11 @@ def show_result(result: Result) -> None:
         say(headline)
 
 
-def _show_changes(scenario: Scenario, changes: Changes) -> None:
+def _show_changes(scenario: Scenario, changes: Changes, events: Sequence[str]) -> None:
     say(change_summary(scenario, changes))
-    for event in changes.events[:MOST_EVENTS]:
-        say(f"  {event_text(scenario, event)}")
-    if (more := len(changes.events) - MOST_EVENTS) > 0:
+    for event in events[:MOST_EVENTS]:
+        say(f"  {event}")
+    if (more := len(events) - MOST_EVENTS) > 0:
         say(f"  and {counted(more, 'more event')}")
     _show_columns(
         [
@@ -95,28 +97,35 @@ def _stop_rows(
 ) -> Iterator[dict[str, str]]:
     """What holds for a truck or a trip stands in its first row only, and its end in its last."""
     depots = wording.has_depots(scenario)
-    window = "window to start" if wording.windows_bound_start(scenario) else "window"
     for day in days:
         for number, tour in enumerate(day.tours, 1):
-            elsewhere = f" at {tour.ends_at}" * (tour.ends_at != day.depot)
-            for visit in tour.visits:
-                first, last = visit is tour.visits[0], visit is tour.visits[-1]
+            elsewhere = f" at {tour.ends_at}" if tour.ends_at else " broke down"
+            ends = clock(scenario, tour.ends) + elsewhere * (tour.ends_at != day.depot)
+            visits: Sequence[Visit | None] = [*tour.visits] or [None]
+            for visit in visits:
+                first, last = visit is visits[0], visit is visits[-1]
                 yield {
-                    "truck": day.truck * (visit is day.visits[0]),
-                    "depot": day.depot * (depots and visit is day.visits[0]),
+                    "truck": day.truck * (first and number == 1),
+                    "depot": day.depot * (first and number == 1 and depots),
                     "trip": str(number) * first,
                     "load": clock(scenario, tour.loads) * (first and tour.leaves > tour.loads),
                     "leave": clock(scenario, tour.leaves) * first,
-                    "order": visit.order.name,
-                    "location": visit.order.location,
-                    **{name: quantity(getattr(visit.order, key)) for key, name in amounts.items()},
-                    "start": clock(scenario, visit.start),
-                    "done": clock(scenario, visit.completion),
-                    window: visit.window,
-                    "back": (clock(scenario, tour.ends) + elsewhere) * last,
-                    "status": visit.remark,
-                    "notes": wording.notes_text(visit.order),
+                    **(_visit_cells(scenario, visit, amounts) if visit else {}),
+                    "back": ends * last,
+                    "status": listed([visit.progress, visit.remark]) if visit else "no delivery",
+                    "notes": wording.notes_text(visit.order) if visit else "",
                 }
+
+
+def _visit_cells(scenario: Scenario, visit: Visit, amounts: dict[str, str]) -> dict[str, str]:
+    return {
+        "order": visit.order.name,
+        "location": visit.order.location,
+        **{heading: quantity(getattr(visit.order, key)) for key, heading in amounts.items()},
+        "start": clock(scenario, visit.start),
+        "done": clock(scenario, visit.completion),
+        "window to start" if wording.windows_bound_start(scenario) else "window": visit.window,
+    }
 
 
 def _show_columns(
@@ -130,8 +139,8 @@ def _show_columns(
 
 def _table_of(rows: Sequence[dict[str, str]]) -> list[list[str]]:
     """Headings first. Leaves out a column that is empty throughout."""
-    headings = [key for key in rows[0] if any(row[key] for row in rows)]
-    return [headings, *([row[key] for key in headings] for row in rows)]
+    headings = [key for key in max(rows, key=len) if any(row.get(key) for row in rows)]
+    return [headings, *([row.get(key, "") for key in headings] for row in rows)]
 
 
 def show_unserved(unserved: Sequence[Unserved]) -> None:

@@ -67,4 +67,19 @@ def left_out(result: Result) -> list[Concern]:
                 window=window_text(scenario, order) if order else "",
             )
         )
-    return concerns
+    return [*concerns, *_cancelled(result)]
+
+
+def _cancelled(result: Result) -> list[Concern]:
+    if not result.day:
+        return []
+    times = {event.order: event.at or 0.0 for event in result.day.events if event.event == "cancel"}
+    return [
+        Concern(
+            order=name,
+            state="cancelled",
+            remark="cancelled",
+            reason=f"cancelled at {clock(result.scenario, times[name])}",
+        )
+        for name in result.day.cancelled
+    ]

@@ -1,11 +1,13 @@
 """What a replan changed, in words for those who must ring drivers and customers."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
-from tara.coordinator.day.changes import NOTICEABLE, Changes, Move
+from tara.coordinator.day.changes import Changes, Move
 from tara.coordinator.day.events import Event
 from tara.coordinator.model.scenario import Scenario
-from tara.reports.wording import clock, counted, duration, listed
+from tara.reports.wording import clock, counted, duration, listed, minutes_of
+from tara.result import Result
 
 _EVENT_WORDS = {
     "order": "order {order} came in or changed",
@@ -31,11 +33,11 @@ class ChangeRow(NamedTuple):
 def change_summary(scenario: Scenario, changes: Changes) -> str:
     other_truck = sum(move.truck != move.told_truck for move in changes.moved)
     shift = max((abs(_shift(move)) for move in changes.moved), default=0.0)
-    by = f"by {duration(scenario, shift)}" + " at most" * (len(changes.moved) > 1)
-    how = listed([other_truck and f"{other_truck:,} to another truck", shift >= NOTICEABLE and by])
+    by = f" by {duration(scenario, shift)}" + " at most" * (len(changes.moved) > 1)
+    how = by * (shift > 0) + f" ({other_truck:,} to another truck)" * (other_truck > 0)
     parts = [
         changes.added and f"{counted(len(changes.added), 'order')} added",
-        changes.moved and f"{counted(len(changes.moved), 'order')} moved ({how})",
+        changes.moved and f"{counted(len(changes.moved), 'order')} moved{how}",
         changes.late and f"{counted(len(changes.late), 'order')} now late",
         changes.dropped and f"{counted(len(changes.dropped), 'order')} dropped",
         changes.cancelled and f"{counted(len(changes.cancelled), 'order')} cancelled",
@@ -46,9 +48,27 @@ def change_summary(scenario: Scenario, changes: Changes) -> str:
     return f"Replanned at {clock(scenario, changes.at)}: {what}. The cost {cost}."
 
 
-def event_text(scenario: Scenario, event: Event) -> str:
-    hours = duration(scenario, event.hours or 0.0)
-    text = _EVENT_WORDS[event.event].format(order=event.order, truck=event.truck, hours=hours)
+def event_texts(result: Result) -> list[str]:
+    """Of the events behind the result's changes."""
+    events = result.changes.events if result.changes else ()
+    if not result.day:
+        return [event_text(result.scenario, event) for event in events]
+    known, texts = {order.name for order in result.day.morning}, []
+    for event in result.day.events:
+        texts.append(event_text(result.scenario, event, known))
+        if event.event == "order":
+            known.add(str(event.order))
+        elif event.event == "cancel":
+            known.discard(str(event.order))
+    return texts[len(texts) - len(events) :]
+
+
+def event_text(scenario: Scenario, event: Event, known: Container[str] | None = None) -> str:
+    """`known` are the orders before the event. They tell a new order from a change."""
+    words, hours = _EVENT_WORDS[event.event], duration(scenario, event.hours or 0.0)
+    if event.event == "order" and known is not None:
+        words = "order {order} was changed" if event.order in known else "order {order} came in"
+    text = words.format(order=event.order, truck=event.truck, hours=hours)
     return text if event.at is None else f"{clock(scenario, event.at)} {text}"
 
 
@@ -85,12 +105,15 @@ def change_rows(scenario: Scenario, changes: Changes) -> list[ChangeRow]:
 
 
 def _shift(move: Move) -> float:
-    return 0.0 if move.told_completion is None else move.completion - move.told_completion
+    """Between the two times as a clock shows them."""
+    if move.told_completion is None:
+        return 0.0
+    return (minutes_of(move.completion) - minutes_of(move.told_completion)) / 60
 
 
 def _times(scenario: Scenario, move: Move) -> str:
     now, shift = clock(scenario, move.completion), _shift(move)
-    if abs(shift) < NOTICEABLE:
+    if not shift:
         return now
     by = f"{duration(scenario, abs(shift))} {'later' if shift > 0 else 'earlier'}"
     return f"{clock(scenario, move.completion - shift)} → {now} ({by})"

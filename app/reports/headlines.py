@@ -1,10 +1,14 @@
 """How a run went, in plain sentences."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 from tara.coordinator.history import History
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import Verdict
+from tara.reports.itinerary import PROGRESS, Itinerary
 from tara.reports.punctuality import punctuality
-from tara.reports.wording import counted, deviations, duration, figures, listed, msd_text
+from tara.reports.wording import clock, counted, deviations, duration, figures, listed, msd_text
 from tara.result import Result
 
 MOST_EVENTS_NAMED = 3
@@ -38,6 +42,15 @@ def headline(result: Result) -> str:
     return listed(sentences, " ")
 
 
+def progress(result: Result, days: Sequence[Itinerary]) -> str:
+    """How far a running day has got."""
+    if not result.day:
+        return ""
+    counts = Counter(visit.progress for day in days for visit in day.visits)
+    parts = (f"{counts[word]:,} {word}" for word in PROGRESS if counts[word])
+    return f"At {clock(result.scenario, result.day.now)}: {listed(parts) or 'no order is planned'}."
+
+
 def swarm_ran(result: Result) -> bool:
     return result.verdict is not Verdict.NOT_RUN
 
@@ -51,6 +64,9 @@ def ending(result: Result) -> str:
         if result.disturbances:
             return f"Converged at round {result.rounds_to_settle}, after the events{held}."
         return f"Converged in {counted(result.rounds_to_settle or 0, 'round')}{held}."
+    opening = _ENDINGS[result.verdict].format(rounds=counted(result.rounds, "round"))
+    if result.day:  # the swarm planned only the rest of the day, and that plan is not kept
+        return f"{opening} The best was round {result.best_round}."
     found = punctuality(result.scenario, result.swarm_plan)
     if off := found.late + found.early:
         state = f"{counted(len(off), 'order')} {_is(len(off))} late or early, "
@@ -58,7 +74,6 @@ def ending(result: Result) -> str:
     else:
         served = " that is served" if found.unserved or found.skipped else ""
         state = f"every order{served} is on time to the minute"
-    opening = _ENDINGS[result.verdict].format(rounds=counted(result.rounds, "round"))
     best = "the best since the last events" if result.disturbances else "the best"
     return f"{opening} In {best}, round {result.best_round}, {state}."
 
@@ -93,7 +108,9 @@ def search_summary(result: Result) -> str:
     before, after = result.swarm_plan, result.plan
     change = 100 * (after.total_cost / before.total_cost - 1) if before.total_cost else 0.0
     placed = len(before.unserved) - len(after.unserved)
-    start = "the swarm's plan" if swarm_ran(result) else "the plan given"
+    start = (
+        "the day" if result.day else "the swarm's plan" if swarm_ran(result) else "the plan given"
+    )
     return (
         f"The search took the cost of {start} from {before.total_cost:,.1f} to "
         f"{after.total_cost:,.1f} ({change:+z.1f}%) in {result.search.seconds:.1f} s"
@@ -104,11 +121,12 @@ def search_summary(result: Result) -> str:
 
 def measure_rows(result: Result) -> list[list[str]]:
     """The swarm's own measures or, after a search, all of them before and after. Headings first."""
-    scenario, start = result.scenario, "swarm" if swarm_ran(result) else "given"
+    scenario, own_plan = result.scenario, swarm_ran(result) and not result.day
+    start = "swarm" if own_plan else "before"
     if result.search:
         before, after = figures(scenario, result.swarm_plan), figures(scenario, result.plan)
         return [["", start, "search"], *([label, before[label], after[label]] for label in after)]
-    rows = deviations(scenario, result.swarm_plan) if swarm_ran(result) else {}
+    rows = deviations(scenario, result.swarm_plan) if own_plan else {}
     return [["", start], *map(list, rows.items())] if rows else []
 
 

@@ -1,41 +1,36 @@
 """A plan as a driver lives it: when to load and leave, each drive, and what to unload where."""
 
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from tara.coordinator.model.depot_hours import next_opening
-from tara.coordinator.model.fleet import LAST_STOP, TruckType
+from tara.coordinator.day.steps import Kind, Leg, Step, legs_of
+from tara.coordinator.day.workday import day_end
+from tara.coordinator.model.facts import Pause
+from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import AMOUNTS, Order
-from tara.coordinator.model.plan import Trip, TruckDay
-from tara.coordinator.model.roads import leg_distance, leg_hours, roads_of
-from tara.coordinator.model.scenario import Scenario
+from tara.protocol.window import EDGE
+from tara.reports.plan_steps import Legs, planned_steps
 from tara.reports.punctuality import ON_TIME, hours_late
 from tara.reports.wording import duration, window_text
 from tara.result import Result
 
-
-class Drive(NamedTuple):
-    origin: str
-    target: str
-    leaves: float
-    arrives: float
+PROGRESS = "done", "unloading", "on board", "to load"
 
 
 class Visit(NamedTuple):
-    """One order at its place. `setup` is the time spent just before `start`."""
+    """One order at its place. The truck `arrives`, sets up, and waits until `start`."""
 
     order: Order
     arrives: float
-    setup: float
+    waits: float
     start: float
     completion: float
     state: str  # "on time", "early", "late" or "deferred"
     off_by: float
     remark: str  # the state and `off_by` in words, or nothing if it is on time
     window: str
-
-    @property
-    def waits(self) -> float:
-        return max(0.0, self.start - self.setup - self.arrives)
+    progress: str  # one of PROGRESS in a running day
 
     @property
     def load(self) -> dict[str, float]:
@@ -48,14 +43,12 @@ class Tour(NamedTuple):
     loads: float
     leaves: float
     ends: float
-    ends_at: str
+    ends_at: str | None  # None if a breakdown ends it
     distance: float
+    load: dict[str, float]
     visits: list[Visit]
-    drives: list[Drive]
-
-    @property
-    def load(self) -> dict[str, float]:
-        return {key: sum(getattr(visit.order, key) for visit in self.visits) for key in AMOUNTS}
+    cancelled: list[str]  # after they were loaded
+    undelivered: list[str]  # the other orders that it loads and does not unload
 
 
 class Itinerary(NamedTuple):
@@ -65,9 +58,14 @@ class Itinerary(NamedTuple):
     kind: TruckType
     depot: str
     shift: tuple[float, float | None] | None
+    steps: Sequence[Step]
+    pauses: list[Pause]
     tours: list[Tour]
     visits: list[Visit]  # of all its tours
-    drives: list[Drive]
+
+    @property
+    def drives(self) -> Iterator[Leg]:
+        return legs_of(self.steps, self.depot)
 
     @property
     def hours(self) -> float:
@@ -79,108 +77,94 @@ class Itinerary(NamedTuple):
         return sum(tour.distance for tour in self.tours)
 
 
-def itineraries(result: Result) -> list[Itinerary]:
-    """Of the trucks that go out."""
-    driver = Driver(result)
-    return [driver.itinerary(day) for day in result.plan.trucks if day.trips]
+def itineraries(result: Result, trucks: Sequence[str] | None = None) -> list[Itinerary]:
+    """Of these trucks, or of all that go out."""
+    scenario, planned = result.scenario, {day.truck: day for day in result.plan.trucks if day.trips}
+    trucks = list(planned) if trucks is None else trucks
+    steps: dict[str, Sequence[Step]]
+    if result.day:
+        steps = {truck: workday.steps for truck, workday in result.day.workdays.items()}
+    else:
+        legs = Legs(scenario)
+        steps = {t: planned_steps(scenario, legs, planned[t]) for t in trucks if t in planned}
+    return [_itinerary(result, truck, steps.get(truck, ())) for truck in trucks]
 
 
-class Legs:
-    """Hours and distance between two locations, by name."""
+def _itinerary(result: Result, truck: str, steps: Sequence[Step]) -> Itinerary:
+    scenario = result.scenario
+    stated, kind = scenario.fleet[truck], scenario.trucks_in_force[truck]
+    has_shift = stated.starts is not None or stated.ends is not None
+    loadings = [number for number, step in enumerate(steps) if step.kind is Kind.LOAD]
+    tours = [_tour(result, steps[first:end]) for first, end in pairwise([*loadings, len(steps)])]
+    if tours:
+        tours[-1] = tours[-1]._replace(ends=day_end(kind, steps))
+    return Itinerary(
+        truck=truck,
+        kind=kind,
+        depot=kind.depot or scenario.depot,
+        shift=(kind.starts or 0.0, kind.ends) if has_shift else None,
+        steps=steps,
+        pauses=[pause for pause in result.day.pauses if pause.truck == truck] if result.day else [],
+        tours=tours,
+        visits=[visit for tour in tours for visit in tour.visits],
+    )
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._roads, self._index = roads_of(scenario), scenario.travel.index
 
-    def hours(self, origin: str, target: str) -> float:
-        return float(leg_hours(self._roads, self._index[origin], self._index[target]))
+def _tour(result: Result, steps: Sequence[Step]) -> Tour:
+    """From the steps between one loading and the next."""
+    loading, known = steps[0], result.scenario.by_name
+    visits = [
+        _visit(result, loading, call, step)
+        for call, step in pairwise(steps)
+        if step.kind is Kind.UNLOAD
+    ]
+    wanted = [name for name in loading.orders if name not in loading.cancelled]
+    delivered = {visit.order.name for visit in visits}
+    undelivered = [name for name in wanted if name not in delivered]
+    last = next(step for step in reversed(steps) if step.kind not in (Kind.BREAKDOWN, Kind.REPAIR))
+    cut_short = [
+        step.start
+        for before, step in pairwise(steps)
+        if step.kind is Kind.BREAKDOWN
+        and before.kind is not Kind.REPAIR
+        and (step.start <= before.end + EDGE or (undelivered and before.kind is not Kind.DRIVE))
+    ]
+    return Tour(
+        loads=loading.start,
+        leaves=loading.end,
+        ends=cut_short[0] if cut_short else last.end,
+        ends_at=None if cut_short else last.location,
+        distance=sum(step.distance for step in steps),
+        load={key: sum(getattr(known[n], key) for n in wanted if n in known) for key in AMOUNTS},
+        visits=visits,
+        cancelled=list(loading.cancelled),
+        undelivered=undelivered,
+    )
 
-    def distance(self, origin: str, target: str) -> float:
-        return float(leg_distance(self._roads, self._index[origin], self._index[target]))
+
+def _visit(result: Result, loading: Step, call: Step, unloading: Step) -> Visit:
+    scenario = result.scenario
+    order = scenario.by_name[unloading.orders[0]]
+    late = hours_late(scenario, order, unloading.end)
+    state = "on time" if not late else "late" if late > 0 else "early"
+    remark = f"{duration(scenario, abs(late))} {state}" if late else ""
+    if late > 0 and scenario.clock_times and loading.start >= scenario.site.opens + 24 - ON_TIME:
+        state, remark = "deferred", f"deferred, {remark}"
+    return Visit(
+        order=order,
+        arrives=call.arrives if call.kind is Kind.CALL else call.end,
+        waits=max(0.0, unloading.start - call.end),
+        start=unloading.start,
+        completion=unloading.end,
+        state=state,
+        off_by=abs(late),
+        remark=remark,
+        window=window_text(scenario, order, missed=bool(late)),
+        progress=_progress(result.day.now, loading, unloading) if result.day else "",
+    )
 
 
-class Driver:
-    """Follows a truck through its trips. It sets off as soon as it is loaded or has unloaded."""
-
-    def __init__(self, result: Result) -> None:
-        self._scenario = result.scenario
-        self._legs = Legs(result.scenario)
-
-    def itinerary(self, day: TruckDay) -> Itinerary:
-        scenario = self._scenario
-        stated, kind = scenario.fleet[day.truck], scenario.trucks_in_force[day.truck]
-        depot = kind.depot or scenario.depot
-        has_shift = stated.starts is not None or stated.ends is not None
-        targets = [depot] * (len(day.trips) - 1) + [kind.finish or depot]
-        tours = [
-            self._tour(trip, depot, end) for trip, end in zip(day.trips, targets, strict=False)
-        ]
-        return Itinerary(
-            truck=day.truck,
-            kind=kind,
-            depot=depot,
-            shift=(kind.starts or 0.0, kind.ends) if has_shift else None,
-            tours=tours,
-            visits=[visit for tour in tours for visit in tour.visits],
-            drives=[drive for tour in tours for drive in tour.drives],
-        )
-
-    def _tour(self, trip: Trip, depot: str, ends_at: str) -> Tour:
-        site = self._scenario.site
-        loads = self._latest_loading(trip, depot) if trip.loads is None else trip.loads
-        at, free = depot, loads + site.loading
-        visits: list[Visit] = []
-        drives: list[Drive] = []
-        for stop in trip.stops:
-            order = self._scenario.by_name[stop.order]
-            drives.append(self._drive(at, order.location, free))
-            setup = 0.0 if visits and order.location == at else site.setup
-            visits.append(
-                self._visit(order, drives[-1].arrives, setup, stop.start, stop.completion, loads)
-            )
-            at, free = order.location, stop.completion
-        if ends_at != LAST_STOP:
-            drives.append(self._drive(at, ends_at, free))
-            at, free = ends_at, drives[-1].arrives
-        return Tour(
-            loads=loads,
-            leaves=loads + site.loading,
-            ends=free,
-            ends_at=at,
-            distance=sum(self._legs.distance(drive.origin, drive.target) for drive in drives),
-            visits=visits,
-            drives=drives,
-        )
-
-    def _drive(self, origin: str, target: str, leaves: float) -> Drive:
-        arrives = leaves + self._legs.hours(origin, target)
-        return Drive(origin=origin, target=target, leaves=leaves, arrives=arrives)
-
-    def _latest_loading(self, trip: Trip, depot: str) -> float:
-        """For a plan from a file that does not say when its trips load."""
-        site, first = self._scenario.site, trip.stops[0]
-        way_out = self._legs.hours(depot, self._scenario.by_name[first.order].location)
-        loads = first.start - site.setup - way_out - site.loading
-        if (opening := next_opening(site.opens, site.closes, loads)) > loads + ON_TIME:
-            return opening - 24 + site.closes - site.opens  # the closing time before
-        return loads
-
-    def _visit(
-        self, order: Order, arrives: float, setup: float, start: float, end: float, loads: float
-    ) -> Visit:
-        scenario = self._scenario
-        late = hours_late(scenario, order, end)
-        state = "on time" if not late else "late" if late > 0 else "early"
-        remark = f"{duration(scenario, abs(late))} {state}" if late else ""
-        if late > 0 and scenario.clock_times and loads >= scenario.site.opens + 24 - ON_TIME:
-            state, remark = "deferred", f"deferred, {remark}"
-        return Visit(
-            order=order,
-            arrives=arrives,
-            setup=setup,
-            start=start,
-            completion=end,
-            state=state,
-            off_by=abs(late),
-            remark=remark,
-            window=window_text(scenario, order, missed=bool(late)),
-        )
+def _progress(now: float, loading: Step, unloading: Step) -> str:
+    if unloading.reported or unloading.start < now - EDGE:
+        return "done" if unloading.end <= now + EDGE else "unloading"
+    return "on board" if loading.start < now - EDGE else "to load"

@@ -9,11 +9,11 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tara.coordinator.model.plan import TruckDay
 from tara.protocol.errors import InputError, suggestion
 from tara.reports import changes, headlines, plots, wording
+from tara.reports.activities import pause_text
 from tara.reports.attention import orders_to_look_at
-from tara.reports.itinerary import Driver, itineraries
+from tara.reports.itinerary import itineraries
 from tara.reports.route_map import draw_routes, has_map
 from tara.reports.style import dressed, inline_svg, new_figure
 from tara.reports.summary import key_figures
@@ -45,10 +45,11 @@ def report_page(result: Result) -> str:
         days=days,
         sheet_numbers={day.truck: number for number, day in enumerate(days[:MOST_SHEETS], 1)},
         headline=headlines.headline(result),
+        progress=headlines.progress(result, days),
         key_figures=key_figures(result, days),
         change_summary=result.changes and changes.change_summary(scenario, result.changes),
         change_rows=result.changes and changes.change_rows(scenario, result.changes),
-        event_text=partial(changes.event_text, scenario),
+        events=changes.event_texts(result),
         concerns=orders_to_look_at(result, days),
         timelines=[embedded(part) for part in timeline_figures(result, days[:MOST_TRUCKS_DRAWN])],
         route_map=mapped and _picture(partial(draw_routes, result, days), 10, 7),
@@ -71,9 +72,8 @@ def sheet_page(result: Result, truck: str) -> str:
     fleet = result.scenario.fleet
     if truck not in fleet:
         raise InputError(f"unknown truck {truck!r}{suggestion(truck, fleet)}", "truck")
-    idle = TruckDay(truck=truck, trips=())
-    day = next((day for day in result.plan.trucks if day.truck == truck), idle)
-    return fill_template("truck.html", **_words_for(result), day=Driver(result).itinerary(day))
+    (day,) = itineraries(result, [truck])
+    return fill_template("truck.html", **_words_for(result), day=day)
 
 
 def _words_for(result: Result) -> dict[str, Any]:
@@ -85,6 +85,7 @@ def _words_for(result: Result) -> dict[str, Any]:
         "clock": partial(wording.clock, scenario),
         "period": partial(wording.period, scenario),
         "duration": partial(wording.duration, scenario),
+        "pause_text": partial(pause_text, scenario),
         "counted": wording.counted,
         "load_text": partial(wording.load_text, scenario),
         "amounts": wording.amounts_in_use(scenario),

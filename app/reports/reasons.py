@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from tara.coordinator.model.depot_hours import next_opening
+from tara.coordinator.model.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.order import Order
-from tara.reports.itinerary import Itinerary, Legs, Tour, Visit
+from tara.reports.activities import activities
+from tara.reports.itinerary import Itinerary, Tour, Visit
+from tara.reports.plan_steps import Legs
 from tara.reports.punctuality import ON_TIME
-from tara.reports.wording import clock, duration, windows_bound_start
+from tara.reports.wording import clock, duration, period, windows_bound_start
 from tara.result import Result
 
 
@@ -16,23 +18,27 @@ def reasons_for_misses(result: Result, days: Sequence[Itinerary]) -> dict[str, s
     """By the name of each order that is early or late."""
     if not any(visit.off_by for day in days for visit in day.visits):
         return {}
-    explainer = _Explainer(result)
+    explainer = _Explainer(result, days)
     return {name: reason for day in days for name, reason in explainer.misses(day)}
 
 
 class _Explainer:
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, days: Sequence[Itinerary]) -> None:
         self._scenario = scenario = result.scenario
         self._legs = Legs(scenario)
         self._first_loadings: dict[str, float] = {}
         for kind in scenario.trucks_in_force.values():
             depot, starts = kind.depot or scenario.depot, kind.starts or 0.0
             self._first_loadings[depot] = min(starts, self._first_loadings.get(depot, math.inf))
-        self._otherwise = (
-            "the search found no cheaper way to keep the window"
-            if result.search
-            else "its arrival time had not settled; --improve or more rounds may mend it"
-        )
+        self._otherwise = _without_a_clear_cause(result)
+        self._came_in = _when_orders_came_in(result)
+        self._stranded = {
+            order: f"it was on {day.truck}, which broke down at {clock(scenario, tour.ends)}"
+            for day in days
+            for tour in day.tours
+            for order in tour.undelivered
+            if tour.ends_at is None
+        }
 
     def misses(self, day: Itinerary) -> Iterator[tuple[str, str]]:
         place = 0
@@ -60,6 +66,8 @@ class _Explainer:
         visit, tour = day.visits[place], day.tours[number]
         if impossible := self._even_alone(visit.order):
             return impossible
+        if upset := self._stranded.get(visit.order.name) or self._held_up(day, visit):
+            return upset
         if visit.state == "deferred":
             return "its truck could not load it before the depot closed"
         if place and _idle_before(day, visit) < ON_TIME:
@@ -67,11 +75,22 @@ class _Explainer:
             return f"its truck serves {before} first and cannot be there sooner"
         return self._held_at_depot(day, tour) if visit.waits < ON_TIME else ""
 
+    def _held_up(self, day: Itinerary, visit: Visit) -> str:
+        """A delay is to blame if the truck has not waited since."""
+        delays = [p for p in day.pauses if p.cause == "delay" and p.start < visit.completion]
+        if not delays:
+            return ""
+        waits = (entry for entry in activities(day) if entry.what == "waiting")
+        waited = sum(w.end - w.start for w in waits if delays[-1].start < w.end <= visit.completion)
+        held = period(self._scenario, delays[-1].start, delays[-1].end)
+        return f"its truck is held up from {held}" if waited < ON_TIME else ""
+
     def _even_alone(self, order: Order) -> str:
         scenario, site = self._scenario, self._scenario.site
+        ready = max(order.ready, self._came_in.get(order.name, 0.0))
         start = site.loading + site.setup
         start += min(
-            self._loading_from(max(starts, order.ready)) + self._legs.hours(depot, order.location)
+            self._loading_from(max(starts, ready)) + self._legs.hours(depot, order.location)
             for depot, starts in self._first_loadings.items()
         )
         completion = start + scenario.unloading(order)
@@ -79,8 +98,9 @@ class _Explainer:
             return ""
         verb, time = ("start", start) if windows_bound_start(scenario) else ("finish", completion)
         reason = f"even a truck of its own could not {verb} before {clock(scenario, time)}"
-        if order.ready > site.opens:
-            return f"it is ready at {clock(scenario, order.ready)}, so {reason}"
+        if ready > site.opens:
+            cause = "is ready" if ready == order.ready else "came in"
+            return f"it {cause} at {clock(scenario, ready)}, so {reason}"
         return reason
 
     def _held_at_depot(self, day: Itinerary, tour: Tour) -> str:
@@ -101,10 +121,24 @@ class _Explainer:
 
     def _loading_from(self, time: float) -> float:
         site = self._scenario.site
-        time = max(time, site.opens)
-        if site.wave:
-            time = site.opens + site.wave * math.ceil((time - site.opens) / site.wave - 1e-9)
-        return next_opening(site.opens, site.closes, time)
+        return next_loading(DepotHours.of(site), max(time, site.opens))
+
+
+def _without_a_clear_cause(result: Result) -> str:
+    if result.day:
+        return "no better place was found for it, given what had happened"
+    if result.search:
+        return "the search found no cheaper way to keep the window"
+    return "its arrival time had not settled; --improve or more rounds may mend it"
+
+
+def _when_orders_came_in(result: Result) -> dict[str, float]:
+    """Of those that the morning did not know."""
+    if not result.day:
+        return {}
+    known = {order.name for order in result.day.morning}
+    events = (event for event in reversed(result.day.events) if event.event == "order")
+    return {str(event.order): event.at or 0.0 for event in events if event.order not in known}
 
 
 def _idle_before(day: Itinerary, visit: Visit) -> float:

@@ -113,7 +113,7 @@ def _marked_places(result: Result, days: Sequence[Itinerary]) -> dict[str, list[
     absent = (scenario.by_name.get(entry.order) for entry in result.plan.unserved)
     missed = [visit for day in days for visit in day.visits if visit.off_by]
     finishes = dict.fromkeys(
-        day.tours[-1].ends_at for day in days if day.kind.finish in scenario.travel.index
+        str(day.kind.finish) for day in days if day.kind.finish in scenario.travel.index
     )
     return {
         "depot": depots,

@@ -17,7 +17,7 @@ _ALWAYS = (
     "truck", "trip", "stop", "order", "location", "pallets", "leave_depot", "start", "completion",
     "earliest", "latest", "status", "minutes_off", "reason", "load_at", "arrive", "back",
 )  # fmt: skip
-_WHERE_USED = "depot", "weight", "volume", "skip_cost"
+_WHERE_USED = "depot", "weight", "volume", "skip_cost", "progress"
 # What a spreadsheet would run as a formula, or turn into a number or date that is not the same.
 _FRAGILE = re.compile(
     r"\s*[-+=@]|[\t\r\n]|(0\d+|\d{12,}|[\d.]+e[-+]?\d+|\d+([-/:.,]\d+)+)$", re.IGNORECASE
@@ -49,6 +49,7 @@ class _Rows:
         self._result, self._scenario = result, result.scenario
         orders = result.scenario.orders
         used = dict.fromkeys(amounts_in_use(result.scenario), True) | {
+            "progress": result.day is not None,
             "depot": has_depots(result.scenario),
             "skip_cost": any(order.skip_cost is not None for order in orders),
         }
@@ -78,6 +79,7 @@ class _Rows:
                         "completion": self._time(visit.completion),
                         "back": self._time(tour.ends),
                         "status": visit.state,
+                        "progress": visit.progress,
                         "minutes_off": minutes_of(visit.off_by),
                         "reason": reasons.get(visit.order.name, ""),
                     }

@@ -1,8 +1,10 @@
 """The figures of the trade: orders on time, trucks, hours, distance and cost."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tara.reports.activities import PAUSE_WORDS, activities
 from tara.reports.itinerary import Itinerary
 from tara.reports.punctuality import punctuality
 from tara.reports.wording import counted, distance_label, listed
@@ -28,6 +30,8 @@ def key_figures(result: Result, days: Sequence[Itinerary]) -> list[KeyFigure]:
         "unserved": found.unserved,
         "skipped": found.skipped,
     }
+    trips = sum(len(day.tours) for day in days)
+    broken = sum(pause.end == math.inf for pause in result.day.pauses) if result.day else 0
     costs = cost_parts(result, days)
     if not (found.late or found.early):  # what is left is too little to show on a clock
         costs = {
@@ -43,7 +47,7 @@ def key_figures(result: Result, days: Sequence[Itinerary]) -> list[KeyFigure]:
         KeyFigure(
             label="Trucks used",
             value=f"{len(days):,} of {scenario.truck_count:,}",
-            parts=[counted(sum(len(day.tours) for day in days), "trip")],
+            parts=[counted(trips, "trip"), *[f"{broken:,} broken down"] * bool(broken)],
         ),
         KeyFigure(
             label="Hours on duty" if scenario.clock_times else "Time on duty",
@@ -57,13 +61,12 @@ def key_figures(result: Result, days: Sequence[Itinerary]) -> list[KeyFigure]:
 
 def hour_parts(days: Sequence[Itinerary]) -> dict[str, float]:
     """They add up to the hours on duty."""
-    visits = [visit for day in days for visit in day.visits]
-    busy = {
-        "driving": sum(drive.arrives - drive.leaves for day in days for drive in day.drives),
-        "loading": sum(tour.leaves - tour.loads for day in days for tour in day.tours),
-        "at stops": sum(visit.setup + visit.completion - visit.start for visit in visits),
-    }
-    return busy | {"waiting": sum(day.hours for day in days) - sum(busy.values())}
+    parts = dict.fromkeys(("driving", "loading", "at stops", "waiting", *PAUSE_WORDS.values()), 0.0)
+    for activity in (activity for day in days for activity in activities(day)):
+        parts[activity.what if activity.what in parts else "at stops"] += (
+            activity.end - activity.start
+        )
+    return parts
 
 
 def cost_parts(result: Result, days: Sequence[Itinerary]) -> dict[str, float]:

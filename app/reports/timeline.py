@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import offset_copy
 
 from tara.coordinator.model.scenario import Scenario
+from tara.reports.activities import PAUSE_WORDS, activities
 from tara.reports.itinerary import Itinerary, itineraries
 from tara.reports.punctuality import ON_TIME
 from tara.reports.style import (
@@ -54,6 +55,8 @@ _LOOKS = {
     "early": _Look(height=_UNLOADING_HEIGHT, colour=ORANGE, hatch="\\\\\\\\"),
     "late": _Look(height=_UNLOADING_HEIGHT, colour=VERMILION, hatch="////"),
     "deferred": _Look(height=_UNLOADING_HEIGHT, colour=PURPLE, hatch="xxxx"),
+    "held up": _Look(height=_UNLOADING_HEIGHT, colour="#F0E442", edge=INK, hatch="|||"),
+    "broken down": _Look(height=_UNLOADING_HEIGHT, colour="white", edge=INK, hatch="xxx"),
 }
 
 
@@ -98,6 +101,7 @@ def _span_of(result: Result, days: Sequence[Itinerary]) -> tuple[float, float]:
         for visit in day.visits
     ]
     times += [time for day in days for time in day.shift or () if time is not None]
+    times += [pause.start for day in days for pause in day.pauses]
     start, end = min(times, default=site.opens), max(times, default=site.closes)
     margin = 0.02 * (end - start) or 1.0
     return start - margin, end + margin
@@ -111,6 +115,7 @@ def _draw_days(
         return say_instead(ax, "No truck goes out.")
     _draw_activities(days, span, ax)
     _draw_windows(scenario, days, ax)
+    _draw_now(result, span, ax)
     for row, day in enumerate(days):
         _name_orders(day, row, span, ax)
     ax.set(xlim=span, ylim=(len(days) - 0.45, -0.55))
@@ -135,31 +140,30 @@ def _draw_days(
     return ax
 
 
-def _activities(day: Itinerary, until: float) -> Iterator[tuple[str, float, float]]:
-    """What the truck does, from when to when. It waits whenever it does nothing else."""
-    busy = [("driving", drive.leaves, drive.arrives) for drive in day.drives]
-    busy += [("setting up", visit.start - visit.setup, visit.start) for visit in day.visits]
-    busy = [(what, start, end) for what, start, end in busy if end > start]
-    busy += [("loading", tour.loads, tour.leaves) for tour in day.tours]
-    busy += [
-        (visit.state if visit.off_by else "unloading", visit.start, visit.completion)
-        for visit in day.visits
-    ]
+def _bars(day: Itinerary, until: float) -> Iterator[tuple[str, float, float]]:
+    """Each with its look, start and end. What has no end yet lasts `until` the edge."""
     if day.shift:
         yield "shift", day.shift[0], until if day.shift[1] is None else day.shift[1]
-    free = day.tours[0].loads
-    for what, start, end in sorted(busy, key=lambda activity: activity[1]):
-        if start - free >= ON_TIME:
-            yield "waiting", free, start
-        yield what, start, end
-        free = max(free, end)
+    missed = {visit.order.name: visit.state for visit in day.visits if visit.off_by}
+    for what, start, end, order in activities(day):
+        too_short = what == "waiting" and end - start < ON_TIME
+        if not (too_short or what in PAUSE_WORDS.values()):
+            yield missed.get(order or "", what), start, end
+    for pause in day.pauses:  # whole, also where they outlast the hours on duty
+        yield PAUSE_WORDS[pause.cause], pause.start, min(pause.end, until)
+
+
+def _draw_now(result: Result, span: tuple[float, float], ax: Axes) -> None:
+    if result.day and span[0] <= result.day.now <= span[1]:
+        label = f"now, {clock(result.scenario, result.day.now)}"
+        ax.axvline(result.day.now, color=VERMILION, linewidth=1.4, label=label)
 
 
 def _draw_activities(days: Sequence[Itinerary], span: tuple[float, float], ax: Axes) -> None:
     boxes: dict[str, list[list[tuple[float, float]]]] = {what: [] for what in _LOOKS}
     thinnest = (span[1] - span[0]) / 400  # so that a stop or a loading of no length still shows
     for row, day in enumerate(days):
-        for what, start, stop in _activities(day, span[1]):
+        for what, start, stop in _bars(day, span[1]):
             top, bottom = row - _LOOKS[what].height / 2, row + _LOOKS[what].height / 2
             end = max(stop, start + thinnest)
             boxes[what].append([(start, top), (end, top), (end, bottom), (start, bottom)])

@@ -1,11 +1,18 @@
 """What is shown agrees with the plan, whichever rules hold."""
 
+import random
+from contextlib import suppress
+from itertools import pairwise
+
 import pytest
 from support import random_scenario, stops_of, with_rules
 
 import tara
 from tara.cli.show import show_result
+from tara.coordinator.day.events import Event
+from tara.coordinator.day.machine import RunningDay
 from tara.files.stop_file import read_stop_list
+from tara.replanning import result_of
 from tara.reports.attention import orders_to_look_at
 from tara.reports.itinerary import itineraries
 from tara.reports.page import sheet_page
@@ -14,22 +21,41 @@ from tara.reports.stop_list import stop_list
 from tara.reports.summary import cost_parts, hour_parts
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_figures_times_and_rows_agree_with_the_plan(seed, tmp_path, capsys):
+def upset(result, seed):
+    """The same day after random events, with no replanning. Those that cannot be are left out."""
+    rng, scenario = random.Random(seed), result.scenario
+    day = before = RunningDay(scenario).following(result.plan)
+    trucks = [truck.truck for truck in result.plan.trucks] or list(scenario.fleet)
+    for at in sorted(rng.uniform(3, 20) for _ in range(10)):
+        kind = rng.choice(["cancel", "done", "delay", "breakdown", "repair"])
+        if kind in ("cancel", "done"):
+            event = Event(kind, at, order=rng.choice(scenario.orders).name)
+        else:
+            event = Event(kind, at, truck=rng.choice(trucks), hours=rng.uniform(0.1, 3))
+        with suppress(tara.InputError):
+            day = day.after(event)
+    return result_of(day, before)
+
+
+@pytest.mark.parametrize("running", [False, True])
+@pytest.mark.parametrize("seed", range(30))
+def test_figures_times_and_rows_agree_with_the_plan(seed, running, tmp_path, capsys):
     scenario = with_rules(random_scenario(seed), seed)
     result = tara.run(scenario, simulate=True, rounds=3)
-    plan, days = result.plan, itineraries(result)
+    result = upset(result, seed) if running else result
+    scenario, plan, days = result.scenario, result.plan, itineraries(result)
 
     assert sum(day.distance for day in days) == pytest.approx(plan.distance)
     costs = cost_parts(result, days)
     assert sum(costs.values()) == pytest.approx(plan.total_cost)
     by_the_mile = sum(day.distance * day.kind.distance_cost for day in days)
     assert costs["driving"] == pytest.approx(by_the_mile, abs=1e-6)
-    assert hour_parts(days)["waiting"] > -1e-6
-    assert all(v.arrives + v.setup <= v.start + 1e-6 for day in days for v in day.visits)
+    assert sum(hour_parts(days).values()) == pytest.approx(sum(day.hours for day in days))
+    assert all(a.end <= b.start + 1e-6 for day in days for a, b in pairwise(day.steps))
 
     concerns = orders_to_look_at(result, days)
-    assert punctuality(scenario, plan).on_time + len(concerns) == len(scenario.orders)
+    live = [concern for concern in concerns if concern.state != "cancelled"]
+    assert punctuality(scenario, plan).on_time + len(live) == len(scenario.orders)
     assert all(concern.reason for concern in concerns)
 
     (tmp_path / "stops.csv").write_bytes(stop_list(result))

@@ -110,7 +110,7 @@ def test_what_changed_comes_first(capsys):
     changes = changes_between(before.plan, after.plan, after.scenario, 10, events)
     summary = change_summary(after.scenario, changes)
     assert summary == (
-        "Replanned at 10:00: 1 order added, 2 orders moved (1 to another truck, by 30 min at most),"
+        "Replanned at 10:00: 1 order added, 2 orders moved by 30 min at most (1 to another truck),"
         " 1 order now late, 1 order dropped, 1 order cancelled. The cost goes from 290.0 to 282.0."
     )
     rows = [

@@ -12,15 +12,18 @@ from matplotlib.figure import Figure
 import tara
 from tara import Order
 from tara.cli.show import show_result
+from tara.coordinator.day.events import Event
+from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.site import Rules
 from tara.plans import starting_from
+from tara.replanning import result_of
 from tara.reports.attention import orders_to_look_at
 from tara.reports.headlines import headline
 from tara.reports.itinerary import itineraries
 from tara.reports.page import report_page, sheet_page
 from tara.reports.stop_list import stop_list
-from tara.reports.summary import key_figures
+from tara.reports.summary import hour_parts, key_figures
 
 NOTES = {"phone": "+34 600 1", "Status": "<b>ring</b>"}
 DAY = tara.Scenario(
@@ -178,6 +181,55 @@ def test_a_given_plan_has_no_swarm_section_and_orders_to_look_at_come_first(resu
         ["attention", "timeline", "map", "sheets"],
         False,
     )
+
+
+@pytest.fixture(scope="module")
+def running(result):
+    morning = RunningDay(DAY).following(result.plan)
+    day = morning.after(
+        Event("breakdown", 4.75, truck="Van-1"),
+        Event("delay", 7, truck="Reefer-1", hours=1.5),
+        Event("cancel", 7.5, order="b"),
+        Event("order", 9, order="rush", location="X", pallets=1),
+        Event("order", 9, order="c", pallets=4),
+    )
+    return result_of(day.at(10.5), morning)
+
+
+def test_a_running_days_sheets_tell_what_is_done_and_what_stays_on_board(running):
+    reefer, van = (text_of(sheet_page(running, truck)) for truck in ("Reefer-1", "Van-1"))
+    assert "As of 10:30. Held up from 07:00 to 08:30" in reefer
+    assert "09:30 to 10:00 ✓ done a · X" in reefer
+    assert "Back at D Cancelled, do not unload b" in reefer
+    assert reefer.count("✓") == 2  # the second trip is yet to load
+    assert "Broken down since 04:45" in van
+    assert "04:45 Broke down Not delivered on this trip d" in van
+
+
+def test_a_running_days_timeline_has_now_and_the_pauses(running):
+    ax = tara.plots.timeline(running, Figure().add_subplot())
+    bars = {shapes.get_label(): shapes.get_paths()[0].vertices[:2, 0] for shapes in ax.collections}
+    assert list(bars["held up"]) == [7, 8.5]
+    assert list(bars["broken down"]) == [4.75, ax.get_xlim()[1]]
+    assert [line.get_xdata()[0] for line in ax.lines if line.get_label() == "now, 10:30"] == [10.5]
+    assert hour_parts(itineraries(running))["held up"] == 1.5
+
+
+def test_a_running_day_names_its_events_as_reasons(running, capsys):
+    concerns = {c.order: c.reason for c in orders_to_look_at(running, itineraries(running))}
+    assert concerns["a"] == "its truck is held up from 07:00 to 08:30"
+    assert concerns["b"] == "cancelled at 07:30"
+    show_result(running)
+    out = " ".join(capsys.readouterr().out.split())
+    for words in (
+        "09:00 order rush came in 09:00 order c was changed",
+        "At 10:30: 1 done, 1 to load.",
+        "Van-1 East 1 04:00 04:30 04:45 broke down no delivery",
+    ):
+        assert words in out
+    rows = csv.DictReader(io.StringIO(stop_list(running).decode("utf-8-sig")))
+    states = {row["order"]: (row["status"], row["progress"]) for row in rows}
+    assert (states["a"], states["b"]) == (("late", "done"), ("cancelled", ""))
 
 
 def test_a_plan_without_loading_times_loads_as_late_as_it_can(result):
