@@ -70,16 +70,16 @@ class StoredPlan:
             so_far = [event for event in events if (event.at or 0.0) <= day.now]
             in_table = [event for event in day.events if event.in_table]
             happened = sorted([*so_far, *in_table], key=lambda event: event.at or 0.0)
-        steps = {truck: workday.steps for truck, workday in day.workdays.items()}
+        workdays = day.workdays.items()
         return audit(
             day.scenario.with_orders(day.morning),
             [*happened, *edits_since(day, scenario)],
             self.trucks,
             self.unserved,
-            detours=[detour for truck, own in steps.items() for detour in detours_of(truck, own)],
+            detours=[d for truck, w in workdays for d in detours_of(truck, w.steps, w.kind.finish)],
             loaded={
-                truck: [step.orders for step in own if step.kind is Kind.LOAD]
-                for truck, own in steps.items()
+                truck: [step.orders for step in workday.steps if step.kind is Kind.LOAD]
+                for truck, workday in workdays
             },
         )
 

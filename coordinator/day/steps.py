@@ -62,7 +62,7 @@ def legs_of(steps: Sequence[Step], depot: str) -> Iterator[Leg]:
         at = step.location
 
 
-def detours_of(truck: str, steps: Sequence[Step]) -> Iterator[Detour]:
+def detours_of(truck: str, steps: Sequence[Step], finish: str | None) -> Iterator[Detour]:
     """Every drive but those to a loading or an unloading, and straight home from the last stop."""
     worked = 0
     for number, step in enumerate(steps):
@@ -74,7 +74,7 @@ def detours_of(truck: str, steps: Sequence[Step]) -> Iterator[Detour]:
         else:
             before = steps[number - 1]
             at_once = before.kind is Kind.UNLOAD and step.start <= before.end + EDGE
-            implied = step.kind is Kind.DRIVE and at_once
+            implied = step.kind is Kind.DRIVE and step.location == finish and at_once
         if not implied:
             yield Detour(
                 truck=truck,

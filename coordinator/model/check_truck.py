@@ -163,9 +163,11 @@ class Drive:
 
     def _detour(self, detour: Detour) -> None:
         self._clock = max(self._clock, detour.leaves)
-        self._go(self._name, detour.location, to_customer=detour.to_customer)
+        self._go(self._name, detour.location, to_customer=detour.to_customer, may_be_cut=True)
 
-    def _go(self, label: str, location: str, *, to_customer: bool) -> None:
+    def _go(
+        self, label: str, location: str, *, to_customer: bool, may_be_cut: bool = False
+    ) -> None:
         index, staying = self._scenario.travel.index, location == self._at
         hours = distance = 0.0
         if not staying or self._at_customer or to_customer:
@@ -175,7 +177,11 @@ class Drive:
             self.broken.append(f"{label} drives from {self._at} to {location}, where no road is")
             hours = distance = 0.0
         leaves, self._clock = self._clock, self._after(self._clock, hours) if hours else self._clock
-        if self._outages and leaves <= (breaks := self._outages[0].start) < self._clock:
+        if (
+            may_be_cut
+            and self._outages
+            and leaves <= (breaks := self._outages[0].start) < self._clock
+        ):
             stood = sum(max(0, min(p.end, breaks) - max(p.start, leaves)) for p in self._delays)
             distance *= (breaks - leaves - stood) / hours
         if to_customer and self._site.setup and not (staying and self._at_customer):
