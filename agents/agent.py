@@ -85,7 +85,7 @@ class OrderAgent:
             if self.state or type(self.state) is not dict:
                 tidy_state(self.state)
         except (Exception, SystemExit) as error:
-            message = f"the control law failed for order {self.order}: {with_line(error)}"
+            message = f"the control law failed for order {self.order}: {with_line(error, law)}"
             raise LawFailed(message, self._run) from error
         self.arrival = arrival
         self.asleep = self._may_sleep and arrival == before

@@ -27,7 +27,7 @@ from tara.files.trace import TraceFile
 from tara.improvement import improved, refuse_if_too_large
 from tara.launch.law_files import law_source
 from tara.launch.live import LiveRun
-from tara.launch.named_laws import load_law
+from tara.launch.named_laws import is_imported, load_law
 from tara.launch.simulated import simulate
 from tara.protocol.errors import InputError, RunError, suggestion
 from tara.protocol.sockets import CoordinatorSockets
@@ -107,10 +107,10 @@ class Job:
         )
         admission = _admission(settings) if with_hosts and not self.law else Admission()
         run = LiveRun(rounds=rounds, stop=self.stop, admission=admission, stats={})
-        if with_hosts and self.law and settings.processes:
+        if with_hosts and settings.processes and (self.law or is_imported(settings.law)):
             from tara.launch.packed_laws import packed
 
-            run.packed_law = packed(self.law, self._note)
+            run.packed_law = packed(self._law(), self._note)
         with ExitStack() as self._open_files:
             self._attach_files(run, state)
             rounds.observers.append(self._observe)
@@ -165,7 +165,8 @@ class Job:
         if coordinator.error or rounds.verdict is None:
             raise RunError(coordinator.error)
         self._note(symptoms.unheard(rounds))
-        if rounds.settings.law in PAPER_LAWS and not self._gain_is_unstable:
+        settings = rounds.settings
+        if settings.law in PAPER_LAWS and not (self._gain_is_unstable or settings.searches):
             self._note(symptoms.wind_up(rounds))
         problem, failures = rounds.problem, self._side_files.failures
         plan = to_plan(problem, rounds.best_schedule())

@@ -29,13 +29,18 @@ def refuse_unknown_law(name: str) -> None:
 
 
 def load_law(name: str) -> Law:
-    """Its file and neighbours are run anew each time: edits count, and nothing is carried over."""
+    """Its file and neighbours are run anew each time: edits count, and nothing is carried over.
+
+    But a module that the user has imported is taken as it is, with whatever they have set in it.
+    """
     refuse_unknown_law(name)
     if ":" not in name:
         return LAWS[name.lower()]
     home, _, function = name.rpartition(":")
     try:
-        names = vars(_fresh_module(home, law_source(name)))
+        names = vars(
+            sys.modules[home] if is_imported(name) else _fresh_module(home, law_source(name))
+        )
     except SystemExit as error:
         raise InputError(
             f"cannot load the law {name!r}: {home} exits when it is read; "
@@ -51,6 +56,10 @@ def load_law(name: str) -> Law:
         raise InputError(f"cannot load the law {name!r}: {home} has no function {function!r}{hint}")
     law: Law = names[function]
     return law
+
+
+def is_imported(name: str) -> bool:
+    return name.rpartition(":")[0] in sys.modules
 
 
 def name_of(law: Law) -> str:

@@ -18,31 +18,39 @@ log = logging.getLogger("tara")
 
 def packed(law: Law, warn: Callable[[str], None] = log.warning) -> bytes:
     """With the values that its own and its neighbours' globals have now, and not on import."""
-    import cloudpickle
-
-    known = cloudpickle.list_registry_pickle_by_value()
-    modules = [module for module in _own_modules(law) if module.__name__ not in known]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(law))
+        return _pickled(law, by_value=_own_modules(law))
     except Exception as error:
-        if "<" in name_of(law):
-            raise InputError(f"this law cannot be sent to another process: {error}") from error
-        warn(
-            f"the law's globals cannot be copied ({error}), so other processes import its file, "
-            "and miss what was changed since"
-        )
-        return pickle.dumps(_ByName(name_of(law)))
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
+        cause = error
+    try:
+        content = _pickled(law if "<" in name_of(law) else _ByName(name_of(law)), by_value=[])
+    except Exception as error:
+        raise InputError(f"this law cannot be sent to another process: {error}") from error
+    warn(
+        f"the law's globals cannot be copied ({cause}), so other processes import its file, "
+        "and miss what was changed since"
+    )
+    return content
 
 
 def unpacked(content: bytes) -> Law:
     """A copy with globals of its own."""
     law: Law = pickle.loads(content)
     return law
+
+
+def _pickled(what: object, by_value: list[ModuleType]) -> bytes:
+    import cloudpickle
+
+    known = cloudpickle.list_registry_pickle_by_value()
+    modules = [module for module in by_value if module.__name__ not in known]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return bytes(cloudpickle.dumps(what))
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
 
 
 class _ByName:

@@ -106,7 +106,12 @@ def test_other_processes_see_the_globals_as_they_are_now(monkeypatch):
     swept = importlib.import_module("swept")
     try:
         swept.SCALE, swept.knobs.GAIN = 0.5, 0.5
-        assert msd(law=swept.law, processes=1) == msd(law="static", gain=0.25)
+        for law in (swept.law, "swept:law"):
+            assert msd(law=law, processes=1) == msd(law=law) == msd(law="static", gain=0.25)
+        swept.knobs.LOCK = threading.Lock()
+        result = tara.run("paper-24", law=partial(swept.law), processes=1, rounds=8)
+        assert result.history.msd.tolist() == msd(law="static", gain=0.9)
+        assert "globals cannot be copied" in result.warnings[0]
     finally:
         del sys.modules["swept"], sys.modules["knobs"]
 
@@ -153,6 +158,12 @@ def test_an_error_shows_the_laws_line(cli, more):
     status, _, err = cli("run", "--law", "bad.py:law", *more)
     assert status == 1
     assert "bad.py, line 3: return statistics.mean([])" in " ".join(err.split())
+
+
+def test_a_law_that_returns_nothing_is_pointed_at():
+    Path("bad.py").write_text("\ndef law(f, k=1):\n    pass\n")
+    with pytest.raises(tara.RunError, match=r"bad\.py, line 2: def law"):
+        msd(law="bad.py:law", params={"k": 2})
 
 
 def test_an_error_on_loading_shows_its_line_too():
