@@ -33,7 +33,7 @@ class News(NamedTuple):
         return News._make([column[which] for column in self])
 
 
-NO_NEWS = News(*[np.empty(0, np.int64)] * 2, *[np.empty(0)] * 3)  # type: ignore[arg-type]
+NO_NEWS = News._make(np.empty(0, kind) for kind in (np.int64, np.int64, float, float, float))
 
 
 class Staleness(NamedTuple):
@@ -93,7 +93,13 @@ class Exchange:
         else:
             source = np.empty_like(self.everyone)
             source.fill(round)
-            self._news = News(self.everyone, source, completion.copy(), self.in_use.copy(), waited)
+            self._news = News(
+                orders=self.everyone,
+                source=source,
+                completion=completion.copy(),
+                echoed=self.in_use.copy(),
+                waited=waited,
+            )
 
     def news(self, time: float) -> News | None:
         news = News._make(self.down.take(time)) if self.down else self._news

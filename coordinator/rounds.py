@@ -98,7 +98,7 @@ class Rounds:
         New agents start from `arrivals`. So do all, if the run had diverged.
         """
         restart = self.verdict is Verdict.DIVERGED or bool(self._change and self._change.restart)
-        self._change, self.verdict = _Change(stage, arrivals, restart), None
+        self._change, self.verdict = _Change(stage=stage, arrivals=arrivals, restart=restart), None
 
     def play(self, time: float) -> None:
         """Assigns trucks for the arrival times that are in by `time`."""
@@ -121,7 +121,11 @@ class Rounds:
         if self.verdict is None:
             self._broadcast(time if self.settings.period else self.round)
         for observer in tuple(self.observers):
-            observer(Played(self, score, staleness, self._assign.schedule))
+            observer(
+                Played(
+                    rounds=self, score=score, staleness=staleness, schedule=self._assign.schedule
+                )
+            )
 
     def skip_to(self, round: int) -> None:
         """Takes the problem of that round, for a state file to fill in the rest."""

@@ -20,8 +20,8 @@ def wind_up(rounds: Rounds) -> str | None:
     if tail < WOUND_UP * best or best < NEGLIGIBLE * msd[0] or not racing.any():
         return None
     return (
-        f"trucks are short, and the law winds up: late orders keep moving earlier, and MSD ended "
-        f"at {tail / best:.1f} times its best; try --law yielding, or more trucks"
+        f"orders compete for trucks, and the law winds up: late ones keep moving earlier, and MSD "
+        f"ended at {tail / best:.1f} times its best; try --law yielding"
     )
 
 

@@ -113,7 +113,10 @@ def given_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     given = {name: value for name, value in given.items() if value is not None}
     for flag, prefix in (("set", ""), ("param", "params."), ("gains", "gains.")):
         for assignment in getattr(arguments, flag, None) or ():
-            name, equals, text = assignment.partition("=")
+            # An order's name may hold a "=", and so may the value of anything else.
+            name, equals, text = (
+                assignment.rpartition if flag == "gains" else assignment.partition
+            )("=")
             if not (equals and name.strip()):
                 raise InputError(f"--{flag} takes NAME=VALUE, not {assignment!r}")
             given[prefix + name.strip()] = _value(text)

@@ -124,6 +124,40 @@ def test_a_full_disk_under_a_side_file_gives_the_plan_and_status_1(cli, flag):
     assert (status, '"converged"' in out, err.count("/dev/full: cannot write")) == (1, True, 1)
 
 
+@pytest.mark.parametrize("period", [None, 10])
+async def test_a_forwarder_that_stops_passing_broadcasts_on_is_bypassed(
+    sockets, start_host, caplog, period
+):
+    passing, real_port, connections = True, sockets.broadcast_port, []
+
+    async def copy(reader, writer):
+        with closing(writer):
+            while data := await reader.read(65536):
+                if passing:
+                    writer.write(data)
+
+    async def forward(reader, writer):
+        connections.append(asyncio.current_task())
+        far_reader, far_writer = await asyncio.open_connection("127.0.0.1", real_port)
+        await asyncio.gather(copy(reader, far_writer), copy(far_reader, writer))
+
+    def watch(round, _):
+        nonlocal passing
+        passing = passing and not (sockets._listeners and round > 5)
+        if "have stalled" in caplog.text:
+            job.stop.set()
+
+    async with await asyncio.start_server(forward, "127.0.0.1", 0) as forwarder:
+        sockets.broadcast_port = forwarder.sockets[0].getsockname()[1]
+        host = start_host(sockets.address, "north")
+        settings = {"trucks": 5, "period": period, "rounds": 5000, "host_timeout": 30}
+        job = make_job("paper-43", settings, on_round=watch, compile=False)
+        result = await job.coordinate(sockets, 1)
+        await asyncio.wait_for(asyncio.gather(host, *connections, return_exceptions=True), 30)
+    assert result.hosts[0].broadcasts_stalled
+    assert any("north: broadcasts from port" in warning for warning in result.warnings)
+
+
 async def test_a_run_writes_a_latency_log_that_a_link_replays():
     result = await tara.run_async("paper-24", latency_log="trips.csv", host_timeout=30)
     rows = list(csv.DictReader(Path("trips.csv").read_text().splitlines()))

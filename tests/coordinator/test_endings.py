@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import tara
+from tara.api import make_job
 
 
 def run(scenario="paper-43", **settings):
@@ -27,6 +28,7 @@ def test_stall_leaves_alone_a_run_that_gains_or_waits_for_its_first_news():
 
 def test_a_run_that_winds_up_suggests_the_yielding_law():
     assert "--law yielding" in run(trucks=5).warnings[0]
+    assert make_job("paper-43", {"trucks": 5, "improve": 1}).simulate().warnings == ()
 
 
 @pytest.mark.parametrize(
