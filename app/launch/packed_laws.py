@@ -1,12 +1,15 @@
 """A law as bytes, for the processes that we start ourselves. Never for the wire."""
 
+import io
+import linecache
 import logging
+import marshal
 import pickle
 import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 
 from tara.agents.blame import is_installed
 from tara.agents.feedback import Law
@@ -42,15 +45,35 @@ def unpacked(content: bytes) -> Law:
 def _pickled(what: object, by_value: list[ModuleType]) -> bytes:
     import cloudpickle
 
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: object) -> object:
+            if isinstance(value, CodeType):
+                return _with_source(value)
+            return super().reducer_override(value)
+
     known = cloudpickle.list_registry_pickle_by_value()
     modules = [module for module in by_value if module.__name__ not in known]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(what))
+        content = io.BytesIO()
+        Pickler(content).dump(what)
+        return content.getvalue()
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
+
+
+def _with_source(code: CodeType) -> tuple[object, tuple[bytes, list[str]]]:
+    """cloudpickle drops the name of the file, without which an error cannot show its line."""
+    return _code, (marshal.dumps(code), linecache.getlines(code.co_filename))
+
+
+def _code(content: bytes, lines: list[str]) -> CodeType:
+    code: CodeType = marshal.loads(content)
+    if not Path(code.co_filename).is_file():  # a notebook's cell, or on another machine
+        linecache.cache[code.co_filename] = (0, None, lines, code.co_filename)
+    return code
 
 
 class _ByName:

@@ -15,7 +15,7 @@ import cloudpickle
 from tara.agents.feedback import Law
 from tara.agents.laws import LAWS
 from tara.launch.law_files import law_source
-from tara.launch.named_laws import load_law
+from tara.launch.named_laws import load_law, name_of
 from tara.launch.packed_laws import packed, unpacked
 from tara.protocol.errors import InputError, RunError
 
@@ -40,7 +40,7 @@ class StudyLaw:
             content = packed(given)
             return cls(
                 name=f"<local>:{label_of(given)}",
-                digest=_digest_of_object(unpacked(content)),
+                digest=_digest_of_object(unpacked(content), name_of(given)),
                 parameters=_parameters(given),
                 place=_place(given),
                 content=content,
@@ -124,10 +124,13 @@ def _digest_of_file(name: str) -> str:
         used |= words
 
 
-def _digest_of_object(law: Law) -> str:
+def _digest_of_object(law: Law, name: str) -> str:
     """Of its code and all the values that it reaches, but not of where it was typed."""
     content = io.BytesIO()
-    _PlacelessPickler(content).dump(law)
+    try:
+        _PlacelessPickler(content).dump(law)
+    except Exception:  # it holds the like of an open file, so workers load it by its name
+        return _digest_of_file(name)
     return hashlib.sha256(content.getvalue()).hexdigest()
 
 

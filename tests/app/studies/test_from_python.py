@@ -83,6 +83,12 @@ def test_a_scripts_law_is_known_again_in_another_session_unless_it_changed():
     assert [resumes("", 1), resumes("\n\n", 1), resumes("", 2)] == [False, True, False]
 
 
+def test_the_error_of_a_callable_shows_its_line():
+    [row] = tara.study(scenario="lone-order", law=lambda feedback: feedback.state["typo"]).failed
+    assert "test_from_python.py, line" in row["error"]
+    assert 'feedback.state["typo"]' in row["error"]
+
+
 def test_a_figure_says_so_when_nothing_settled():
     results = tara.study(scenario="lone-order", period=10, delay=[40, 55.5], rounds=50, workers=1)
     figure = results.plot("settling")
