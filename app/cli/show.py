@@ -75,7 +75,7 @@ def _show_method(result: Result) -> None:
     for sentence in filter(None, sentences):
         say(sentence)
     if rows := headlines.measure_rows(result):
-        print_table(rows if result.search else rows[1:], "<>>"[: len(rows[0])], "  ")
+        print_table(rows if len(rows[0]) > 2 else rows[1:], "<>>"[: len(rows[0])], "  ")
     if rows := headlines.disturbance_rows(result):
         say()
         print_table(rows, "><>>>", "  ")

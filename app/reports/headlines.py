@@ -106,6 +106,10 @@ def search_summary(result: Result) -> str:
     if result.search is None:
         return ""
     before, after = result.swarm_plan, result.plan
+    time = f"in {result.search.seconds:.1f} s"
+    end = ", when it was interrupted." if result.search.interrupted else "."
+    if not _search_changed_measures(result):
+        return f"The search found no cheaper plan {time}{end}"
     change = 100 * (after.total_cost / before.total_cost - 1) if before.total_cost else 0.0
     placed = len(before.unserved) - len(after.unserved)
     start = (
@@ -113,9 +117,9 @@ def search_summary(result: Result) -> str:
     )
     return (
         f"The search took the cost of {start} from {before.total_cost:,.1f} to "
-        f"{after.total_cost:,.1f} ({change:+z.1f}%) in {result.search.seconds:.1f} s"
+        f"{after.total_cost:,.1f} ({change:+z.1f}%) {time}"
         + (f", and placed {counted(placed, 'more order')}" if placed > 0 else "")
-        + (", when it was interrupted." if result.search.interrupted else ".")
+        + end
     )
 
 
@@ -123,11 +127,19 @@ def measure_rows(result: Result) -> list[list[str]]:
     """The swarm's own measures or, after a search, all of them before and after. Headings first."""
     scenario, own_plan = result.scenario, swarm_ran(result) and not result.day
     start = "swarm" if own_plan else "before"
-    if result.search:
+    if _search_changed_measures(result):
         before, after = figures(scenario, result.swarm_plan), figures(scenario, result.plan)
         return [["", start, "search"], *([label, before[label], after[label]] for label in after)]
     rows = deviations(scenario, result.swarm_plan) if own_plan else {}
     return [["", start], *map(list, rows.items())] if rows else []
+
+
+def _search_changed_measures(result: Result) -> bool:
+    scenario, before, after = result.scenario, result.swarm_plan, result.plan
+    return result.search is not None and (
+        len(before.unserved) != len(after.unserved)
+        or figures(scenario, before) != figures(scenario, after)
+    )
 
 
 def _some(events: tuple[str, ...]) -> str:

@@ -16,12 +16,13 @@ from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.files.plan_file import run_json
 from tara.plans import starting_from
 from tara.reports.changes import change_rows, change_summary
-from tara.reports.headlines import ending, headline
+from tara.reports.headlines import ending, headline, measure_rows, search_summary
 from tara.reports.itinerary import itineraries
 from tara.reports.page import report_page
 from tara.reports.reasons import reasons_for_misses
 from tara.reports.summary import key_figures
 from tara.reports.wording import clock, load_text, window_text
+from tara.result import SearchStats
 
 NIGHT = tara.Site(opens=22, closes=30)
 
@@ -72,6 +73,16 @@ def test_a_swarm_that_did_not_converge_says_how_near_it_came(verdict):
     words = ending(replace(result, verdict=verdict, rounds=200, best_round=9))
     assert "200 rounds" in words
     assert words.endswith("round 9, 2 orders are late or early, by 6 min at most.")
+
+
+def test_a_search_shows_before_and_after_only_if_they_differ():
+    stats = SearchStats(seconds=2, iterations=9, workers=1, interrupted=False)
+    late = replace(done_at(noon_orders("a"), {"a": 12.58}), search=stats)
+    assert search_summary(late) == "The search found no cheaper plan in 2.0 s."
+    assert measure_rows(late) == []
+    mended = replace(late, plan=done_at(late.scenario, {"a": 12}).plan)
+    assert "the plan given from 116.0 to 58.0 (-50.0%) in 2.0 s." in search_summary(mended)
+    assert measure_rows(mended)[-1] == ["Total cost", "116.0", "58.0"]
 
 
 def test_a_night_reads_on_through_midnight():
