@@ -2,6 +2,7 @@
 
 import asyncio
 import csv
+import gc
 from contextlib import closing
 from pathlib import Path
 from time import monotonic
@@ -189,6 +190,7 @@ async def test_swarms_share_the_callers_loop():
 @pytest.mark.parametrize(("processes", "agents_here"), [(0, 43), (2, 0)])
 async def test_cancelling_leaves_no_task_process_or_descriptor(processes, agents_here):
     me, under_way = psutil.Process(), asyncio.Event()
+    gc.collect()  # what earlier tests left open must not close in the middle of this one
     before = me.num_fds(), me.children()
     settings = {"trucks": 5, "rounds": 10**6, "processes": processes}
     run = asyncio.create_task(
