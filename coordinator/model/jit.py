@@ -9,6 +9,8 @@ import hashlib
 import logging
 import threading
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from time import monotonic
 from types import FunctionType
@@ -29,6 +31,8 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _inline: dict[object, bool] = {}  # of every kernel
 _compiled: dict[object, Any] = {}
 _lock = threading.Lock()
+_begun: set[object] = set()  # in the background
+_hurried = ContextVar("hurried", default=False)
 
 
 def kernel(function: F) -> F:
@@ -52,14 +56,32 @@ def compiled(function: F, what: str, switches: Switches, *arguments: Any) -> F:
     """`switched`, as machine code for arguments like these; from the cache on disk if possible."""
     import numba
 
-    if numba.config.DISABLE_JIT:
-        return np.errstate(all="ignore")(switched(function, switches))
-    key = function, *switches.items(), *map(type, arguments)
-    if key not in _compiled:  # what is ready must not wait for another thread's compiling
+    def make() -> None:
         with _lock:
             if key not in _compiled:
                 _compiled[key] = _compile(function, what, switches, arguments)
+
+    key = function, *switches.items(), *map(type, arguments)
+    # What is ready must not wait for another thread's compiling.
+    if key not in _compiled and not numba.config.DISABLE_JIT:
+        if not _hurried.get():
+            make()
+        elif key not in _begun:
+            _begun.add(key)
+            threading.Thread(target=make, name="compiler").start()
+    if key not in _compiled:
+        return np.errstate(all="ignore")(switched(function, switches))
     return cast(F, _compiled[key])
+
+
+@contextmanager
+def without_waiting() -> Iterator[None]:
+    """Within it `compiled` gives plain Python, while a thread makes the machine code for later."""
+    token = _hurried.set(True)
+    try:
+        yield
+    finally:
+        _hurried.reset(token)
 
 
 def interpreted(group: Any) -> Any:

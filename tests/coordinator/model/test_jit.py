@@ -68,3 +68,23 @@ def test_without_the_compiler_the_search_gives_the_same_plan(name):
         tara.run(name, iterations=15, workers=1).plan.total_cost,
         False,
     )
+
+
+def test_a_caller_in_a_hurry_gets_plain_python_until_the_machine_code_is_there():
+    Path("hurry.py").write_text("""
+import threading
+from tara.coordinator.model.jit import compiled, without_waiting
+
+def double(x):
+    return 2 * x
+
+with without_waiting():
+    first = compiled(double, "it", {}, 1)
+    for thread in threading.enumerate():
+        if thread.name == "compiler":
+            thread.join()
+    for function in (first, compiled(double, "it", {}, 1)):
+        print(function(4), hasattr(function, "signatures"))
+""")
+    output = subprocess.check_output([sys.executable, "hurry.py"], text=True)
+    assert output.split() == ["8", "False", "8", "True"]
