@@ -1,0 +1,221 @@
+"""One day on a server: what is published, and the only ways in which that changes.
+
+Each change is made under the day's lock, stored, and only then shown. The work is done in a
+thread, so that a large day holds up nobody else.
+"""
+
+import asyncio
+import json
+import logging
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from http import HTTPStatus
+from typing import Any
+
+from pydantic import BaseModel
+
+from tara.coordinator.day.changes import changes_between
+from tara.coordinator.day.events import Event
+from tara.coordinator.day.machine import RunningDay
+from tara.coordinator.day.steps import Step
+from tara.coordinator.model.plan import Plan
+from tara.coordinator.model.scenario import Scenario
+from tara.files.plan_file import day_document
+from tara.service import limits
+from tara.service.clocks import Clock
+from tara.service.intake import Sent, Taken, take, take_due
+from tara.service.refusal import Refusal
+from tara.service.schemas import Receipt, Receipts, SwarmStatus
+from tara.service.store import Entry, Origin, Store
+from tara.service.turns import Turns
+
+log = logging.getLogger("tara.service")
+
+
+class Progress(BaseModel, frozen=True):
+    """What is stored beside a day's plan."""
+
+    version: int = 1
+    planned_by: str = "swarm"
+    acknowledged: int = 0  # events
+    swarm: SwarmStatus = SwarmStatus()
+    changes: dict[str, Any] | None = None
+    settled: bool = False
+    closed: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Published:
+    """All that a reader sees of a day. It is replaced whole."""
+
+    day: RunningDay
+    progress: Progress
+    waiting: tuple[Entry, ...] = ()  # by their time
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Told:
+    """The plan from before the last events."""
+
+    plan: Plan
+    events: list[Event]
+
+
+def stored_plan(day: RunningDay) -> str:
+    return json.dumps(day_document(day), allow_nan=False, separators=(",", ":"))
+
+
+class ServedDay:
+    """`on_events` is called under the lock, after events were applied or began to wait."""
+
+    def __init__(self, origin: Origin, clock: Clock, published: Published, store: Store) -> None:
+        self.name = origin.name
+        self.origin = origin
+        self.clock = clock
+        self.published = published
+        self._turns = Turns(limits.QUEUED_REQUESTS, "requests with events for this day")
+        self.lock = self._turns.lock
+        self.deleted = False
+        self.on_events: Callable[[Sequence[Entry]], None] = lambda entries: None
+        self._store = store
+        self._told: _Told | None = None
+
+    @property
+    def now(self) -> float:
+        return max(self.published.day.now, self.clock.hours(time.time()))
+
+    def seconds_until(self, hours: float) -> float:
+        return (hours - self.now) * 3600 / self.clock.speed if self.clock.speed else 0.0
+
+    async def receive(self, read: Callable[[Scenario], list[Sent]]) -> Receipts:
+        async with self._turns.take():
+            self.refuse_if_deleted()
+            await self._take_due()
+            taken = await asyncio.to_thread(self._take, read)
+            self.on_events(taken.entries)
+            return _receipts(taken, self.published.progress.version)
+
+    async def catch_up(self) -> None:
+        """Applies the waiting events whose time has come."""
+        async with self.lock:
+            await self._take_due()
+
+    async def adopt(self, better: RunningDay, planned_by: str) -> bool:
+        """Publishes a plan made for the present events, unless it would undo what has begun."""
+        await asyncio.sleep(self.seconds_until(better.now))
+        async with self.lock:
+            return await asyncio.to_thread(self._adopt, better, planned_by)
+
+    async def note(self, **progress: Any) -> None:
+        """Changes the progress alone. The caller holds the lock."""
+        await asyncio.to_thread(self._publish, None, [], **progress)
+
+    def refuse_if_deleted(self) -> None:
+        if self.deleted:
+            raise Refusal(HTTPStatus.NOT_FOUND, f"day {self.name!r} has been deleted", "name")
+
+    async def _take_due(self) -> None:
+        now, published = self.now, self.published
+        due = [entry for entry in published.waiting if entry.event["at"] <= now]
+        if due and not published.progress.closed:
+            taken = await asyncio.to_thread(take_due, published.day, due)
+            await asyncio.to_thread(self._publish_events, taken)
+            self.on_events(taken.entries)
+
+    def _take(self, read: Callable[[Scenario], list[Sent]]) -> Taken:
+        day, progress, waiting = self.published.day, self.published.progress, self.published.waiting
+        taken = take(
+            day,
+            read(day.scenario),
+            now=self.now if self.clock.speed else None,
+            first_number=progress.acknowledged + 1,
+            waiting=waiting,
+            entry_with_id=lambda id: self._store.entry_with_id(self.name, id),
+        )
+        if not taken.entries:
+            return taken
+        if progress.closed:
+            raise Refusal(HTTPStatus.CONFLICT, f"day {self.name!r} is closed", "name")
+        if taken.entries[-1].number > limits.EVENTS:
+            raise _too_many(limits.EVENTS, "events in all")
+        if len(waiting) + sum(e.state == "waiting" for e in taken.entries) > limits.WAITING_EVENTS:
+            raise _too_many(limits.WAITING_EVENTS, "events waiting for their time")
+        self._publish_events(taken, acknowledged=taken.entries[-1].number)
+        return taken
+
+    def _publish_events(self, taken: Taken, **progress: Any) -> None:
+        events = [Event(**entry.event) for entry in taken.entries if entry.state == "applied"]
+        if events:
+            told = _Told(plan=self.published.day.plan, events=events)
+            progress |= {"planned_by": "event", "swarm": SwarmStatus(), "settled": False}
+            self._publish(taken.day, taken.entries, changes=_changes(told, taken.day), **progress)
+            self._told = told
+        else:
+            self._publish(None, taken.entries, **progress)
+        for entry in taken.entries:
+            cause = f": {entry.cause}" if entry.cause else ""
+            log.info("day %s: %s %s%s", self.name, Event(**entry.event), entry.state, cause)
+
+    def _adopt(self, better: RunningDay, planned_by: str) -> bool:
+        day, now = self.published.day, max(self.now, better.now)
+        if len(better.events) != len(day.events):
+            return False
+        if _begun(better, now) != _begun(day, now):
+            return False
+        changes = _changes(self._told, better) if self._told else self.published.progress.changes
+        self._publish(better, [], planned_by=planned_by, changes=changes)
+        return True
+
+    def _publish(self, day: RunningDay | None, entries: Sequence[Entry], **changed: Any) -> None:
+        before = self.published
+        version = before.progress.version + (day is not None)
+        progress = before.progress.model_copy(update=changed | {"version": version})
+        self._store.update_day(
+            self.name,
+            plan=None if day is None else stored_plan(day),
+            progress=progress.model_dump(),
+            entries=entries,
+        )
+        by_number = {entry.number: entry for entry in (*before.waiting, *entries)}
+        self.published = Published(
+            day=before.day if day is None else day,
+            progress=progress,
+            waiting=waiting_among(list(by_number.values())),
+        )
+
+
+def waiting_among(entries: Sequence[Entry]) -> tuple[Entry, ...]:
+    waiting = [entry for entry in entries if entry.state == "waiting"]
+    return tuple(sorted(waiting, key=lambda entry: (entry.event["at"], entry.number)))
+
+
+def _begun(day: RunningDay, now: float) -> dict[str, tuple[Step, ...]]:
+    steps = {truck: work.steps[: work.begun(now)] for truck, work in day.workdays.items()}
+    return {truck: past for truck, past in steps.items() if past}
+
+
+def _changes(told: _Told, day: RunningDay) -> dict[str, Any]:
+    at = told.events[-1].at or 0.0
+    changes = changes_between(told.plan, day.plan, day.scenario, at, told.events)
+    return vars(changes) | {
+        "events": [event.as_keywords() for event in changes.events],
+        "moved": [vars(move) for move in changes.moved],
+        "added": [vars(move) for move in changes.added],
+        "dropped": [asdict(entry) for entry in changes.dropped],
+    }
+
+
+def _receipts(taken: Taken, version: int) -> Receipts:
+    new = iter(taken.entries)
+    return Receipts(
+        version=version,
+        events=[
+            Receipt(**vars(taken.repeats.get(place) or next(new)), repeat=place in taken.repeats)
+            for place in range(len(taken.entries) + len(taken.repeats))
+        ],
+    )
+
+
+def _too_many(limit: int, what: str) -> Refusal:
+    return Refusal(HTTPStatus.TOO_MANY_REQUESTS, f"a day may have {limit:,} {what}")
