@@ -8,10 +8,13 @@ INSTALL := $(BIN)/pip $(EDITABLE)
 FILES := $(shell find agents app configs coordinator protocol -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 LINKED := build/linked-$(FILES)
 
-.PHONY: demo test lowest namespaces lint format bench-setup clean
+.PHONY: demo serve test lowest namespaces lint format bench-setup clean
 
 demo: $(LINKED)
 	$(BIN)/tara run
+
+serve: .venv/serve $(LINKED)
+	$(BIN)/tara serve --demo
 
 test: .venv/dev $(LINKED)
 	$(BIN)/pytest -q
@@ -45,8 +48,8 @@ clean:
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-.venv/dev: pyproject.toml .venv/pyvenv.cfg
-	$(INSTALL) '.[dev]'
+.venv/dev .venv/serve: pyproject.toml .venv/pyvenv.cfg
+	$(INSTALL) '.[$(@F)]'
 	@touch $@
 
 $(LINKED): pyproject.toml .venv/pyvenv.cfg

@@ -93,6 +93,13 @@ def add_output_flags(parser: argparse.ArgumentParser, *, trace: bool = True) -> 
     group.add_argument("--json", action="store_true", help="print the plan as JSON, and no more")
 
 
+def add_token_flag(group: argparse._ActionsContainer) -> None:
+    # Not the token itself, as any user of the machine can read a command's arguments.
+    group.add_argument(
+        "--token-file", type=Path, metavar="FILE", help="holds the token (default: $TARA_TOKEN)"
+    )
+
+
 def _add_flag(group: argparse._ArgumentGroup, name: str, rule: Rule, default: object) -> None:
     text = rule.help + (" on the way to the agents" if name in SHORT_FORMS else "")
     options: dict[str, Any] = {"type": rule.kind}

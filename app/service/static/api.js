@@ -1,0 +1,30 @@
+// The server's routes. Paths are relative, so the page also works below a proxy's prefix.
+
+const READ_TIMEOUT_MS = 5000;
+
+export class Refused extends Error {
+  constructor(status, { error, field }) {
+    super(error);
+    Object.assign(this, { status, field });
+  }
+}
+
+export const dayPath = (name, ...rest) => ["days", name, ...rest].map(encodeURIComponent).join("/");
+
+export const get = (path) => request("GET", path, undefined, AbortSignal.timeout(READ_TIMEOUT_MS));
+
+// Throws Refused if the server said no, and any other error if it did not answer.
+export async function request(method, path, body, signal) {
+  const json = body && !(body instanceof FormData);
+  // fetch refuses a URL with a token in it, which the page's own address may have.
+  const reply = await fetch(new URL(path, location.origin + location.pathname), {
+    method,
+    signal,
+    body: json ? JSON.stringify(body) : body,
+    headers: json ? { "Content-Type": "application/json" } : {},
+  });
+  if (reply.status === 204) return null;
+  const answer = await reply.json();
+  if (!reply.ok) throw new Refused(reply.status, answer);
+  return answer;
+}
