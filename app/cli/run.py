@@ -45,6 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_swarm_files(parser)
     flags.add_output_flags(parser)
     parser.add_argument("--simulate", action="store_true", help="a simulated clock, no sockets")
+    server = parser.add_argument_group("on a server")
+    server.add_argument("--server", metavar="URL", help="plan at `tara serve`, where the day stays")
+    server.add_argument("--day", metavar="NAME", help="its name there (default: the scenario's)")
+    server.add_argument("--clock", choices=("manual", "wall"), help="(default: manual)")
+    server.add_argument("--timezone", metavar="ZONE", help="of a wall clock, which it implies")
+    flags.add_token_flag(server)
 
 
 @dataclass
@@ -58,6 +64,10 @@ class _Entry:
 
 def main(arguments: argparse.Namespace) -> int:
     flags.given_settings(arguments)
+    if not arguments.server and (arguments.day or arguments.clock or arguments.timezone):
+        raise InputError("--day, --clock and --timezone need --server")
+    if arguments.day and len(arguments.scenarios) > 1:
+        raise InputError("--day names one day; give one scenario")
     stop, entries = Event(), list[_Entry]()
     for source in arguments.scenarios:
         entries.append(_prepare(source, arguments, stop, {entry.name for entry in entries}))
@@ -91,11 +101,16 @@ def _prepare(source: str, arguments: argparse.Namespace, stop: Event, taken: set
             files = [file and file.with_stem(f"{file.stem}-{name}") for file in files]
         if out:
             prepare_folder(out)
+        if arguments.server:
+            from tara.cli.run_on_server import plan_on_server
+
+            result = plan_on_server(arguments, source, scenario, name)
+            return _Entry(name=name, result=result, out=out)
         trace, latency_log = files
         events = events_from(arguments.events, scenario)
         job = Job(scenario, trace=trace, latency_log=latency_log, events=events, stop=stop)
         return _Entry(name=name, job=job, out=out)
-    except InputError as error:
+    except (InputError, RunError) as error:
         return _Entry(name=source, error=error)
 
 
