@@ -35,3 +35,13 @@ def test_a_studys_results(cli):
     status, _, err = cli("study", "study.toml", "--out", "study")
     assert (status, "2 of 2 runs are done" in err) == (0, True)
     assert len(Path("study/results.csv").read_text().splitlines()) == 3
+
+
+def test_a_state_file_of_format_2_from_between_two_events(cli):
+    shutil.copytree(DATA / "stored" / "format-2-state", ".", dirs_exist_ok=True)
+    run = *RUN, "--trucks", 2, "--law", "laws.py:damped", "--param", "gain=0.7"
+    run += "--events", "events.csv"
+    flags = "--state", "run.state", "--bind", "tcp://127.0.0.1:0", "--processes", 1
+    status, out, err = cli("coordinator", *run, *flags)
+    assert (status, "resuming from round 6" in err) == (0, True)
+    assert out == cli("run", *run, "--simulate")[1]
