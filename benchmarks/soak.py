@@ -1,7 +1,8 @@
 """Many runs with hosts and coordinators killed at random. All must give the one-process trace.
 
 Even runs use `--processes` from this process, whose descriptors are counted. Odd runs use
-`tara coordinator --state` with `tara agents`, and kill the coordinator too.
+`tara coordinator --state` with `tara agents`, and kill the coordinator too. The law keeps state, and
+events disturb the swarm.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -24,6 +26,13 @@ from tara.files.plan_file import plan_json
 
 SCENARIO, ROUNDS = "paper-43", 400
 TARA = [sys.executable, "-m", "tara"]
+SETTINGS = {"law": "yielding", "trucks": 5, "rounds": ROUNDS, "stop_early": False}
+EVENTS = """round,event,order,latest,truck
+60,cancel,O003,,
+150,breakdown,,,T-1
+150,order,O002,20:00,
+260,repair,,,T-1
+"""
 
 
 def with_processes(rng: random.Random, trace: Path) -> tuple[dict, int]:
@@ -34,16 +43,25 @@ def with_processes(rng: random.Random, trace: Path) -> tuple[dict, int]:
             kills.append(rng.choice(psutil.Process().children()))
             kills[-1].kill()
 
-    result = tara.run(SCENARIO, rounds=ROUNDS, processes=2, trace=trace, on_round=kill_a_host)
+    result = tara.run(
+        SCENARIO,
+        events=trace.with_name("events.csv"),
+        processes=2,
+        trace=trace,
+        on_round=kill_a_host,
+        **SETTINGS,
+    )
     return plan_json(result), len(kills)
 
 
-def with_own_commands(rng: random.Random, trace: Path) -> tuple[dict, int]:
+def with_own_commands(rng: random.Random, trace: Path, patience: str) -> tuple[dict, int]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
     flags = f"--bind {address} --hosts 2 --rounds {ROUNDS} --host-timeout 0.4 --json".split()
+    flags += ["--law", "yielding", "--trucks", "5", "--no-stop-early"]
     files = ["--state", trace.with_suffix(".state"), "--trace", trace]
-    host = ["agents", "--connect", address, "--patience", "3"]
+    files += ["--events", trace.with_name("events.csv")]
+    host = ["agents", "--connect", address, "--patience", patience]
     commands = [["coordinator", SCENARIO, *flags, *files], host, host]
 
     def start(words: list) -> subprocess.Popen:
@@ -72,18 +90,22 @@ def with_own_commands(rng: random.Random, trace: Path) -> tuple[dict, int]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=100)
-    runs = parser.parse_args().runs
+    parser.add_argument("--patience", default="3", help="of hosts; raise it on a busy machine")
+    arguments = parser.parse_args()
+    runs, ways = (
+        arguments.runs,
+        [with_processes, partial(with_own_commands, patience=arguments.patience)],
+    )
     logging.getLogger("tara").setLevel(logging.ERROR)
     me, identical, kills = psutil.Process(os.getpid()), 0, 0
     with tempfile.TemporaryDirectory() as folder:
         reference = Path(folder, "reference")
-        expected = plan_json(tara.run(SCENARIO, rounds=ROUNDS, trace=reference))
+        (events := Path(folder, "events.csv")).write_text(EVENTS)
+        expected = plan_json(tara.run(SCENARIO, events=events, trace=reference, **SETTINGS))
         descriptors = me.num_fds()
         for seed in range(runs):
             trace = Path(folder, f"trace-{seed}")
-            plan, killed = (with_own_commands if seed % 2 else with_processes)(
-                random.Random(seed), trace
-            )
+            plan, killed = ways[seed % 2](random.Random(seed), trace)
             same = (
                 json.dumps(plan) == json.dumps(expected)
                 and trace.read_bytes() == reference.read_bytes()
