@@ -1,8 +1,8 @@
 """Many runs with hosts and coordinators killed at random. All must give the one-process trace.
 
 Even runs use `--processes` from this process, whose descriptors are counted. Odd runs use
-`tara coordinator --state` with `tara agents`, and kill the coordinator too. The law keeps state, and
-events disturb the swarm.
+`tara coordinator --state` with `tara agents`, and kill the coordinator too. The law keeps state,
+and events disturb the swarm.
 """
 
 import argparse
