@@ -42,24 +42,24 @@ def say(text: str = "") -> None:
 
 def print_table(rows: Iterable[Sequence[str]], align: str, indent: str = "") -> None:
     """`align` has a < or > per column. Nothing is cut or wrapped, so it can be piped."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = _column_widths(cells)
-    for row in cells:
-        parts = (
-            f"{cell:{side}{width - _width(cell) + len(cell)}}"
-            for cell, side, width in zip(row, align, widths, strict=True)
-        )
-        print((indent + "  ".join(parts)).rstrip())
+    columns = zip(zip(*rows, strict=True), align, strict=False)
+    for row in zip(*(_padded(cells, side) for cells, side in columns), strict=True):
+        print((indent + "  ".join(row)).rstrip())
 
 
 def fits_terminal(rows: Iterable[Sequence[str]]) -> bool:
     """Whether a table's rows stay on one line each. In a pipe or a file they always do."""
-    width = sum(2 + column for column in _column_widths(rows)) - 2
-    return not sys.stdout.isatty() or width <= shutil.get_terminal_size().columns
+    if not sys.stdout.isatty():
+        return True
+    width = sum(2 + max(map(_width, column)) for column in zip(*rows, strict=True)) - 2
+    return width <= shutil.get_terminal_size().columns
 
 
-def _column_widths(rows: Iterable[Sequence[str]]) -> list[int]:
-    return [max(map(_width, column)) for column in zip(*rows, strict=True)]
+def _padded(column: Sequence[str], side: str) -> list[str]:
+    widths = {cell: _width(printable(cell)) for cell in set(column)}
+    widest, pad = max(widths.values()), str.ljust if side == "<" else str.rjust
+    padded = {cell: pad(printable(cell), widest - n + len(cell)) for cell, n in widths.items()}
+    return [padded[cell] for cell in column]
 
 
 def _width(text: str) -> int:

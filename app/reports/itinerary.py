@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tara.coordinator.day.steps import Kind, Leg, Step, legs_of
-from tara.coordinator.day.workday import day_end
 from tara.coordinator.model.facts import Pause
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import AMOUNTS, Order
@@ -96,7 +95,9 @@ def _itinerary(result: Result, truck: str, steps: Sequence[Step]) -> Itinerary:
     has_shift = stated.starts is not None or stated.ends is not None
     loadings = [number for number, step in enumerate(steps) if step.kind is Kind.LOAD]
     tours = [_tour(result, steps[first:end]) for first, end in pairwise([*loadings, len(steps)])]
-    if tours:
+    if tours and result.day:
+        from tara.coordinator.day.workday import day_end  # a plain run starts without it
+
         tours[-1] = tours[-1]._replace(ends=day_end(kind, steps))
     return Itinerary(
         truck=truck,
