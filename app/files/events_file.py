@@ -18,6 +18,7 @@ from tara.files.scenarios.names import Names, as_name
 from tara.files.scenarios.order_cells import OrderCells
 from tara.files.scenarios.order_columns import AXES, ENDS, find_order_columns
 from tara.files.scenarios.time_cells import NO_TIME
+from tara.files.scenarios.unread import sounds_like_a_rule
 from tara.files.scenarios.vocabulary import EVENTS, NEWER_ORDERS, ORDERS
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
@@ -302,3 +303,8 @@ def _refuse_if_misspelt(key: str, headers: Headers, place: str) -> None:
     if all(headers.rank(key, known) is None for known in _KEYS) and key not in headers.notes:
         for close in difflib.get_close_matches(folded(key), _KEYS, n=1, cutoff=0.8):
             raise InputError(f"{place}: unknown field {key!r}; did you mean {close!r}?", key)
+        if sounds_like_a_rule(key):
+            cause = (
+                "which the plan would ignore; if it is only text, put it in an object under notes"
+            )
+            raise InputError(f"{place}: unknown field {key!r}, {cause}", key)

@@ -37,7 +37,7 @@ _WINDOW_ENDS = {  # words that need a word for time beside them, and words that 
     ),
     "latest": (
         "to|end|ends|finish|max|late|hasta|fin|bis",
-        "latest|before|by|until|due|close|closes|closing",
+        "latest|before|until|due|close|closes|closing",
     ),
 }
 

@@ -60,6 +60,11 @@ def warn_of_notes(table: Table, notes: Mapping[int, str], headers: Headers) -> N
     _warn(table, others)
 
 
+def sounds_like_a_rule(heading: str) -> bool:
+    words = " ".join(header_words(heading))
+    return bool(_WINDOW.search(words) or _AMOUNT.search(words)) and not _is_plainly_text(heading)
+
+
 def looks_like_times(table: Table, column: int) -> bool:
     """Whether most cells are numbers, times or windows, as no place's name is."""
     cells = _sample(table, column)

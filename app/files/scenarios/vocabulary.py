@@ -28,8 +28,8 @@ ORDERS = {
     "latest": "latest latesttime latestdelivery windowend windowto windowclose twend timeto "
     "endtime duetime deadline notafter hasta horahasta horafin horadefin horamaxima horalimite "
     "finventana ventanafin mastarde tarde / to end close closes due duedate until fin cierre "
-    "limite ate fim bis / before by",
-    "window": "window timewindow deliverywindow ventana ventanahoraria horario janela / / slot "
+    "limite ate fim bis / before deliverby deliveryby arriveby",
+    "window": "window timewindow deliverywindow ventana ventanahoraria horario janela / / "
     "timeslot deliveryslot deliverytimewindow timewindows tw fromto openinghours openhours "
     "deliveryhours receivinghours zeitfenster creneau franja franjahoraria",
     "exclusive": "exclusive isexclusive exclusivo exclusiva exclusividad exclusif exklusiv "

@@ -100,6 +100,7 @@ def test_records_take_numbers_or_text():
         ({"pallets": {"a": 1}}, "pallets"),
         ({"earliest": 14, "latest": 10}, "latest"),
         ({"earlist": "9:00"}, "earlist"),
+        ({"hard_deadline": "9:00"}, "hard_deadline"),
         ({"latitude": 19}, "longitude"),
     ],
 )

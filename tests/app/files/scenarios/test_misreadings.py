@@ -135,6 +135,11 @@ def test_ways_to_head_a_window(header, cells):
     assert windows(load(f"order,location,pallets,{header}\nA,X,1,{cells}")) == [(8, 12)]
 
 
+def test_a_vague_header_is_not_taken_for_a_window():
+    orders = "order,location,pallets,Slot,By,Deliver to,Start time of unloading bay\nA,X,1,5,7,9,8"
+    assert windows(load(orders)) == [(0, 24)]
+
+
 def test_windows_in_words():
     orders = "order,location,pallets,window\nA,X,1,before 10:00\nB,X,1,After 2 PM\nC,X,1,any time\n"
     assert windows(load(orders)) == [(0, 10), (14, 24), (0, 24)]
