@@ -103,7 +103,7 @@ class Host:
             if isinstance(message, Welcome | Roster):
                 return self._on_heartbeat(message, now)
             if isinstance(message, Finish):
-                return self._on_finish(message)
+                return self._on_finish(message, now)
             raise BadFrame("unexpected")
         except BadFrame as fault:
             self.reject(fault, now)
@@ -111,8 +111,7 @@ class Host:
 
     def reject(self, fault: BadFrame, now: float) -> None:
         """Counts a frame that is dropped."""
-        in_touch = self.terms is not None and now - self.last_contact < self.timeout
-        if isinstance(fault, OtherVersion) and not in_touch:
+        if isinstance(fault, OtherVersion) and not self._in_touch(now):
             raise RunError(
                 f"the coordinator speaks protocol version {fault.version} and this host speaks "
                 f"version {VERSION}; install the same release of tara on both"
@@ -149,6 +148,9 @@ class Host:
             raise failure
         log.warning("%s: run %s: %s", self, failure.run, failure)
         return self._leave_run(failure.run, str(failure))
+
+    def _in_touch(self, now: float) -> bool:
+        return self.terms is not None and now - self.last_contact < self.timeout
 
     def _on_orders(self, message: Completions | Deal, now: float) -> Work:
         swarm = self.swarms.get(message.run)
@@ -199,10 +201,12 @@ class Host:
             log.info("%s: joined", self)
         return work
 
-    def _on_finish(self, finish: Finish) -> Work:
+    def _on_finish(self, finish: Finish, now: float) -> Work:
         if self.standing and finish.run:
             return self._leave_run(finish.run, "")
-        if self._run and finish.run != self._run:
+        # A coordinator that has started anew may refuse us without ever sending a Welcome.
+        is_refusal = finish.error and not self._in_touch(now)
+        if self._run and finish.run != self._run and not is_refusal:
             raise BadFrame("wrong run")
         if finish.error:
             raise RunError(f"the coordinator reports: {finish.error}")

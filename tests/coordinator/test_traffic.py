@@ -118,6 +118,15 @@ def test_a_host_that_does_not_fit_is_told_why_in_its_own_version(hello, admissio
     assert words in warnings[0]
 
 
+def test_a_host_learns_that_a_restarted_coordinator_refuses_it():
+    world = World(configure("paper-24", {}), hosts=1)
+    world.until_round(2)
+    rounds, admission = world.coordinator.rounds, Admission(most_hosts=0)
+    world.coordinator = Coordinator(rounds, "again", world.now, admission=admission)
+    with pytest.raises(tara.RunError, match="the coordinator reports: host refused"):
+        world.run()
+
+
 def test_a_host_of_protocol_1_has_no_digest_to_differ():
     reply, _ = reply_to(Hello("h", 1, 0, version=1), Admission(digest="ours"))
     assert (type(reply), reply.version) == (Welcome, 1)
