@@ -1,15 +1,18 @@
 """What the swarm's speed is measured against. Each gives the seconds of one round."""
 
 import asyncio
+import os
 import statistics
+import time
 from itertools import pairwise
-from time import perf_counter
 
 import msgpack
 import zmq
 import zmq.asyncio
 
 WARM_UP = 3
+CLOCK = "TARA_BENCHMARK_CLOCK"  # in the environment, so that it reaches each measuring process
+clock = getattr(time, os.environ.get(CLOCK, "perf_counter"))
 
 
 def per_round(times: list[float]) -> float:
@@ -42,7 +45,7 @@ async def bare_loop(agents: int, rounds: int) -> float:
     for _ in range(rounds):
         await coordinator.send(msgpack.packb(completions))
         completions = msgpack.unpackb(await coordinator.recv())
-        times.append(perf_counter())
+        times.append(clock())
     for task in tasks:
         task.cancel()
     context.destroy(0)
@@ -79,5 +82,5 @@ async def mango_round(agents: int, rounds: int) -> float:
             for order in orders:
                 await coordinator.send_message(11.0, order.addr)
             await coordinator.all_in.wait()
-            times.append(perf_counter())
+            times.append(clock())
     return per_round(times)

@@ -7,6 +7,7 @@ All order sets are synthetic, with 400 locations and a truck per five orders.
 import argparse
 import asyncio
 import multiprocessing
+import os
 import resource
 import statistics
 import subprocess
@@ -18,7 +19,7 @@ from pathlib import Path
 from time import perf_counter
 from unittest.mock import patch
 
-from references import bare_loop, mango_round, per_round
+from references import CLOCK, bare_loop, clock, mango_round, per_round
 
 from tara.agents.laws import dynamic
 from tara.api import make_job
@@ -44,8 +45,8 @@ def swarm(orders: int, rounds: int, *, active: bool = True, stock_loop: bool = F
     assign = Assigner.__call__
 
     def timed_assignment(*arguments):
-        began, score = perf_counter(), assign(*arguments)
-        assigning.append(perf_counter() - began)
+        began, score = clock(), assign(*arguments)
+        assigning.append(clock() - began)
         return score
 
     def count(message, frame):
@@ -64,8 +65,8 @@ def swarm(orders: int, rounds: int, *, active: bool = True, stock_loop: bool = F
     settings = {"rounds": rounds, "stop_early": False, "law": restless if active else "dynamic"}
     day = synthetic_day(orders, locations=400)
     Assigner(Problem(synthetic_day(1)), wait=True, compile=True, indexed=True)  # loads numba
-    began = perf_counter()
-    job = make_job(day, settings, on_round=lambda *_: ends.append(perf_counter()))
+    began = clock()
+    job = make_job(day, settings, on_round=lambda *_: ends.append(clock()))
     job.warn = lambda _: None
     with (
         patch.object(Assigner, "__call__", timed_assignment),
@@ -74,7 +75,7 @@ def swarm(orders: int, rounds: int, *, active: bool = True, stock_loop: bool = F
         (asyncio.run if stock_loop else block_on)(job.swarm())
     found = {
         "round": per_round(ends),
-        "whole": (perf_counter() - began) / rounds,
+        "whole": (clock() - began) / rounds,
         "memory": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024,
     }
     if (settled := rounds - SETTLED_FROM) > 0:
@@ -99,7 +100,7 @@ def mango(agents: int) -> dict:
 def small_round(*, simulated: bool) -> dict:
     ends: list[float] = []
     settings = {"rounds": 1000, "stop_early": False, "law": restless}
-    job = make_job("paper-54", settings, on_round=lambda *_: ends.append(perf_counter()))
+    job = make_job("paper-54", settings, on_round=lambda *_: ends.append(clock()))
     job.compile = True
     job.simulate() if simulated else block_on(job.swarm())
     return {"round": per_round(ends)}
@@ -187,7 +188,9 @@ def main() -> None:
     parser.add_argument("--turns", type=int, default=3)
     parser.add_argument("--only", nargs="+", default=[""], help="endings of measurements' names")
     parser.add_argument("--million", action="store_true", help="a million orders beside 100,000")
+    parser.add_argument("--cpu", action="store_true", help="processor time, for a busy machine")
     arguments = parser.parse_args()
+    os.environ[CLOCK] = "process_time" if arguments.cpu else "perf_counter"
     turns = defaultdict(list)
     for _ in range(arguments.turns):
         for name, measure in (MILLION if arguments.million else MEASUREMENTS).items():
