@@ -25,7 +25,7 @@ class Tables:
         self.orders = scenario.orders
         self.ticks = 10 if scenario.benchmark else 1_000_000  # in a unit of time
         self.cents = 10 if scenario.benchmark else 1_000_000  # in a unit of cost
-        nodes = np.append(problem.depot.location, problem.orders.location)
+        nodes = np.append(problem.fleet.depot[0], problem.orders.location)
         self.travel = self.time(hours_between(problem.roads, nodes[:, None], nodes))
         distance = distances_between(problem.roads, nodes[:, None], nodes)
         self.cost = np.rint(distance * self.kind.distance_cost * self.cents).astype(np.int64)

@@ -6,7 +6,7 @@ as no plan. Results are appended to --log, and those already there are not run a
 
     python benchmarks/plans.py DATA --log plans.jsonl
 
-DATA holds the folders order-sets, solomon, ortec and gehring-homberger.
+DATA holds a folder for each of the groups below.
 """
 
 import argparse
@@ -16,9 +16,10 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
+import time
 from pathlib import Path
 
+import peer_rules
 import peers
 
 import tara
@@ -29,40 +30,55 @@ GROUPS = {
     "solomon": ("*.vrp", 5),
     "ortec": ("*.txt", 10),
     "gehring-homberger": ("*.vrp", 30),
+    "families": ("*.vrp", 10),
+    "rich-days": ("*/scenario.toml", 10),
 }
+FAMILY_ROUNDINGS = {"CVRP": "nearest", "HFVRP": "exact", "MDVRPTW": "exact", "SDVRPTW": "exact"}
+PATIENCE = 3  # times its seconds, after which a peer that has not returned has no plan
 SOLVERS = {"tara": None, "PyVRP": peers.pyvrp_plan, "OR-Tools": peers.ortools_plan}
 TARA = [sys.executable, "-m", "tara"]
 
 
 def rounding(path: Path) -> str:
-    return "dimacs" if path.suffix == ".vrp" else "exact"
+    usual = "dimacs" if path.suffix == ".vrp" else "exact"
+    return FAMILY_ROUNDINGS.get(path.name.partition("-")[0], usual)
 
 
 def checked_cost(path: Path, plan: str) -> float | None:
-    with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
+    scenario = tara.load(path, rounding=rounding(path))
+    with tempfile.NamedTemporaryFile("w") as file:
         print(plan, file=file, flush=True)
-        words = [*TARA, "check", path, file.name, "--rounding", rounding(path), "--json"]
-        found = json.loads(subprocess.run(words, capture_output=True).stdout)
-    if odd := [rule for rule in found["broken"] if "is missing" not in rule]:
+        found = tara.check(scenario, file.name)
+    if odd := [rule for rule in found.broken if "is missing" not in rule]:
         print(f"{path}: {odd[0]}", file=sys.stderr)
-    return None if found["broken"] or found["unserved"] else found["total_cost"]
+    lacking = [entry for entry in found.unserved if scenario.by_name[entry.order].skip_cost is None]
+    return None if found.broken or lacking else found.total_cost
 
 
-def peer_plan(solver: str, path: Path, seconds: float, seed: int) -> peers.Days | None:
-    return SOLVERS[solver](tara.load(path, rounding=rounding(path)), seconds, seed)
+def peer_plan(solver: str, group: str, path: Path, seconds: float, seed: int) -> str | None:
+    if group == "families":
+        return peer_rules.instance_solution(path, rounding(path), seconds, seed)
+    scenario = tara.load(path, rounding=rounding(path))
+    if group == "rich-days":
+        return peer_rules.day_solution(scenario, seconds, seed)
+    days = SOLVERS[solver](scenario, seconds, seed)
+    return days and json.dumps({"trucks": days})
 
 
-def cost(solver: str, path: Path, seconds: float, seed: int) -> float | None:
+def cost(solver: str, group: str, path: Path, seconds: float, seed: int) -> float | None:
     if solver == "tara":
         flags = f"--improve {seconds} --seed {seed} --rounding {rounding(path)} --json".split()
         return checked_cost(path, subprocess.check_output([*TARA, "run", path, *flags], text=True))
-    cores = available_cores()
-    with ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool:
+    cores, deadline = available_cores(), time.monotonic() + PATIENCE * seconds
+    with multiprocessing.get_context("spawn").Pool(cores) as pool:
         runs = [
-            pool.submit(peer_plan, solver, path, seconds, seed * cores + k) for k in range(cores)
+            pool.apply_async(peer_plan, (solver, group, path, seconds, seed * cores + k))
+            for k in range(cores)
         ]
-    plans = [json.dumps({"trucks": run.result()}) for run in runs if run.result()]
-    return min(filter(None, (checked_cost(path, plan) for plan in plans)), default=None)
+        for run in runs:
+            run.wait(max(0.0, deadline - time.monotonic()))
+        plans = [run.get() for run in runs if run.ready()]
+    return min(filter(None, (checked_cost(path, plan) for plan in plans if plan)), default=None)
 
 
 def show(group: str, paths: dict[str, Path], results: list[dict]) -> None:
@@ -70,7 +86,7 @@ def show(group: str, paths: dict[str, Path], results: list[dict]) -> None:
     gaps: dict[str, list[float]] = {solver: [] for solver in SOLVERS}
     for name, path in paths.items():
         solution, cells = path.with_suffix(".sol"), []
-        known = float(solution.read_text().split()[-1]) if solution.exists() else None
+        known = checked_cost(path, solution.read_text()) if solution.exists() else None
         for solver in SOLVERS:
             costs = [r["cost"] for r in results if (r["name"], r["solver"]) == (name, solver)]
             found = [value for value in costs if value is not None]
@@ -79,7 +95,7 @@ def show(group: str, paths: dict[str, Path], results: list[dict]) -> None:
                 text + (f" ({len(found)} of {len(costs)})" if 0 < len(found) < len(costs) else "")
             )
             gaps[solver] += [100 * (value / known - 1) for value in found if known]
-        print(f"| {name} | {known or ''} | {' | '.join(cells)} |")
+        print(f"| {name} | {round(known, 1) if known else ''} | {' | '.join(cells)} |")
     if any(gaps.values()):
         means = (f"{statistics.mean(g):.2f}% of {len(g)} plans" if g else "" for g in gaps.values())
         print(f"| mean gap | | {' | '.join(means)} |")
@@ -103,13 +119,18 @@ def main() -> None:
         paths = {path.parent.name if path.suffix == ".toml" else path.stem: path for path in files}
         for name, path in paths.items():
             for solver in arguments.solvers:
+                if solver == "OR-Tools" and group in ("families", "rich-days"):
+                    continue  # its model here lacks their rules
                 for seed in range(arguments.seeds):
                     key = {"name": name, "solver": solver, "seed": seed}
                     if not any(key.items() <= result.items() for result in results):
-                        results.append(key | {"cost": cost(solver, path, seconds, seed)})
+                        results.append(key | {"cost": cost(solver, group, path, seconds, seed)})
                         with arguments.log.open("a") as log:
                             print(json.dumps(results[-1]), file=log)
-        show(group, paths, results)
+        for family in (
+            sorted({name.partition("-")[0] for name in paths}) if group == "families" else [""]
+        ):
+            show(family or group, {k: v for k, v in paths.items() if k.startswith(family)}, results)
 
 
 if __name__ == "__main__":
