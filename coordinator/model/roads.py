@@ -64,7 +64,8 @@ def roads_of(scenario: Scenario, *, tabulate: bool = True) -> Roads:
         return roads
     everywhere = np.arange(len(travel.locations))
     distances = distances_between(roads, everywhere[:, None], everywhere)
-    return roads._replace(hours=distances / site.speed, distances=distances)
+    hours = distances if site.speed == 1 else distances / site.speed
+    return roads._replace(hours=hours, distances=distances)
 
 
 @inlined

@@ -103,7 +103,7 @@ def way_home(origin: int, finish: int, roads: Roads) -> tuple[float, float]:
     return (0.0, 0.0) if finish == NOWHERE else leg(roads, origin, finish)
 
 
-@kernel
+@inlined
 def measure_leg(stops: Records, at: int, truck: Record, roads: Roads, terms: Terms) -> None:
     """Sets `leg`, `drive` and `back` of a stop, or of the day's end."""
     stop = stops[at]

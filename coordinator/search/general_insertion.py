@@ -22,7 +22,7 @@ from tara.coordinator.search.general import (
 )
 from tara.coordinator.search.general_timing import route_cost
 from tara.coordinator.search.inputs import PRICED_TIMES, Terms
-from tara.coordinator.search.legs import leg
+from tara.coordinator.search.legs import Legs, leg, leg_into
 from tara.coordinator.search.places import add_to_shortlist, insert
 from tara.coordinator.search.rng import BLINK, Rng, uniform
 from tara.coordinator.search.routes import Record, Records, Routes, unlink
@@ -35,76 +35,55 @@ def scan_general(
     stops: Records,
     truck: Record,
     new: Record,
-    roads: Roads,
+    legs: Legs,
     terms: Terms,
     rng: Rng,
     best: Record,
     shortlist: Records,
 ) -> None:
     """Offers every way into this day to `best` if its price is exact, else to `shortlist`."""
-    at, base = truck.first, 0.0 if truck.length else truck.fixed_cost
-    spare_trips = truck.max_trips - truck.trips
+    at, last, base = truck.first, truck.last, 0.0 if truck.length else truck.fixed_cost
+    spare_trips, bar = truck.max_trips - truck.trips, _bar(best, shortlist)
     if truck.max_trips == truck.trips == 1 and not new.on_board:
-        whole = stops[stops[truck.last].before]
+        whole = stops[stops[last].before]
         if not _fits(truck, new, whole, True, whole, False):
             return
     if PRICED_TIMES and new.told_truck not in (NONE, stops[at].truck):
         base += terms.move
-    while at != truck.last:
+    hard, last_start = terms.hard or not PRICED_TIMES, new.latest - new.unloading + EDGE
+    while at != last:
         before, at_first, at = stops[at], at == truck.first, stops[at].after
-        after, at_last = stops[at], at == truck.last
-        too_late = before.done + new.unloading - new.latest
-        if too_late > EDGE and (
-            terms.hard
-            or base + terms.strain * too_late
-            > _bar(best, shortlist) + truck.distance_cost * after.leg
-        ):
-            if terms.hard:
+        after, at_last = stops[at], at == last
+        too_late = before.done - last_start
+        if hard:
+            if too_late > 0.0:
                 return
+            if new.earliest > after.due + EDGE:
+                continue
+        elif (
+            too_late > 0.0
+            and base + terms.strain * too_late > bar + truck.distance_cost * after.leg
+        ):
             continue
-        if terms.hard and new.earliest > after.due + EDGE:
+        if after.on_board and not new.on_board:  # what is on board comes first
             continue
-        # What is on board comes first, and nothing joins it.
-        if new.on_board and not (at_first or before.on_board):
-            return
-        if after.on_board and not new.on_board:
-            continue
-        for way in range(4):
-            reload, reload_after = way & 1 > 0, way & 2 > 0
-            if int(reload) + int(reload_after) - int(after.reload) > spare_trips:
+        for way in range(4 if spare_trips or after.reload else 1):
+            usual = not (way or at_first or new.on_board or before.on_board)
+            if not (usual or _is_a_way(way, before, at_first, new, after, at_last, spare_trips)):
                 continue
-            if new.on_board:
-                if reload or reload_after != after.reload:
-                    continue
-            elif (not reload and (at_first or before.on_board)) or (reload_after and at_last):
+            back, lead, way_there = _way_in(before, at_first, new, way & 1 > 0, truck, legs, terms)
+            back_after, lag, way_on = _way_on(new, after, at_last, way & 2 > 0, truck, legs, terms)
+            driving = base + truck.distance_cost * (way_there + way_on - after.leg)
+            if driving >= bar + (truck.wage if after.reload else 0.0):
                 continue
-            back = 0.0
-            if reload:
-                back, way_back = way_to_depot(before, at_first, truck, roads)
-                lead, detour = way_between(truck.depot, False, new.place, roads, terms)
-                lead, detour = lead + terms.depot.loading, detour + way_back
-            else:
-                from_customer = truck.at_stop or not at_first
-                lead, detour = way_between(before.place, from_customer, new.place, roads, terms)
-            back_after = 0.0
-            if reload_after:
-                back_after, way_back = leg(roads, new.place, truck.depot)
-                lag, way_on = way_between(truck.depot, False, after.place, roads, terms)
-                lag, way_on = lag + terms.depot.loading, way_on + way_back
-            elif at_last:
-                lag, way_on = way_home(new.place, after.place, roads)
-            else:
-                lag, way_on = way_between(new.place, True, after.place, roads, terms)
-            driving = base + truck.distance_cost * (detour + way_on - after.leg)
-            if driving >= _bar(best, shortlist) + (truck.wage if after.reload else 0.0):
+            if hard and before.done + back + lead > new.latest + EDGE:
                 continue
-            if not _fits(truck, new, before, not reload, after, not reload_after):
+            if not _fits(truck, new, before, way & 1 == 0, after, way & 2 == 0):
                 continue
-            lead += new.unloading
             cost, strain = _wage_and_strain(
                 truck, before, new, after, way, back, lead, back_after, lag, terms
             )
-            if strain > EDGE and (terms.hard or strain == math.inf):
+            if strain > EDGE and (hard or strain == math.inf):
                 continue
             cost += driving
             exact = True
@@ -113,12 +92,64 @@ def scan_general(
                 cost += (terms.strain * strain if strain > EDGE else 0.0) + terms.move * shift
                 exact = strain <= EDGE and not terms.move and truck.hour_cost <= terms.strain
                 exact &= not (terms.depot.wave and counts_hours(truck))
-            if cost >= _bar(best, shortlist) or uniform(rng) < BLINK:
+            if cost >= bar or uniform(rng) < BLINK:
                 continue
             if exact:
                 best.cost, best.before, best.way = cost, after.before, way
             else:
                 add_to_shortlist(shortlist, cost, driving - truck.time_cost, after.before, way)
+            bar = _bar(best, shortlist)
+
+
+@inlined
+def _is_a_way(
+    way: int, before: Record, at_first: bool, new: Record, after: Record, at_last: bool, trips: int
+) -> bool:
+    """`trips` are those that the truck has to spare."""
+    reload, reload_after = way & 1 > 0, way & 2 > 0
+    unloaded = at_first or before.on_board  # it has not loaded since the plan began
+    if new.on_board:
+        return bool(unloaded and not reload and reload_after == after.reload)
+    if int(reload) + int(reload_after) - int(after.reload) > trips:
+        return False
+    return (reload or not unloaded) and not (reload_after and at_last)
+
+
+@inlined
+def _way_in(
+    before: Record,
+    at_first: bool,
+    new: Record,
+    loads: bool,
+    truck: Record,
+    legs: Legs,
+    terms: Terms,
+) -> tuple[float, float, float]:
+    """The hours to the depot if it loads, those on to the order's completion, and the distance."""
+    if loads:
+        back, way_back = way_to_depot(before, at_first, truck, legs.roads)
+        hours, distance = way_between(truck.depot, False, new.place, legs.roads, terms)
+        return back, terms.depot.loading + hours + new.unloading, way_back + distance
+    hours, distance = leg_into(legs, new.place, before.place)
+    if before.place != new.place or (at_first and not truck.at_stop):
+        hours += terms.depot.setup
+    return 0.0, hours + new.unloading, distance
+
+
+@inlined
+def _way_on(
+    new: Record, after: Record, at_last: bool, loads: bool, truck: Record, legs: Legs, terms: Terms
+) -> tuple[float, float, float]:
+    """The hours to the depot if it loads, those on to the next start, and the distance."""
+    if loads:
+        back, way_back = leg(legs.roads, new.place, truck.depot)
+        hours, distance = way_between(truck.depot, False, after.place, legs.roads, terms)
+        return back, terms.depot.loading + hours, way_back + distance
+    if at_last:
+        hours, distance = way_home(new.place, after.place, legs.roads)
+    else:
+        hours, distance = way_between(new.place, True, after.place, legs.roads, terms)
+    return 0.0, hours, distance
 
 
 @inlined
@@ -154,11 +185,7 @@ def _wage_and_strain(
     lag: float,
     terms: Terms,
 ) -> tuple[float, float]:
-    """The added wage, and the hours by which a window or the day's limits would be missed.
-
-    `back` and `back_after` are ways to the depot, if there are loadings. `lead` runs from there to
-    the order's completion, and `lag` to the start of the next stop.
-    """
+    """The added wage, and the hours by which a window or the day's limits would be missed."""
     ready, strain = new.ready if way & 2 else max(new.ready, after.tail_ready), 0.0
     if way & 1:
         done = max(next_loading(terms.depot, before.done + back), ready) + lead

@@ -28,6 +28,7 @@ class Legs(NamedTuple):
     roads: Roads
     hours_into: Floats
     distance_into: Floats
+    symmetric: bool  # known to be so; then a row of the roads serves as its column
 
 
 def legs_of(problem: Problem) -> tuple[Legs, Ints]:
@@ -36,7 +37,9 @@ def legs_of(problem: Problem) -> tuple[Legs, Ints]:
     used, places = np.unique(problem.orders.location, return_inverse=True)
     given_table = roads.hours.size or roads.distances.size
     if not problem.plain or (len(used) > MOST_TABULATED and not given_table):
-        return Legs(roads, np.empty((0, 0)), np.empty((0, 0))), problem.orders.location
+        travel, no_table = problem.scenario.travel, np.empty((0, 0))
+        symmetric = travel.hours is None and travel.distances is None
+        return Legs(roads, no_table, no_table, symmetric), problem.orders.location
     rows = np.append(problem.fleet.depot[0], used)
     distance = distances_between(roads, rows[:, None], rows)
     hours = hours_between(roads, rows[:, None], rows)
@@ -46,9 +49,8 @@ def legs_of(problem: Problem) -> tuple[Legs, Ints]:
         hours, hours_into = distance, distance_into
     else:
         hours_into = _transposed(hours)
-    return Legs(
-        roads._replace(hours=hours, distances=distance), hours_into, distance_into
-    ), places + 1
+    own = roads._replace(hours=hours, distances=distance)
+    return Legs(own, hours_into, distance_into, symmetric=False), places + 1
 
 
 def _transposed(table: Floats) -> Floats:
@@ -70,4 +72,6 @@ def leg(roads: Roads, origin: int, target: int) -> tuple[float, float]:
 def leg_into(legs: Legs, target: int, origin: int) -> tuple[float, float]:
     if TABLED:
         return legs.hours_into[target, origin], legs.distance_into[target, origin]
+    if legs.symmetric:
+        origin, target = target, origin
     return leg(legs.roads, origin, target)

@@ -110,7 +110,7 @@ def _find_place(state: State, inputs: Inputs, order: int, only_spare: bool) -> N
         for truck in state.candidates[: _choose_trucks(state, inputs, order, stage)]:
             day = routes.trucks[truck]
             if ALL_RULES:
-                scan_general(stops, day, new, legs.roads, terms, state.rng, best, shortlist)
+                scan_general(stops, day, new, legs, terms, state.rng, best, shortlist)
             elif PRICED_TIMES:
                 scan_soft(stops, day, new, legs, terms, state.rng, best, shortlist)
             else:

@@ -22,21 +22,22 @@ Record = Any
 FAR = 1e18  # for a time or slope without limit; infinity would turn products into NaN
 ALL_SLOTS = 2**40  # what an exclusive order takes of a trip's order count
 
-_STOP = {
+_STOP = {  # what a scan reads of every stop comes first, to share a line of the processor's cache
     "after": "i8",
-    "before": "i8",
-    "truck": "i8",
     "place": "i8",
     "leg": "f8",  # distance from the stop before, by way of the depot if `reload`
-    "drive": "f8",  # the hours of that, with loading and setup
     "done": "f8",  # the earliest completion at which the head costs least
     "due": "f8",  # the latest start at which the tail costs least
+    "reload": "?",  # the truck loads before it; in a plain problem, not set on a day's first stop
+    "on_board": "?",
+    "before": "i8",
+    "truck": "i8",
+    "drive": "f8",  # the hours of `leg`, with loading and setup
     "pallets": "f8",
     "unloading": "f8",
     "earliest": "f8",
     "latest": "f8",
     "slots": "i8",
-    "reload": "?",  # the truck loads before it; in a plain problem, not set on a day's first stop
 }
 _TRIP_SUMS = {  # of its trip, this stop included
     "head_load": "f8",
@@ -52,7 +53,6 @@ _SOFT_STOP = _TRIP_SUMS | {
     "tail_slope": "f8",
 }
 _GENERAL_ORDER = {
-    "on_board": "?",
     "weight": "f8",
     "volume": "f8",
     "ready": "f8",
