@@ -21,6 +21,7 @@ from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets
 from tara.protocol.fields import Rule
 from tara.replanning import mended, offered, result_of, search_day
+from tara.reports.wording import counted
 from tara.result import Interrupted, Result
 from tara.stored_plan import PlanLike, StoredPlan
 
@@ -138,7 +139,9 @@ class Planner:
         before.at(time)  # refused before any event is blamed
         due = [event.at_time(time) for event in events if (event.at or 0.0) <= time]
         if later := len(events) - len(due):
-            stored.warnings.append(f"events after the time of this replan are not used: {later}")
+            stored.warnings.append(
+                f"not used, as they are after that time: {counted(later, 'event')}"
+            )
         day = before.after(*not_yet_applied(before, due)).at(time)
         day = day.after(*edits_since(day, table))
         for warning in stored.warnings:

@@ -36,7 +36,7 @@ def from_solution(text: str, scenario: Scenario) -> tuple[list[TruckDay], list[U
         routes = [route for route in routes if route]
     trucks, orders = list(scenario.fleet), _orders_by_node(scenario)
     depots = {scenario.travel.index[str(kind.depot)] for kind in scenario.trucks_in_force.values()}
-    reloads = depots - orders.keys()
+    reloads = {0, *depots} - orders.keys()
     days = [
         TruckDay(
             trucks[k] if k < len(trucks) else f"route {k + 1}",

@@ -18,6 +18,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import takewhile
 
 from tara.coordinator.day import truck_events
 from tara.coordinator.day.disturbance import (
@@ -90,7 +91,9 @@ class RunningDay:
 
     @cached_property
     def rest(self) -> Rest:
-        return Rest(self.scenario, self.workdays, self.now, self.told)
+        recent = takewhile(lambda event: event.at == self.now, reversed(self.events))
+        rescheduled = {str(e.order) for e in recent if e.values.keys() & {"earliest", "latest"}}
+        return Rest(self.scenario, self.workdays, self.now, self.told, rescheduled)
 
     def following(self, plan: Plan) -> "RunningDay":
         """`plan` is one for `rest.scenario`."""

@@ -1,13 +1,13 @@
 """What is left to plan: an ordinary scenario, in which trucks start elsewhere and later."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cached_property
 
 from tara.coordinator.day.steps import Kind, trips_of
 from tara.coordinator.day.workday import Workday, undelivered
 from tara.coordinator.model.fleet import TruckState
-from tara.coordinator.model.plan import Plan, Promise, Trip, TruckDay
+from tara.coordinator.model.plan import Plan, Promise, Stop, Trip, TruckDay
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.schedule import from_trucks, to_plan
@@ -25,6 +25,7 @@ class Rest:
         workdays: Mapping[str, Workday],
         now: float,
         told: Mapping[str, Workday],
+        rescheduled: Collection[str] = (),
         *,
         keep_loads: bool = False,
     ) -> None:
@@ -51,7 +52,7 @@ class Rest:
             if order.name not in past
         ]
         promises = {
-            stop.order: Promise(truck, stop.completion)
+            stop.order: Promise(truck, _as_expected(whole, stop, rescheduled))
             for truck, workday in told.items()
             for trip in workday.trips
             for stop in trip.stops
@@ -74,6 +75,13 @@ class Rest:
         """The arrival times that ask for the present plan."""
         trips = (trip for day in self.trucks for trip in day.trips)
         return {stop.order: stop.start for trip in trips for stop in trip.stops}
+
+
+def _as_expected(scenario: Scenario, stop: Stop, rescheduled: Collection[str]) -> float:
+    """A customer who has asked for another window expects that, and not what was told before."""
+    if stop.order not in rescheduled:
+        return stop.completion
+    return stop.completion + scenario.window(scenario.by_name[stop.order]).error(stop.completion)
 
 
 def _end_of_trip(workday: Workday, begun: int) -> int:

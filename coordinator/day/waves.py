@@ -24,6 +24,8 @@ MOST_REMEMBERED = 1000  # orders
 COMPANY = 8
 NEAR_SHARE = 1.0
 FAR_SHARE = 0.5
+HASTE = 0
+POW = 2
 
 
 def expects_company(day: RunningDay) -> bool:
@@ -118,7 +120,11 @@ class Wave:
         ).min(axis=0)
         share = np.maximum(orders.pallets / fleet.capacity.max(), 1 / fleet.max_orders.max())
         rate = (fleet.distance_cost + fleet.hour_cost / problem.roads.speed).mean()
-        return np.asarray(rate * (NEAR_SHARE * near + FAR_SHARE * share * out_and_back))
+        way_out = hours_between(problem.roads, depots, orders.location).min(axis=0)
+        lead = problem.depot.loading + way_out + problem.depot.setup + orders.unloading
+        waves_left = 1 + np.maximum(0.0, orders.latest - lead - self._next) / problem.depot.wave
+        haste = 1 + HASTE / waves_left**POW
+        return np.asarray(rate * haste * (NEAR_SHARE * near + FAR_SHARE * share * out_and_back))
 
 
 def _in_time_alone(problem: Problem, loads: float) -> list[str]:
