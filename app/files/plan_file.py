@@ -41,10 +41,13 @@ def plan_json(result: Result) -> dict[str, Any]:
     return document | _plan_parts(scenario, plan, result.day)
 
 
-def day_document(day: "RunningDay") -> dict[str, Any]:
-    """A running day's plan.json, with nothing about a swarm."""
+def day_document(day: "RunningDay", orders: list[Any] | None = None) -> dict[str, Any]:
+    """A running day's plan.json, with nothing about a swarm.
+
+    The `orders` of an earlier document of this day save listing them again.
+    """
     head = {"format": FORMAT, "scenario": day.scenario.name, **measures_of(day.plan)}
-    return head | _plan_parts(day.scenario, day.plan, day)
+    return head | _plan_parts(day.scenario, day.plan, day, orders)
 
 
 def day_from_document(document: dict[str, Any], scenario: Scenario) -> "RunningDay":
@@ -54,7 +57,9 @@ def day_from_document(document: dict[str, Any], scenario: Scenario) -> "RunningD
     return replace(day, reasons={entry.order: entry.reason for entry in _from_json(document)[1]})
 
 
-def _plan_parts(scenario: Scenario, plan: Plan, day: "RunningDay | None") -> dict[str, Any]:
+def _plan_parts(
+    scenario: Scenario, plan: Plan, day: "RunningDay | None", orders: list[Any] | None = None
+) -> dict[str, Any]:
     from tara.files.day_file import day_record, order_records
 
     parts: dict[str, Any] = {
@@ -65,7 +70,7 @@ def _plan_parts(scenario: Scenario, plan: Plan, day: "RunningDay | None") -> dic
         "unserved": [asdict(entry) for entry in plan.unserved],
     }
     if day or len(scenario.orders) <= SEARCH_LIMIT:  # a larger day cannot be replanned
-        parts["orders"] = order_records(scenario, day.morning if day else scenario.orders)
+        parts["orders"] = orders or order_records(scenario, day.morning if day else scenario.orders)
     return parts | ({"day": day_record(day)} if day else {})
 
 
