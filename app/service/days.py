@@ -11,16 +11,16 @@ from http import HTTPStatus
 
 from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.search.driver import available_cores
-from tara.files.plan_file import day_from_document
+from tara.files.plan_file import day_document, day_from_document
 from tara.protocol.errors import InputError, suggestion
 from tara.service import limits
 from tara.service.clocks import Clock, WallClock
+from tara.service.cores import Cores
 from tara.service.intake import sent_as_table, waiting_entries
 from tara.service.options import DayOptions, clock_of
 from tara.service.planner import Planner
 from tara.service.refusal import Refusal
-from tara.service.served_day import Progress, Published, ServedDay, stored_plan, waiting_among
+from tara.service.served_day import Progress, Published, ServedDay, as_json, waiting_among
 from tara.service.store import Entry, Origin, Store
 from tara.service.swarms import Swarms
 from tara.service.turns import Turns
@@ -45,7 +45,7 @@ class Days:
         self._improve = improve
         self._starting: dict[str, asyncio.Event] = {}
         self._uploads = Turns(limits.QUEUED_UPLOADS, "uploads")
-        self._searches = asyncio.Semaphore(max(1, available_cores() - 1))
+        self._cores = Cores()
 
     def __getitem__(self, name: str) -> ServedDay:
         if name in self.unreadable:
@@ -138,24 +138,28 @@ class Days:
             name=name, options=options.model_dump(mode="json"), digest=digest, created=time.time()
         )
         progress = Progress(swarm=outcome.status, acknowledged=len(entries))
-        plan = await asyncio.to_thread(stored_plan, day)
+        document = await asyncio.to_thread(lambda: as_json(day_document(day)))
         await asyncio.to_thread(
             self.store.add_day,
             origin,
             files,
-            plan=plan,
+            plan=document,
             progress=progress.model_dump(),
             entries=entries,
         )
-        published = Published(day=day, progress=progress, waiting=waiting_among(entries))
+        published = Published(
+            day=day, document=document, progress=progress, waiting=waiting_among(entries)
+        )
         self._serve(origin, clock_of(options, scenario, origin.created), published)
         log.info("day %s: started with %d orders", name, len(scenario.orders))
 
     def _stored(self, origin: Origin) -> tuple[Clock, Published]:
         name, options = origin.name, DayOptions.model_validate(origin.options)
         scenario = self._scenario(name, self.store.files(name), options)
+        document = self.store.plan(name)
         published = Published(
-            day=day_from_document(json.loads(self.store.plan(name)), scenario),
+            day=day_from_document(json.loads(document), scenario),
+            document=document,
             progress=Progress.model_validate(self.store.progress(name)),
             waiting=waiting_among(self.store.entries(name)),
         )
@@ -170,7 +174,7 @@ class Days:
 
     def _serve(self, origin: Origin, clock: Clock, published: Published) -> None:
         served = self.served[origin.name] = ServedDay(origin, clock, published, self.store)
-        planner = self.planners[origin.name] = Planner(served, self.swarms, self._searches)
+        planner = self.planners[origin.name] = Planner(served, self.swarms, self._cores)
         served.on_events = planner.on_events
         if not published.progress.closed:
             planner.start()

@@ -18,6 +18,7 @@ from tara.coordinator.search.engine import mend
 from tara.protocol.errors import InputError, RunError
 from tara.replanning import offered, searched
 from tara.service import limits
+from tara.service.cores import Cores
 from tara.service.schemas import SwarmStatus
 from tara.service.served_day import ServedDay
 from tara.service.store import CannotWrite, Entry
@@ -33,11 +34,11 @@ LONGEST_SLEEP = 60.0  # the system's clock may be set, or the machine suspended
 class Planner:
     """Call `stop` and `on_events` under the day's lock, so that they never cut into a write."""
 
-    def __init__(self, served: ServedDay, swarms: Swarms, searches: asyncio.Semaphore) -> None:
+    def __init__(self, served: ServedDay, swarms: Swarms, cores: Cores) -> None:
         self.error: str | None = None
         self._served = served
         self._swarms = swarms
-        self._searches = searches
+        self._cores = cores
         self._planning: asyncio.Task[None] | None = None
         self._playing: asyncio.Task[None] | None = None
         self._more_waiting = asyncio.Event()
@@ -84,7 +85,8 @@ class Planner:
     async def _plan(self) -> None:
         served = self._served
         if served.published.progress.swarm.verdict is None:
-            status = await self._by_swarm()
+            async with self._cores.swarm_turn():
+                status = await self._by_swarm()
             async with served.lock:
                 await served.note(swarm=status)
         if not served.published.progress.settled:
@@ -98,7 +100,7 @@ class Planner:
     async def _search(self) -> None:
         day = self._served.published.day
         if day.scenario.settings.searches:
-            async with self._searches:
+            async with self._cores.searches:
                 await asyncio.to_thread(_compile_search, day)  # which is no part of its time
                 await self._improve("search", _by_search, day.scenario.settings.improve)
 

@@ -1,7 +1,6 @@
 """The HTTP routes. docs/service.md describes them."""
 
 import asyncio
-import json
 from collections.abc import Callable
 from functools import partial
 from http import HTTPStatus
@@ -29,7 +28,7 @@ from tara.service.options import DayOptions, read_options
 from tara.service.refusal import Refusal
 from tara.service.results import result_with_swarm
 from tara.service.schemas import DayStatus, DaySummary, Error, EventStatus, HostStatus, Receipts
-from tara.service.served_day import Published
+from tara.service.served_day import ServedDay, as_json
 from tara.service.upload import uploaded_events
 
 router = APIRouter(responses={"4XX": {"model": Error}, "5XX": {"model": Error}})
@@ -163,18 +162,20 @@ async def list_events(
 @router.get("/days/{name}/plan", response_model=dict[str, Any])
 async def present_plan(name: str, days: TheDays) -> Response:
     """As plan.json, with the plan's `version`."""
-    return await _as_json(views.plan_document, days[name].published)
+    return Response(views.plan_json(days[name].published), media_type="application/json")
 
 
 @router.get("/days/{name}/board", include_in_schema=False)
 async def board(name: str, days: TheDays) -> Response:
-    return await _as_json(views.board, days[name].published)
+    published = days[name].published
+    text = await asyncio.to_thread(lambda: as_json(views.board(published)))
+    return Response(text, media_type="application/json")
 
 
 @router.get("/days/{name}/stops.csv", response_class=Response)
 async def download_stop_list(name: str, days: TheDays) -> Response:
     saved_as = {"content-disposition": f"attachment; filename*=UTF-8''{quote(name)}-stops.csv"}
-    table = await _rendered(stop_list, days[name].published)
+    table = await _rendered(stop_list, days[name])
     return Response(table, media_type="text/csv", headers=saved_as)
 
 
@@ -182,20 +183,21 @@ async def download_stop_list(name: str, days: TheDays) -> Response:
 async def download_report(name: str, days: TheDays, request: Request) -> Response:
     """One at a time, as a large day's report takes seconds to draw."""
     async with request.app.state.reports.take():
-        return HTMLResponse(await _rendered(report_page, days[name].published))
+        return HTMLResponse(await _rendered(report_page, days[name]))
 
 
 @router.get("/days/{name}/trucks/{truck:path}", response_class=HTMLResponse)
 async def truck_sheet(name: str, truck: str, days: TheDays) -> Response:
     try:
-        return HTMLResponse(await _rendered(partial(sheet_page, truck=truck), days[name].published))
+        return HTMLResponse(await _rendered(partial(sheet_page, truck=truck), days[name]))
     except InputError as error:
         raise Refusal(HTTPStatus.NOT_FOUND, str(error), error.key) from error
 
 
-async def _rendered(render: Callable[[Result], str | bytes], published: Published) -> str | bytes:
-    swarm = published.progress.swarm.model_dump()
-    return await asyncio.to_thread(lambda: render(result_with_swarm(published.day, swarm)))
+async def _rendered(render: Callable[[Result], str | bytes], served: ServedDay) -> str | bytes:
+    published = served.published
+    day, swarm = published.day.at(served.now), published.progress.swarm.model_dump()
+    return await asyncio.to_thread(lambda: render(result_with_swarm(day, swarm)))
 
 
 def _table(files: dict[str, bytes], scenario: Scenario) -> list[Sent]:
@@ -203,8 +205,3 @@ def _table(files: dict[str, bytes], scenario: Scenario) -> list[Sent]:
         raise InputError(f"send one table of events, not {len(files)}", "files")
     ((name, content),) = files.items()
     return sent_as_table(uploaded_events(name, content, scenario))
-
-
-async def _as_json(view: Callable[[Published], Any], published: Published) -> Response:
-    text = await asyncio.to_thread(lambda: json.dumps(view(published), allow_nan=False))
-    return Response(text, media_type="application/json")

@@ -5,7 +5,6 @@ thread, so that a large day holds up nobody else.
 """
 
 import asyncio
-import json
 import logging
 import time
 from collections.abc import Callable, Sequence
@@ -14,6 +13,7 @@ from http import HTTPStatus
 from typing import Any
 
 from pydantic import BaseModel
+from pydantic_core import to_json
 
 from tara.coordinator.day.changes import changes_between
 from tara.coordinator.day.events import Event
@@ -50,6 +50,7 @@ class Published:
     """All that a reader sees of a day. It is replaced whole."""
 
     day: RunningDay
+    document: str  # the day as JSON, just as it is stored
     progress: Progress
     waiting: tuple[Entry, ...] = ()  # by their time
 
@@ -60,10 +61,6 @@ class _Told:
 
     plan: Plan
     events: list[Event]
-
-
-def stored_plan(day: RunningDay) -> str:
-    return json.dumps(day_document(day), allow_nan=False, separators=(",", ":"))
 
 
 class ServedDay:
@@ -80,6 +77,7 @@ class ServedDay:
         self.on_events: Callable[[Sequence[Entry]], None] = lambda entries: None
         self._store = store
         self._told: _Told | None = None
+        self._order_records: list[Any] | None = None
 
     @property
     def now(self) -> float:
@@ -171,18 +169,30 @@ class ServedDay:
         before = self.published
         version = before.progress.version + (day is not None)
         progress = before.progress.model_copy(update=changed | {"version": version})
+        document = None if day is None else self._document(day)
         self._store.update_day(
             self.name,
-            plan=None if day is None else stored_plan(day),
+            plan=document,
             progress=progress.model_dump(),
             entries=entries,
         )
         by_number = {entry.number: entry for entry in (*before.waiting, *entries)}
         self.published = Published(
-            day=before.day if day is None else day,
+            day=day or before.day,
+            document=document or before.document,
             progress=progress,
             waiting=waiting_among(list(by_number.values())),
         )
+
+    def _document(self, day: RunningDay) -> str:
+        document = day_document(day, self._order_records)
+        self._order_records = document["orders"]
+        return as_json(document)
+
+
+def as_json(value: Any) -> str:
+    """Several times as fast as `json.dumps`, which would be a quarter of an event's work."""
+    return to_json(value).decode()
 
 
 def waiting_among(entries: Sequence[Entry]) -> tuple[Entry, ...]:

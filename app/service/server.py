@@ -7,6 +7,7 @@ import os
 import signal
 import socket
 import ssl
+import sys
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -32,6 +33,7 @@ from tara.service.swarms import Swarms
 log = logging.getLogger("tara.service")
 
 CLOSING_SECONDS = 5  # for requests under way
+SWITCH_SECONDS = 0.001  # between threads; at the usual 5 ms a request waits often behind a swarm
 DEMO_NAME = "demo"
 DEMO = DayOptions(bundled="shifts", play=True, speed=180, start=6.5)
 
@@ -58,6 +60,7 @@ def serve(deployment: Deployment) -> None:
     logging.getLogger("tara.coordinator").setLevel(logging.ERROR)
     logging.getLogger("tara.host").setLevel(logging.WARNING)
     make_room(limits.CONNECTIONS)
+    sys.setswitchinterval(SWITCH_SECONDS)
     with ExitStack() as stack:
         store = stack.enter_context(closing(Store(deployment.data)))
         listener = stack.enter_context(_listen(deployment.http))

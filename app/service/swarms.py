@@ -18,11 +18,6 @@ from tara.service import limits
 from tara.service.pool_thread import PoolThread
 from tara.service.schemas import HostStatus, SwarmStatus
 
-# Under load, a few swarms that finish are worth more than many that the next event overtakes.
-# A slow one plays on after its turn, but no longer keeps another from starting.
-SWARMS_AT_ONCE = 2
-TURN_SECONDS = 0.5
-
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
@@ -41,7 +36,6 @@ class Swarms:
         self._thread = thread
         self._coordinators: dict[str, Coordinator] = {}
         self._msd: dict[str, list[float]] = {}
-        self._turns = asyncio.Semaphore(SWARMS_AT_ONCE)
 
     async def settle(self, name: str, day: RunningDay) -> Outcome:
         """The day's agents carry on from where they were. If this is cancelled, they pause."""
@@ -50,14 +44,7 @@ class Swarms:
         rounds, stage = await asyncio.to_thread(
             _prepare, day, known.rounds if known else None, self.pool.host_timeout
         )
-        async with self._turns:
-            playing = self._thread.submit(self._play(name, day, rounds, stage, msd))
-            try:
-                await asyncio.wait([playing], timeout=TURN_SECONDS)
-            except asyncio.CancelledError:
-                playing.cancel()
-                raise
-        return await playing
+        return await self._thread.submit(self._play(name, day, rounds, stage, msd))
 
     def release(self, name: str) -> None:
         """Ends the day's agents."""

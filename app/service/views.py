@@ -3,13 +3,12 @@
 from typing import Any
 
 from tara.coordinator.model.scenario import Scenario
-from tara.files.plan_file import day_document
 from tara.replanning import result_of
 from tara.reports.itinerary import Tour, Visit, itineraries
 from tara.service.clocks import WallClock
 from tara.service.days import Days
 from tara.service.schemas import DayState, DayStatus, DaySummary, SwarmStatus
-from tara.service.served_day import Progress, Published
+from tara.service.served_day import Progress, Published, as_json
 
 TIGHT_HOURS = 0.25  # an order that is planned so near the end of its window is at risk
 
@@ -64,12 +63,12 @@ def status(days: Days, name: str) -> DayStatus:
     )
 
 
-def plan_document(published: Published) -> dict[str, Any]:
-    swarm = published.progress.swarm
-    document = day_document(published.day) | {"version": published.progress.version}
-    if swarm.verdict:
-        document |= swarm.model_dump(include={"rounds", "best_round", "verdict"})
-    return document
+def plan_json(published: Published) -> str:
+    """The stored text with a few fields before it, so that reading a plan costs next to nothing."""
+    progress = published.progress
+    swarm = progress.swarm.model_dump(include={"rounds", "best_round", "verdict"})
+    head = as_json({"version": progress.version} | (swarm if progress.swarm.verdict else {}))
+    return f"{head.removesuffix('}')},{published.document.removeprefix('{')}"
 
 
 def board(published: Published) -> dict[str, Any]:
@@ -88,10 +87,7 @@ def board(published: Published) -> dict[str, Any]:
             {"truck": truck, "trips": [_trip(scenario, tour) for tour in tours.get(truck, ())]}
             for truck in scenario.fleet
         ],
-        "pauses": [
-            {"truck": p.truck, "cause": p.cause, "start": p.start, "end": _finite(p.end)}
-            for p in day.pauses
-        ],
+        "pauses": [{"truck": p.truck, "start": p.start, "end": _finite(p.end)} for p in day.pauses],
         "unserved": [
             {"order": entry.order, "reason": entry.reason}
             for entry in plan.unserved
@@ -116,7 +112,7 @@ def _finite(time: float | None) -> float | None:
 
 def _trip(scenario: Scenario, tour: Tour) -> dict[str, Any]:
     stops = [_stop(scenario, visit) for visit in tour.visits]
-    return {"loads": tour.loads, "ends": tour.ends, "stops": stops}
+    return {"loads": tour.loads, "leaves": tour.leaves, "ends": tour.ends, "stops": stops}
 
 
 def _stop(scenario: Scenario, visit: Visit) -> dict[str, Any]:

@@ -48,8 +48,8 @@ function draw(day, board) {
   const truckRow = ({ truck, trips }) => {
     const pauses = board.pauses.filter((pause) => pause.truck === truck);
     const lane = [
-      ...pauses.map(({ start, end, cause }) => bar("pause", start, end ?? span.to, { title: cause })),
-      ...trips.flatMap((trip) => [bar("trip", trip.loads, trip.ends), ...trip.stops.map(stopBar)]),
+      ...pauses.map(({ start, end }) => bar("pause", start, end ?? span.to)),
+      ...trips.flatMap((trip) => [bar("trip", trip.loads, trip.ends), bar("load", trip.loads, trip.leaves), ...trip.stops.map(stopBar)]),
     ];
     const href = dayPath(day.name, "trucks", truck);
     const label = element("a", { href, target: "_blank", title: `The sheet of ${truck}` }, truck);

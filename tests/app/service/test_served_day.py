@@ -34,7 +34,8 @@ def set_clock(served, hours):
 @pytest.fixture
 def served():
     origin = Origin(name="monday", options={}, digest="", created=0.0)
-    published = Published(day=loading_at_8_on("T-1", RunningDay(SCENARIO)), progress=Progress())
+    day = loading_at_8_on("T-1", RunningDay(SCENARIO))
+    published = Published(day=day, document="", progress=Progress())
     with closing(Store(Path("data"))) as store:
         store.add_day(origin, {}, plan="", progress={})
         yield ServedDay(origin, None, published, store)

@@ -1,0 +1,33 @@
+"""How the planners of all days share the processor, so that events are answered first.
+
+A swarm is mostly Python, and so takes its time from the interpreter that requests need. A search is
+compiled, and takes a core of its own.
+"""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from tara.coordinator.search.driver import available_cores
+
+TURN_SECONDS = 0.5
+
+
+class Cores:
+    def __init__(self) -> None:
+        self.searches = asyncio.Semaphore(max(1, available_cores() - 1))
+        self._swarms = asyncio.Lock()
+
+    @asynccontextmanager
+    async def swarm_turn(self) -> AsyncIterator[None]:
+        """One swarm at a time. A slow one goes on after its turn, but keeps no other waiting.
+
+        Under load, a few swarms that finish are worth more than many that the next event overtakes.
+        """
+        await self._swarms.acquire()
+        turn = asyncio.create_task(asyncio.sleep(TURN_SECONDS))
+        turn.add_done_callback(lambda _: self._swarms.release())
+        try:
+            yield
+        finally:
+            turn.cancel()
