@@ -44,6 +44,9 @@ def test_examples_run(page):
             words, env=os.environ | {"PATH": path}, capture_output=True, text=True, timeout=200
         )
         assert done.returncode == 0, done.stderr
+    printed = " ".join(done.stdout.split())
+    for language, _, text in blocks(page):
+        assert language != "output" or " ".join(text.split()) in printed
 
 
 def test_commands_that_need_other_machines_at_least_parse():
