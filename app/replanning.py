@@ -17,7 +17,7 @@ from tara.coordinator.search.engine import mend
 from tara.coordinator.search.limits import refuse_if_too_large
 from tara.result import Result, SearchStats, without_swarm
 
-CHOOSING_SHARE = 0.8  # of a wave's budget; the rest plans the orders that wait
+CHOOSING_SHARE = 0.9  # of a wave's budget; the rest is for when its choice cannot be kept
 
 
 def mended(day: RunningDay) -> RunningDay:
@@ -78,7 +78,7 @@ def _without(trip: Trip, orders: frozenset[str]) -> Trip:
 
 
 def _decide_wave(day: RunningDay, stop: Flag) -> tuple[RunningDay, SearchStats]:
-    wave, going, searches = Wave(day), list[TruckDay](), list[Found]()
+    wave, searches = Wave(day), list[Found]()
 
     def run(scenario: Scenario, trucks: list[TruckDay], share: float) -> Plan:
         settings = _share_of(scenario.settings, share)
@@ -86,27 +86,16 @@ def _decide_wave(day: RunningDay, stop: Flag) -> tuple[RunningDay, SearchStats]:
         searches.append(search(problem, mend(problem, trucks), stop))
         return searches[-1].plan
 
-    if wave.urgent:
-        going = wave.going(run(wave.choice(), [], CHOOSING_SHARE if wave.can_wait else 1.0))
-    held = wave.with_others_held(going)
-    problem = Problem(held, tabulate=False)
-    plan = mend(problem, going)
-    present = to_plan(wave.rest.problem, from_trucks(wave.rest.problem, wave.rest.trucks))
-    if len(plan.unserved) > len(present.unserved) or _late(plan, wave) > _late(present, wave):
-        # Trucks are too few for so many to wait.
-        plan = run(wave.rest.scenario, list(present.trucks), 1 - CHOOSING_SHARE * bool(searches))
+    present = list(wave.rest.trucks)
+    if not wave.shared:
+        return wave.adopted(run(wave.rest.scenario, present, 1.0)), _stats(stop, *searches)
+    chosen = run(wave.choice(), [], CHOOSING_SHARE)
+    going = wave.going(chosen)
+    plan = mend(Problem(wave.with_others_held(going), tabulate=False), going)
+    lacking = len(plan.unserved) > min(len(chosen.unserved), len(wave.rest.plan.unserved))
+    if lacking or plan.window_cost > 2 * max(chosen.window_cost, wave.rest.plan.window_cost) + 1e-6:
+        plan = run(wave.rest.scenario, present, 1 - CHOOSING_SHARE)  # too few trucks for waiting
     return wave.adopted(plan), _stats(stop, *searches)
-
-
-def _late(plan: Plan, wave: Wave) -> float:
-    """The hours by which orders that could wait are late."""
-    scenario = wave.rest.scenario
-    stops = (stop for day in plan.trucks for trip in day.trips for stop in trip.stops)
-    return sum(
-        max(0.0, stop.completion - scenario.window(scenario.by_name[stop.order]).latest - 1e-6)
-        for stop in stops
-        if stop.order in wave.can_wait
-    )
 
 
 def _share_of(settings: Settings, share: float) -> Settings:

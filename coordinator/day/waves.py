@@ -1,31 +1,23 @@
 """Which trips go at the next wave, and which orders wait for company.
 
-An order that could not go at the wave after, even alone, must go now. Any other goes along only
-if that costs less than it is likely to cost later, among orders yet to come. The orders seen so far
-stand in for those. So the decision is a search in which such orders may be skipped at that price.
+With no more orders to come, waiting could only narrow the choices. Its gain is that later orders
+share the cost of a trip. So every truck gets a twin that cannot load before the wave after, and is
+cheaper by that share. The search then weighs the two: an order stays behind unless it is urgent,
+fits well into a trip that goes now, or would be left with too little time for a good trip later.
 """
 
 from dataclasses import replace
-
-import numpy as np
 
 from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.day.rest import Rest
 from tara.coordinator.model.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.fleet import TruckState
 from tara.coordinator.model.plan import Plan, TruckDay
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import NEVER, distances_between, hours_between
 from tara.coordinator.model.scenario import Scenario
-from tara.protocol.arrays import Floats
+from tara.protocol.links import Link
 
 A_MOMENT = 1e-4  # hours; less than any wave
-MOST_REMEMBERED = 1000  # orders
-COMPANY = 8
-NEAR_SHARE = 1.0
-FAR_SHARE = 0.5
-HASTE = 0
-POW = 2
+MOST_SHARED = 2 / 3  # of a waiting trip's cost, if new orders far outnumber those at hand
 
 
 def expects_company(day: RunningDay) -> bool:
@@ -42,58 +34,38 @@ class Wave:
     """The decision for the next wave. Nothing is promised for an order until it is loaded."""
 
     def __init__(self, day: RunningDay) -> None:
-        self._day = day
-        self.rest = Rest(day.scenario, day.workdays, day.now, {}, keep_loads=True)
-        self._next = wave_after(day.scenario, wave_after(day.scenario, day.now - A_MOMENT))
-        problem = self.rest.problem
-        states = {
-            truck: replace(state, free=max(state.free, self._next))
-            for truck in day.scenario.fleet
-            for state in [problem.scenario.truck_states.get(truck, TruckState())]
-        }
-        later = Problem(
-            problem.scenario.with_orders(problem.scenario.orders, truck_states=states),
-            tabulate=False,
-        )
-        in_time = later.names if later.hard_windows else _in_time_alone(later, self._next)
-        self.can_wait = set(in_time)
-        self.urgent = set(problem.names) - self.can_wait
+        self._day, scenario = day, day.scenario
+        self.rest = Rest(scenario, day.workdays, day.now, {}, keep_loads=True)
+        self._later = wave_after(scenario, wave_after(scenario, day.now - A_MOMENT))
+        since = day.now - (scenario.site.wave or 0.0) + A_MOMENT
+        new = sum(event.event == "order" and (event.at or 0.0) > since for event in day.events)
+        self.shared = MOST_SHARED * new / max(1, new + len(self.rest.scenario.orders))
 
     def choice(self) -> Scenario:
-        """What could go now, with the price of leaving each order for later."""
-        problem = self.rest.problem
-        prices = dict(zip(problem.names, self._prices(problem).tolist(), strict=True))
-        orders = [
-            order
-            if order.name in self.urgent
-            else replace(
-                order,
-                skip_cost=min(
-                    prices[order.name], NEVER if order.skip_cost is None else order.skip_cost
-                ),
-            )
-            for order in problem.scenario.orders
-            if order.name in prices and order.ready < self._next
-        ]
-        return problem.scenario.with_orders(orders)
+        """The rest of the day with the twins."""
+        rest, price = self.rest.scenario, 1 - self.shared
+        twins, states = [], dict(rest.truck_states)
+        for number, (truck, kind) in enumerate(rest.fleet.items()):
+            state, name = states.get(truck, TruckState()), f"\0{number}"
+            states[name] = replace(state, free=max(state.free, self._later))
+            costs = {key: price * getattr(kind, key) for key in ("distance_cost", "fixed_cost", "hour_cost")}
+            twins.append(replace(kind, count=1, own_name=name, **costs))
+        settings = replace(rest.settings, to_agents=Link(), to_coordinator=Link())
+        return replace(rest, trucks=(*rest.trucks, *twins), truck_states=states, settings=settings)
 
     def going(self, chosen: Plan) -> list[TruckDay]:
-        """The trips of a plan for `choice` that have an urgent order."""
-        return [
-            TruckDay(day.truck, trips)
-            for day in chosen.trucks
-            if (
-                trips := tuple(t for t in day.trips if any(s.order in self.urgent for s in t.stops))
-            )
-        ]
+        """The trips of a plan for `choice` that load at the next wave."""
+        soon = self._later - A_MOMENT
+        days = [TruckDay(d.truck, tuple(t for t in d.trips if (t.loads or 0.0) < soon)) for d in chosen.trucks]
+        return [day for day in days if day.trips]
 
     def with_others_held(self, going: list[TruckDay]) -> Scenario:
         """The rest of the day, in which no other order is ready before the wave after."""
         gone = {stop.order for day in going for trip in day.trips for stop in trip.stops}
-        scenario, held = self.rest.scenario, self.can_wait - gone
+        scenario = self.rest.scenario
         return scenario.with_orders(
             [
-                replace(order, ready=max(order.ready, self._next)) if order.name in held else order
+                order if order.name in gone else replace(order, ready=max(order.ready, self._later))
                 for order in scenario.orders
             ]
         )
@@ -106,35 +78,3 @@ class Wave:
         day_plan = replace(plan, trucks=tuple(TruckDay(*item) for item in trips.items()))
         adopted = self._day.following(day_plan)
         return replace(adopted, reasons={**self._day.reasons, **adopted.reasons})
-
-    def _prices(self, problem: Problem) -> Floats:
-        scenario, orders, fleet = self._day.scenario, problem.orders, problem.fleet
-        seen = scenario.orders[-MOST_REMEMBERED:]
-        places = np.array([scenario.travel.index[order.location] for order in seen])
-        apart = distances_between(problem.roads, orders.location[:, None], places)
-        near = np.sort(apart, axis=1)[:, 1 : COMPANY + 1].mean(axis=1) if len(seen) > 1 else 0.0
-        depots = np.unique(fleet.depot)[:, None]
-        out_and_back = distances_between(problem.roads, depots, orders.location)
-        out_and_back = (
-            out_and_back + distances_between(problem.roads, orders.location, depots)
-        ).min(axis=0)
-        share = np.maximum(orders.pallets / fleet.capacity.max(), 1 / fleet.max_orders.max())
-        rate = (fleet.distance_cost + fleet.hour_cost / problem.roads.speed).mean()
-        way_out = hours_between(problem.roads, depots, orders.location).min(axis=0)
-        lead = problem.depot.loading + way_out + problem.depot.setup + orders.unloading
-        waves_left = 1 + np.maximum(0.0, orders.latest - lead - self._next) / problem.depot.wave
-        haste = 1 + HASTE / waves_left**POW
-        return np.asarray(rate * haste * (NEAR_SHARE * near + FAR_SHARE * share * out_and_back))
-
-
-def _in_time_alone(problem: Problem, loads: float) -> list[str]:
-    orders, depot = problem.orders, problem.depot
-    depots = np.unique(problem.fleet.depot)[:, None]
-    way_out = hours_between(problem.roads, depots, orders.location).min(axis=0)
-    done = (
-        np.maximum(loads, orders.ready) + depot.loading + way_out + depot.setup + orders.unloading
-    )
-    waits_anyway = orders.ready >= loads
-    return [
-        problem.names[k] for k in np.flatnonzero((done <= orders.latest) | waits_anyway).tolist()
-    ]
