@@ -15,6 +15,7 @@ from tara.coordinator.search.soft import lay_out
 from tara.coordinator.search.state import State, find_spares, refresh, settle
 from tara.coordinator.search.timing import time_day
 
+TRIES = 4  # to insert an order, as a scan overlooks a place now and then
 FIRM = 1e4  # times the price of a shift: more than any window or wage is worth
 
 
@@ -44,7 +45,9 @@ def _mend(state: State, inputs: Inputs, count: int) -> None:
         if state.trial.trucks[truck].cost == math.inf:
             _shed(state, inputs, truck)
     for order in state.pool[:count]:
-        if stops[order].truck == NONE:
+        for _ in range(TRIES):
+            if stops[order].truck != NONE:
+                break
             settle(state, state.trial, state.kept)  # so that no truck counts as just changed
             find_spares(state, inputs)
             place(state, inputs, order, False, 1.0)
