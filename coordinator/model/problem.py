@@ -70,7 +70,7 @@ class Problem:
             & (fleet.hour_cost == 0)
             & ~(fleet.under_way | fleet.at_stop)
         )
-        return bool(alike.all() and fleet.suits[np.unique(orders.group)].all()) and not (
+        return bool(alike.all() and fleet.suits[list(set(orders.group.tolist()))].all()) and not (
             depot.wave
             or depot.setup
             or self.scenario.travel.lacks_roads
