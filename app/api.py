@@ -19,6 +19,7 @@ from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets
 from tara.launch.named_laws import name_of
 from tara.result import Interrupted, Result
+from tara.tables.remarks import gathering
 
 PathLike = str | os.PathLike[str]
 
@@ -144,14 +145,26 @@ def make_job(
 ) -> Job:
     law: Law | None = settings["law"] if callable(settings.get("law")) else None
     scenario = configure(source, (settings | {"law": name_of(law)}) if law else settings)
+    scenario, happenings = with_events(scenario, events)
     return Job(
         scenario,
         law,
         trace=Path(trace) if trace else None,
-        events=events_from(events, scenario),
+        events=happenings,
         latency_log=Path(latency_log) if latency_log else None,
         **options,
     )
+
+
+def with_events(
+    scenario: Scenario, source: Iterable[Event] | PathLike | None
+) -> tuple[Scenario, list[Event]]:
+    """The events, and the scenario with any warnings from reading them."""
+    with gathering() as remarks:
+        events = events_from(source, scenario)
+    if remarks.warnings:
+        scenario = replace(scenario, warnings=(*scenario.warnings, *remarks.warnings))
+    return scenario, events
 
 
 def events_from(source: Iterable[Event] | PathLike | None, scenario: Scenario) -> list[Event]:

@@ -7,7 +7,7 @@ from itertools import groupby
 from threading import Event as Flag
 from typing import Any
 
-from tara.api import PathLike, events_from, make_job
+from tara.api import PathLike, configure, make_job, with_events
 from tara.coordinator.day.events import Event
 from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.day.resume import edits_since, not_yet_applied
@@ -99,9 +99,10 @@ def replan(
 
     Edits of the scenario's orders since the plan was made count as events at that time.
     """
+    scenario, happened = with_events(configure(scenario, {}), events)
     job = make_job(scenario, settings)
     with ctrl_c_sets(job.stop):
-        result = Planner(job, simulate=simulate).replan(plan, at, events_from(events, job.scenario))
+        result = Planner(job, simulate=simulate).replan(plan, at, happened)
     return _unless_interrupted(job, result)
 
 
@@ -110,9 +111,10 @@ def replay(scenario: Scenario | PathLike, events: Events, **settings: Any) -> Re
 
     It gives the day as driven. `improve` and `iterations` are the budget of each decision.
     """
+    scenario, happenings = with_events(configure(scenario, {}), events)
     job = make_job(scenario, settings)
     with ctrl_c_sets(job.stop):
-        result = Planner(job, simulate=True).replay(events_from(events, job.scenario))
+        result = Planner(job, simulate=True).replay(happenings)
     return _unless_interrupted(job, result)
 
 
@@ -147,7 +149,7 @@ class Planner:
         for warning in stored.warnings:
             self.job.warn(warning)
         result = self.decide(day, before)
-        return replace(result, warnings=(*result.warnings, *stored.warnings))
+        return replace(result, warnings=(*result.warnings, *stored.remarks, *stored.warnings))
 
     def replay(
         self, events: Sequence[Event], on_time: Callable[[float], None] | None = None

@@ -53,6 +53,7 @@ def starting_from(scenario: Scenario, plan: PlanLike) -> Result:
         raise InputError(f"{stored.name} is of a day under way; replan it, which keeps its past")
     refuse_if_too_large(problem := Problem(scenario, tabulate=False))
     start, broken = driven_plan(scenario, stored.trucks, stored.unserved)
+    scenario = replace(scenario, warnings=(*scenario.warnings, *stored.remarks))
     result = without_swarm(scenario, start)
     if not broken:
         return result

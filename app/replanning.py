@@ -9,7 +9,6 @@ from tara.coordinator.day.waves import Wave, expects_company
 from tara.coordinator.model.plan import Plan, Trip, TruckDay
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.schedule import from_trucks, to_plan
 from tara.coordinator.model.settings import Settings
 from tara.coordinator.model.standing import better_of
 from tara.coordinator.search.driver import Found, SearchProgress, search

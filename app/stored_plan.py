@@ -17,6 +17,7 @@ from tara.files.day_file import morning_of
 from tara.files.plan_file import day_from_document, read_plan_file
 from tara.protocol.errors import InputError
 from tara.result import Result
+from tara.tables.remarks import gathering
 
 PlanLike = Plan | Result | str | os.PathLike[str]
 
@@ -32,6 +33,7 @@ class StoredPlan:
     unserved: Sequence[Unserved]
     day: RunningDay | None = None
     morning: Scenario | None = None
+    remarks: Sequence[str] = ()  # from reading it, and already logged
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
@@ -50,13 +52,21 @@ class StoredPlan:
             orders = day.morning if day else source.scenario.orders
             first = scenario.with_orders(orders, travel=travel)
             return replace(cls.of(source.plan, scenario), day=day, morning=first)
-        trucks, unserved, document = read_plan_file(Path(source), scenario)
+        with gathering() as remarks:
+            trucks, unserved, document = read_plan_file(Path(source), scenario)
         try:
             morning = morning_of(document, scenario)
             day = day_from_document(document, scenario) if "day" in document else None
         except InputError as error:
             raise InputError(f"{source}: {error}", error.key) from None
-        return cls(name=str(source), trucks=trucks, unserved=unserved, day=day, morning=morning)
+        return cls(
+            name=str(source),
+            trucks=trucks,
+            unserved=unserved,
+            day=day,
+            morning=morning,
+            remarks=tuple(remarks.warnings),
+        )
 
     def checked(self, scenario: Scenario, events: Sequence[Event] | None) -> Check:
         """With `events` in place of those that a running day's plan names itself."""

@@ -12,7 +12,7 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from tara.api import events_from
+from tara.api import with_events
 from tara.cli import deliver, flags
 from tara.cli.console import progress_bars
 from tara.cli.show import host_rows
@@ -64,11 +64,12 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError("--processes needs loopback and no keys; start `tara agents` here instead")
     if arguments.out:
         prepare_folder(arguments.out)
+    scenario, events = with_events(scenario, arguments.events)
     job = Job(
         scenario,
         trace=arguments.trace,
         latency_log=arguments.latency_log,
-        events=events_from(arguments.events, scenario),
+        events=events,
     )
     with ctrl_c_sets(job.stop, signal.SIGTERM), progress_bars() as bars:
         job.on_round = deliver.round_bar(bars, scenario.name, scenario.settings.rounds)

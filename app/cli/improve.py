@@ -39,7 +39,7 @@ def main(arguments: argparse.Namespace) -> int:
     arguments.date = arguments.date or date_of_plan(arguments.plan)
     scenario = flags.scenario_from(arguments, arguments.scenario)
     result = starting_from(scenario, arguments.plan)
-    for warning in result.warnings[len(scenario.warnings) :]:
+    for warning in result.warnings[len(result.scenario.warnings) :]:
         log.warning("%s", warning)
     if arguments.out:
         prepare_folder(arguments.out)

@@ -12,7 +12,7 @@ import argparse
 import signal
 from pathlib import Path
 
-from tara.api import events_from
+from tara.api import with_events
 from tara.cli import deliver, flags
 from tara.cli.console import progress_bars
 from tara.day import Planner
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     arguments.date = arguments.date or date_of_plan(arguments.plan)
     scenario = flags.scenario_from(arguments, arguments.scenario)
-    events = events_from(arguments.events, scenario)
+    scenario, events = with_events(scenario, arguments.events)
     if arguments.out:
         prepare_folder(arguments.out)
     job = Job(scenario, trace=arguments.trace)

@@ -3,16 +3,16 @@
 No decision knows of a later event. --improve and --iterations are the budget of each decision.
 
 examples:
-  tara generate my-day --orders 60 --events 20
   tara replay my-day my-day/events.csv --iterations 5000 --out driven
   tara check my-day driven/plan.json --events my-day/events.csv
+  tara generate my-day --orders 60 --events 20      a synthetic day to try it on
 """
 
 import argparse
 import signal
 from pathlib import Path
 
-from tara.api import events_from
+from tara.api import with_events
 from tara.cli import deliver, flags
 from tara.cli.console import progress_bars
 from tara.day import Planner
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     scenario = flags.scenario_from(arguments, arguments.scenario)
-    events = events_from(arguments.events, scenario)
+    scenario, events = with_events(scenario, arguments.events)
     if arguments.out:
         prepare_folder(arguments.out)
     job, last = Job(scenario), max((event.at or 0.0 for event in events), default=0.0)

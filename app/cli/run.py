@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
 
-from tara.api import events_from
+from tara.api import with_events
 from tara.cli import deliver, flags
 from tara.cli.console import Bars, complain, progress_bars
 from tara.cli.show import show_summary
@@ -107,7 +107,7 @@ def _prepare(source: str, arguments: argparse.Namespace, stop: Event, taken: set
             result = plan_on_server(arguments, source, scenario, name)
             return _Entry(name=name, result=result, out=out)
         trace, latency_log = files
-        events = events_from(arguments.events, scenario)
+        scenario, events = with_events(scenario, arguments.events)
         job = Job(scenario, trace=trace, latency_log=latency_log, events=events, stop=stop)
         return _Entry(name=name, job=job, out=out)
     except (InputError, RunError) as error:

@@ -48,7 +48,10 @@ class Wave:
         for number, (truck, kind) in enumerate(rest.fleet.items()):
             state, name = states.get(truck, TruckState()), f"\0{number}"
             states[name] = replace(state, free=max(state.free, self._later))
-            costs = {key: price * getattr(kind, key) for key in ("distance_cost", "fixed_cost", "hour_cost")}
+            costs = {
+                key: price * getattr(kind, key)
+                for key in ("distance_cost", "fixed_cost", "hour_cost")
+            }
             twins.append(replace(kind, count=1, own_name=name, **costs))
         settings = replace(rest.settings, to_agents=Link(), to_coordinator=Link())
         return replace(rest, trucks=(*rest.trucks, *twins), truck_states=states, settings=settings)
@@ -56,7 +59,10 @@ class Wave:
     def going(self, chosen: Plan) -> list[TruckDay]:
         """The trips of a plan for `choice` that load at the next wave."""
         soon = self._later - A_MOMENT
-        days = [TruckDay(d.truck, tuple(t for t in d.trips if (t.loads or 0.0) < soon)) for d in chosen.trucks]
+        days = [
+            TruckDay(d.truck, tuple(t for t in d.trips if (t.loads or 0.0) < soon))
+            for d in chosen.trucks
+        ]
         return [day for day in days if day.trips]
 
     def with_others_held(self, going: list[TruckDay]) -> Scenario:
