@@ -16,7 +16,7 @@ def refuse_if_too_large(problem: Problem) -> None:
     if problem.scenario.settings.searches:
         from tara.coordinator.search import limits
 
-        limits.refuse_if_too_large(problem)
+        limits.refuse_if_too_large(problem.scenario)
 
 
 def improved(

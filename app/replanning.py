@@ -5,6 +5,8 @@ from threading import Event as Flag
 
 from tara.coordinator.day.changes import changes_between
 from tara.coordinator.day.machine import RunningDay
+from tara.coordinator.day.rest import Rest
+from tara.coordinator.day.vicinity import trucks_near
 from tara.coordinator.day.waves import Wave, expects_company
 from tara.coordinator.model.plan import Plan, Trip, TruckDay
 from tara.coordinator.model.problem import Problem
@@ -16,22 +18,42 @@ from tara.coordinator.search.engine import mend
 from tara.coordinator.search.limits import refuse_if_too_large
 from tara.result import Result, SearchStats, without_swarm
 
+MANY_TRUCKS = 40  # at work; then mending looks among those nearby first
 CHOOSING_SHARE = 0.9  # of a wave's budget; the rest is for when its choice cannot be kept
 
 
 def mended(day: RunningDay) -> RunningDay:
-    """With every waiting order where it costs least. No other order changes its truck."""
-    rest = day.rest
+    """With every waiting order where it costs least, and any that has become late placed anew."""
+    refuse_if_too_large(day.scenario)
+    loose = sorted({*day.waiting, *(day.unsettled & day.scenario.by_name.keys())})
+    if len(day.workdays) > MANY_TRUCKS and len(loose) <= MANY_TRUCKS and not _just_repaired(day):
+        if not loose:
+            return day
+        rest = day.rest_among(trucks_near(day, loose))
+        near, errors = _mended_in(day, rest), dict[str, float]()
+        for workday in near.workdays.values():
+            errors |= workday.errors(day.scenario)
+        # Far trucks are asked only for an order left out, or late with no truck to spare.
+        spare = len(near.workdays) < day.scenario.truck_count
+        if all(name in errors and (spare or not errors[name]) for name in loose):
+            return replace(near, reasons={k: v for k, v in day.reasons.items() if k not in errors})
+    return _mended_in(day, day.rest)
+
+
+def _mended_in(day: RunningDay, rest: Rest) -> RunningDay:
     problem, present = rest.problem, rest.plan
-    refuse_if_too_large(problem)
-    waiting = len(present.unserved) > len(problem.impossible)
-    if not (waiting or day.unsettled):
-        return day.following(present)
+    if len(present.unserved) == len(problem.impossible) and not day.unsettled:
+        return day.following(present, rest)
     sure = [
         TruckDay(truck.truck, tuple(_without(trip, day.unsettled) for trip in truck.trips))
         for truck in rest.trucks
     ]
-    return day.following(better_of(problem, present, mend(problem, sure)))
+    return day.following(better_of(problem, present, mend(problem, sure)), rest)
+
+
+def _just_repaired(day: RunningDay) -> bool:
+    """Then orders that no truck could take may have one."""
+    return bool(day.reasons) and any(e.event == "repair" and e.at == day.now for e in day.events)
 
 
 def offered(day: RunningDay, plan: Plan) -> RunningDay:

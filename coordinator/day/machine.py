@@ -15,7 +15,7 @@ Planning is someone else's job, and may come late or never. An event that cannot
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import takewhile
@@ -91,19 +91,23 @@ class RunningDay:
 
     @cached_property
     def rest(self) -> Rest:
+        return self.rest_among(None)
+
+    def rest_among(self, trucks: Collection[str] | None) -> Rest:
+        """What is left for these trucks and the unused ones, with the orders that have none."""
         recent = takewhile(lambda event: event.at == self.now, reversed(self.events))
         rescheduled = {str(e.order) for e in recent if e.values.keys() & {"earliest", "latest"}}
-        return Rest(self.scenario, self.workdays, self.now, self.told, rescheduled)
+        return Rest(self.scenario, self.workdays, self.now, self.told, rescheduled, among=trucks)
 
-    def following(self, plan: Plan) -> "RunningDay":
+    def following(self, plan: Plan, rest: Rest | None = None) -> "RunningDay":
         """`plan` is one for `rest.scenario`."""
-        day = self.with_future(plan.trucks)
+        day = self.with_future(plan.trucks, rest)
         reasons = {entry.order: entry.reason for entry in plan.unserved}
         return replace(day, reasons=reasons, unsettled=frozenset())
 
-    def with_future(self, trucks: Iterable[TruckDay]) -> "RunningDay":
+    def with_future(self, trucks: Iterable[TruckDay], rest: Rest | None = None) -> "RunningDay":
         """Each truck goes on with these trips, as far as the rules allow."""
-        present = {day.truck: day.trips for day in self.rest.trucks}
+        present = {day.truck: day.trips for day in (rest or self.rest).trucks}
         future = dict.fromkeys(present, tuple[Trip, ...]()) | {d.truck: d.trips for d in trucks}
         workdays = dict(self.workdays)
         for truck, trips in future.items():
@@ -116,12 +120,9 @@ class RunningDay:
         """Of the whole day: what has happened, and what is planned."""
         scenario, known = self.scenario, self.scenario.by_name
         days = [(truck, self.workdays[truck]) for truck in scenario.fleet if truck in self.workdays]
-        errors = {
-            stop.order: scenario.window(known[stop.order]).error(stop.completion)
-            for _, workday in days
-            for trip in workday.trips
-            for stop in trip.stops
-        }
+        errors: dict[str, float] = {}
+        for _, workday in days:
+            errors |= workday.errors(scenario)
         early = sum((error for error in errors.values() if error > 0), 0.0)
         late = sum((-error for error in errors.values() if error < 0), 0.0)
         left_out = [order for order in scenario.orders if order.name not in errors]
@@ -145,6 +146,16 @@ class RunningDay:
                 *(entry for entry in scenario.other_days if entry.order not in known),
             ),
         )
+
+    @property
+    def waiting(self) -> list[str]:
+        """The orders that are at no stop, and that no planner has seen since."""
+        served = set[str]().union(*(w.errors(self.scenario) for w in self.workdays.values()))
+        return [
+            name
+            for name in self.scenario.by_name
+            if name not in served and name not in self.reasons
+        ]
 
     @cached_property
     def cancelled(self) -> tuple[str, ...]:
@@ -199,7 +210,9 @@ class RunningDay:
         else:
             order = changed_order(self.scenario, orders, event, places)
             left = list((orders | {name: order}).values())
-        day = replace(self, scenario=self.scenario.with_orders(left, travel=places.travel()))
+        scenario = self.scenario.with_orders(left, travel=places.travel())
+        reasons = {other: why for other, why in self.reasons.items() if other != name}
+        day = replace(self, scenario=scenario, reasons=reasons)
         if truck is None or order == orders[name]:
             return day
         workday = self.workdays[truck]

@@ -12,11 +12,14 @@ from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.schedule import from_trucks, to_plan
 
+_ELSEWHERE = TruckState(in_service=False)
+
 
 class Rest:
     """`trucks` has what the present plan has yet to do, and `told` the plan that people know.
 
-    With `keep_loads`, what is on board counts as past, and only later loadings are left.
+    With `keep_loads`, what is on board counts as past, and only later loadings are left. With
+    `among`, the other trucks that have work are left out, and their orders with them.
     """
 
     def __init__(
@@ -28,6 +31,7 @@ class Rest:
         rescheduled: Collection[str] = (),
         *,
         keep_loads: bool = False,
+        among: Collection[str] | None = None,
     ) -> None:
         late = now > whole.site.opens
         states = dict.fromkeys(whole.fleet, TruckState(free=now)) if late else {}
@@ -35,6 +39,10 @@ class Rest:
         returns: dict[str, float] = {}  # of orders that ride back, when they can be loaded anew
         trucks, self.kept = [], dict[str, tuple[Trip, ...]]()
         for truck, workday in workdays.items():
+            if among is not None and truck not in among:
+                states[truck] = _ELSEWHERE
+                past.update(workday.errors(whole))
+                continue
             steps, begun = workday.steps, workday.begun(now)
             if keep_loads:
                 self.kept[truck] = trips_of(steps[begun : (begun := _end_of_trip(workday, begun))])
@@ -54,6 +62,7 @@ class Rest:
         promises = {
             stop.order: Promise(truck, _as_expected(whole, stop, rescheduled))
             for truck, workday in told.items()
+            if among is None or truck in among
             for trip in workday.trips
             for stop in trip.stops
             if stop.order not in past

@@ -8,6 +8,7 @@ from functools import cached_property
 from tara.coordinator.day.steps import AT_CUSTOMER, Kind, Step, trips_of
 from tara.coordinator.model.fleet import LAST_STOP, TruckState, TruckType
 from tara.coordinator.model.plan import Trip
+from tara.coordinator.model.scenario import Scenario
 from tara.protocol.window import EDGE
 
 _OUTAGES = Kind.BREAKDOWN, Kind.REPAIR
@@ -34,6 +35,17 @@ class Workday:
         hours = day_end(self.kind, self.steps) - (self.trips[0].loads or 0.0)
         kind = self.kind
         return kind.fixed_cost + kind.distance_cost * self.distance + kind.hour_cost * hours
+
+    def errors(self, scenario: Scenario) -> dict[str, float]:
+        """Each stop's `Window.error`. A change to one of its orders makes a new workday."""
+        if "_errors" not in vars(self):
+            vars(self)["_errors"] = {
+                stop.order: scenario.window(scenario.by_name[stop.order]).error(stop.completion)
+                for trip in self.trips
+                for stop in trip.stops
+            }
+        errors: dict[str, float] = vars(self)["_errors"]
+        return errors
 
     @cached_property
     def _reported(self) -> int:

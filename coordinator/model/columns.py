@@ -144,14 +144,23 @@ def _suits(kind: TruckType, needs: tuple[str, ...], named: str | None) -> bool:
 
 
 def _fleet_columns(scenario: Scenario, roads: Roads, suits: Bools) -> Fleet:
-    rows = []
+    rows: list[dict[str, Any]] = []
+    row_of_truck = []
     for number, kind in enumerate(scenario.trucks):
-        if names := kind.truck_names:
-            usual = _truck_row(scenario, scenario.trucks_in_force[names[0]]) | {"kind": number}
-            for name in names:
-                state = scenario.truck_states.get(name, _UNUSED)
+        if not (names := kind.truck_names):
+            continue
+        usual = _truck_row(scenario, scenario.trucks_in_force[names[0]]) | {"kind": number}
+        by_state: dict[int, int] = {}  # many trucks share one
+        for name in names:
+            state = scenario.truck_states.get(name, _UNUSED)
+            if id(state) not in by_state:
+                by_state[id(state)] = len(rows)
                 rows.append(usual if state is _UNUSED else _left(usual, state, scenario, roads))
-    return Fleet(**{key: np.array([row[key] for row in rows]) for key in rows[0]}, suits=suits)
+            row_of_truck.append(by_state[id(state)])
+    picks = np.array(row_of_truck)
+    return Fleet(
+        **{key: np.array([row[key] for row in rows])[picks] for key in rows[0]}, suits=suits
+    )
 
 
 def _truck_row(scenario: Scenario, kind: TruckType) -> dict[str, Any]:

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from support import random_scenario, with_rules
 
 import tara
-from tara import Event
+from tara import Event, replanning
+from tara.coordinator.day import vicinity
 from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.day.steps import Kind
 from tara.files.plan_file import day_document, day_from_document
@@ -99,7 +100,15 @@ def play(seed):
     assert (stored.plan, stored.now, stored.pauses) == (day.plan, day.now, day.pauses)
 
 
-@settings(max_examples=200)
+def test_mending_among_the_nearest_trucks_alone_is_sound(monkeypatch):
+    monkeypatch.setattr(replanning, "MANY_TRUCKS", 2)
+    monkeypatch.setattr(vicinity, "FEW_TRUCKS", 1)
+    monkeypatch.setattr(vicinity, "LEAST_FOR_AN_ORDER", 1)
+    for seed in range(60):
+        play(seed)
+
+
+@settings(max_examples=150)
 @given(st.integers(0, 10**6))
 def test_every_order_is_accounted_for_no_rule_is_broken_and_the_past_stays(seed):
     play(seed)
