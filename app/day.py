@@ -15,7 +15,7 @@ from tara.coordinator.day.steps import Kind
 from tara.coordinator.day.waves import expects_company, wave_after
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.search.driver import SearchProgress
+from tara.coordinator.search.workers import SearchProgress
 from tara.files.events_file import parse_time
 from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets

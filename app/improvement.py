@@ -8,7 +8,7 @@ from tara.coordinator.model.problem import Problem
 from tara.result import Result, SearchStats
 
 if TYPE_CHECKING:
-    from tara.coordinator.search.driver import SearchProgress
+    from tara.coordinator.search.workers import SearchProgress
 
 
 def refuse_if_too_large(problem: Problem) -> None:
@@ -31,7 +31,7 @@ def improved(
     """
     if not result.scenario.settings.searches or stop.is_set():
         return result
-    from tara.coordinator.search.driver import search
+    from tara.coordinator.search.workers import search
 
     if problem is None or problem.scenario is not result.scenario:
         problem = Problem(result.scenario)

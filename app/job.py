@@ -34,7 +34,7 @@ from tara.protocol.sockets import CoordinatorSockets
 from tara.result import ArrivalTimes, Result
 
 if TYPE_CHECKING:
-    from tara.coordinator.search.driver import SearchProgress
+    from tara.coordinator.search.workers import SearchProgress
 
 log = logging.getLogger("tara")
 

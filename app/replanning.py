@@ -13,9 +13,9 @@ from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import Settings
 from tara.coordinator.model.standing import better_of
-from tara.coordinator.search.driver import Found, SearchProgress, search
 from tara.coordinator.search.engine import mend
 from tara.coordinator.search.limits import refuse_if_too_large
+from tara.coordinator.search.workers import Found, SearchProgress, search
 from tara.result import Result, SearchStats, without_swarm
 
 MANY_TRUCKS = 40  # at work; then mending looks among those nearby first

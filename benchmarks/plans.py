@@ -23,7 +23,7 @@ import peer_rules
 import peers
 
 import tara
-from tara.coordinator.search.driver import available_cores
+from tara.coordinator.search.workers import available_cores
 
 GROUPS = {
     "order-sets": ("*/scenario.toml", 10),

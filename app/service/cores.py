@@ -8,7 +8,7 @@ import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from tara.coordinator.search.driver import available_cores
+from tara.coordinator.search.workers import available_cores
 
 TURN_SECONDS = 0.5
 

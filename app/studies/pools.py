@@ -8,7 +8,7 @@ from dataclasses import replace
 from time import monotonic
 from typing import Protocol
 
-from tara.coordinator.search.driver import available_cores
+from tara.coordinator.search.workers import available_cores
 from tara.protocol.errors import InputError, RunError
 from tara.studies.runs import Run
 from tara.studies.trial import Trial
