@@ -17,7 +17,7 @@ serve: .venv/serve $(LINKED)
 	$(BIN)/tara serve --demo
 
 test: .venv/dev $(LINKED)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 # The tests, with each dependency at the lowest version that pyproject.toml allows.
 lowest:
