@@ -2,9 +2,12 @@
 
 import argparse
 import json
+import logging
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from tara.cli import flags, remote
 from tara.coordinator.model.scenario import Scenario
@@ -18,6 +21,8 @@ from tara.result import Result
 from tara.service import limits
 from tara.service.results import result_with_swarm
 from tara.tables.text import read_bytes, read_text
+
+log = logging.getLogger("tara")
 
 _ONLY_HERE = "simulate", "trace", "latency_log", "events"
 
@@ -33,7 +38,9 @@ def plan_on_server(
     client.start_day(day, _files_of(scenario_path(source)), _options(arguments, scenario))
     status = client.wait_until_settled(day)
     running = day_from_document(client.get("days", day, "plan"), scenario)
-    return result_with_swarm(running, status["swarm"])
+    log.warning("the day stays on the server: %s/#day=%s", client.url, quote(day))
+    result = result_with_swarm(running, status["swarm"])
+    return result if running.now or running.events else replace(result, day=None)
 
 
 def _options(arguments: argparse.Namespace, scenario: Scenario) -> dict[str, Any]:

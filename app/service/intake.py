@@ -43,9 +43,10 @@ class Taken:
 
 
 def sent_as_json(body: Any, scenario: Scenario) -> list[Sent]:
-    records = body if isinstance(body, list) else [body]
-    refuse_over(limits.EVENTS_IN_REQUEST, len(records), "events in one request")
-    return [_sent(record, f"event {number}", scenario) for number, record in enumerate(records, 1)]
+    if not isinstance(body, list):
+        return [_sent(body, "event", scenario)]
+    refuse_over(limits.EVENTS_IN_REQUEST, len(body), "events in one request")
+    return [_sent(record, f"event {number}", scenario) for number, record in enumerate(body, 1)]
 
 
 def sent_as_table(events: Sequence[Event]) -> list[Sent]:

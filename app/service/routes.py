@@ -16,7 +16,6 @@ from tara.coordinator.day.events import NEEDS
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.sources import bundled_scenarios
 from tara.protocol.errors import InputError, RunError
-from tara.reports.page import report_page, sheet_page
 from tara.reports.stop_list import stop_list
 from tara.result import Result
 from tara.service import limits, views
@@ -183,15 +182,27 @@ async def download_stop_list(name: str, days: TheDays) -> Response:
 async def download_report(name: str, days: TheDays, request: Request) -> Response:
     """One at a time, as a large day's report takes seconds to draw."""
     async with request.app.state.reports.take():
-        return HTMLResponse(await _rendered(report_page, days[name]))
+        return HTMLResponse(await _rendered(_report, days[name]))
 
 
 @router.get("/days/{name}/trucks/{truck:path}", response_class=HTMLResponse)
 async def truck_sheet(name: str, truck: str, days: TheDays) -> Response:
     try:
-        return HTMLResponse(await _rendered(partial(sheet_page, truck=truck), days[name]))
+        return HTMLResponse(await _rendered(partial(_sheet, truck), days[name]))
     except InputError as error:
         raise Refusal(HTTPStatus.NOT_FOUND, str(error), error.key) from error
+
+
+def _report(result: Result) -> str:
+    from tara.reports.page import report_page  # matplotlib would add half to a restart's time
+
+    return report_page(result)
+
+
+def _sheet(truck: str, result: Result) -> str:
+    from tara.reports.page import sheet_page
+
+    return sheet_page(result, truck)
 
 
 async def _rendered(render: Callable[[Result], str | bytes], served: ServedDay) -> str | bytes:

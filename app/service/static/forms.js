@@ -31,8 +31,8 @@ export function setUpForms(shown, refresh) {
     button.onclick = () => openEventForm(button.dataset.form, shown(), refresh);
   }
   byId("timeline").onclick = ({ target }) => {
-    const order = target.closest(".stop")?.dataset.order;
-    if (order && shown().day.state !== "closed") openEventForm("change", shown(), refresh, { order });
+    const stop = target.closest(".stop");
+    if (stop && shown().day.state !== "closed") openEventForm("change", shown(), refresh, stop);
   };
   byId("open-start").onclick = () => openStartForm(refresh);
   byId("close-day").onclick = () => closeDay(shown().day.name).then(refresh, alertFailure);
@@ -76,7 +76,7 @@ function ask(dialog, send) {
   dialog.showModal();
 }
 
-function openEventForm(kind, { day, board }, refresh, values = {}) {
+function openEventForm(kind, { day, board }, refresh, stop) {
   const { title, event, fields, hint = "", required = [fields[0]] } = FORMS[kind];
   const toCome = stopsOf(board).filter((stop) => stop.completion > day.now || kind === "done");
   const choices = {
@@ -91,7 +91,7 @@ function openEventForm(kind, { day, board }, refresh, values = {}) {
       LABELS[name],
       element("input", {
         name,
-        value: values[name],
+        value: name === "order" && stop?.dataset.order,
         placeholder: EXAMPLES[name],
         required: required.includes(name),
         list: name in choices && `${name}-choices`,
@@ -103,7 +103,7 @@ function openEventForm(kind, { day, board }, refresh, values = {}) {
   const position = event === "order" && board.takes_positions ? ["latitude", "longitude"] : [];
   const dialog = byId("event-dialog");
   dialog.querySelector("h2").textContent = title;
-  dialog.querySelector(".hint").textContent = hint;
+  dialog.querySelector(".hint").textContent = stop ? `${stop.title}\n${hint}` : hint;
   dialog.querySelector(".fields").replaceChildren(...[...fields, ...position, "at"].map(field));
 
   // One id for the whole dialog, so that sending again after a lost reply cannot act twice.
