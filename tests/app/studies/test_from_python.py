@@ -84,7 +84,9 @@ def test_a_scripts_law_is_known_again_in_another_session_unless_it_changed():
 
 
 def test_the_error_of_a_callable_shows_its_line():
-    [row] = tara.study(scenario="lone-order", law=lambda feedback: feedback.state["typo"]).failed
+    results = tara.study(scenario="lone-order", law=lambda feedback: feedback.state["typo"])
+    [row], [panel] = results.failed, results.plot().axes
+    assert (panel.axison, panel.texts[0].get_text()) == (False, "every run failed")
     assert "test_from_python.py, line" in row["error"]
     assert 'feedback.state["typo"]' in row["error"]
 
