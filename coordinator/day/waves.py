@@ -17,6 +17,7 @@ from tara.coordinator.model.scenario import Scenario
 from tara.protocol.links import Link
 
 A_MOMENT = 1e-4  # hours; less than any wave
+A_FEW = 3
 MOST_SHARED = 2 / 3  # of a waiting trip's cost, if new orders far outnumber those at hand
 
 
@@ -30,6 +31,15 @@ def wave_after(scenario: Scenario, time: float) -> float:
     return next_loading(DepotHours.of(scenario.site), max(time + A_MOMENT, scenario.site.opens))
 
 
+def _orders_per_wave(day: RunningDay) -> float:
+    """Over the last wave, or on a slow day over the time in which a few orders usually come."""
+    site = day.scenario.site
+    times = [event.at or 0.0 for event in day.events if event.event == "order"]
+    wave = site.wave or 0.0
+    span = max(wave, A_FEW * (day.now - site.opens) / max(1, len(times)))
+    return sum(time > day.now - span + A_MOMENT for time in times) * wave / span
+
+
 class Wave:
     """The decision for the next wave. Nothing is promised for an order until it is loaded."""
 
@@ -37,8 +47,7 @@ class Wave:
         self._day, scenario = day, day.scenario
         self.rest = Rest(scenario, day.workdays, day.now, {}, keep_loads=True)
         self._later = wave_after(scenario, wave_after(scenario, day.now - A_MOMENT))
-        since = day.now - (scenario.site.wave or 0.0) + A_MOMENT
-        new = sum(event.event == "order" and (event.at or 0.0) > since for event in day.events)
+        new = _orders_per_wave(day)
         self.shared = MOST_SHARED * new / max(1, new + len(self.rest.scenario.orders))
 
     def choice(self) -> Scenario:
