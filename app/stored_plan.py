@@ -75,35 +75,44 @@ class StoredPlan:
             if events is None:
                 return check_plan(scenario, self.trucks, self.unserved)
             return audit(scenario, events, self.trucks, self.unserved)
+        trucks, unserved, refused = self.trucks, self.unserved, list[str]()
+        if any(trip.loads is None for truck in trucks for trip in truck.trips):  # a stop list
+            day, refused = with_edits(day, trucks)
+            trucks, unserved = day.plan.trucks, day.plan.unserved
         happened = list(day.events)
         if events is not None:
             so_far = [event for event in events if (event.at or 0.0) <= day.now]
             in_table = [event for event in day.events if event.in_table]
             happened = sorted([*so_far, *in_table], key=lambda event: event.at or 0.0)
         workdays = day.workdays.items()
-        return audit(
+        found = audit(
             day.scenario.with_orders(day.morning),
             [*happened, *edits_since(day, scenario)],
-            self.trucks,
-            self.unserved,
+            trucks,
+            unserved,
             detours=[d for truck, w in workdays for d in detours_of(truck, w.steps, w.kind.finish)],
             loaded={
                 truck: [step.orders for step in workday.steps if step.kind is Kind.LOAD]
                 for truck, workday in workdays
             },
         )
+        return replace(found, broken=(*refused, *found.broken))
 
     def running(self, scenario: Scenario, at: float) -> RunningDay:
         """The day as the plan has it. `at` is when the table's edits will take effect."""
         if self.day:
-            edited = tuple(self.trucks) != self.day.plan.trucks
-            try:
-                return with_edits(self.day, self.trucks) if edited else self.day
-            except InputError as error:
-                raise InputError(f"{self.name}: {error}") from None
+            if tuple(self.trucks) == self.day.plan.trucks:
+                return self.day
+            day, refused = with_edits(self.day, self.trucks)
+            self.warnings.extend([mending_warning(refused)] if refused else [])
+            return day
         morning, trucks = self.morning, self.trucks
         if morning is None:
             morning, trucks = self._guess_morning(scenario, at)
+        # An order that was added to the table and to the stop list alike has been planned by hand.
+        placed = {stop.order for day in trucks for trip in day.trips for stop in trip.stops}
+        by_hand = [o for o in scenario.orders if o.name in placed and o.name not in morning.by_name]
+        morning = morning.with_orders([*morning.orders, *by_hand])
         listed = [entry for entry in self.unserved if entry.order in morning.by_name]
         day, broken = day_from_plan(morning, trucks, listed)
         if broken:
@@ -117,7 +126,8 @@ class StoredPlan:
         for name in gone:
             if stops[name].start < at:
                 raise InputError(
-                    f"{self.name}: order {name} was delivered, but is not in the scenario"
+                    f"{self.name}: order {name} was delivered, but is not in the scenario; "
+                    "if an event brought it, keep the stop list beside its plan.json"
                 )
         if gone:
             self.warnings.append(f"left out, as the scenario no longer has them: {', '.join(gone)}")

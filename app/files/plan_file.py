@@ -109,12 +109,12 @@ def read_plan(path: Path, scenario: Scenario) -> tuple[list[TruckDay], list[Unse
 def read_plan_file(
     path: Path, scenario: Scenario
 ) -> tuple[list[TruckDay], list[Unserved], dict[str, Any]]:
-    """A plan.json with its whole document, a stop list, or a .sol file."""
+    """A plan.json or a stop list, each with the whole JSON document, or a .sol file."""
     if path.suffix.lower() in _TABLES:
         from tara.files.stop_file import read_stop_list
 
         trucks, unserved = read_stop_list(path, scenario)
-        return list(trucks), list(unserved), {}
+        return list(trucks), list(unserved), _document_beside(path, scenario)
     text = read_text(path)
     try:
         if text.lstrip().startswith(("{", "[")):
@@ -124,6 +124,13 @@ def read_plan_file(
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def _document_beside(stop_list: Path, scenario: Scenario) -> dict[str, Any]:
+    """The plan.json that was written with a stop list, which knows the history that it lacks."""
+    path = stop_list.with_name("plan.json")
+    document = read_plan_file(path, scenario)[2] if path.is_file() else {}
+    return document if document.get("scenario") == scenario.name else {}
 
 
 def _from_json(document: Any) -> tuple[list[TruckDay], list[Unserved]]:

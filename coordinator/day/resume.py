@@ -1,18 +1,17 @@
 """From a plan that someone kept, and perhaps edited, to a running day."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from tara.coordinator.day.edits import table_edits
 from tara.coordinator.day.events import Event
 from tara.coordinator.day.machine import RunningDay
-from tara.coordinator.day.steps import Kind
 from tara.coordinator.model.check import driven_plan
 from tara.coordinator.model.order import Order
-from tara.coordinator.model.plan import Trip, TruckDay, Unserved
+from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
-from tara.protocol.errors import InputError
 
 
 def day_from_plan(
@@ -28,32 +27,61 @@ def day_from_plan(
     return RunningDay(morning).following(replace(plan, trucks=tuple(days.values()))), broken
 
 
-def with_edits(day: RunningDay, trucks: Sequence[TruckDay]) -> RunningDay:
-    """The day with the future that these trucks have, whose past must be the day's own."""
-    stops = {s.order: (d.truck, s) for d in trucks for trip in d.trips for s in trip.stops}
-    states = day.rest.scenario.truck_states
-    done = day.scenario.by_name.keys() - day.rest.scenario.by_name.keys()
-    on_board = {order: truck for truck, state in states.items() for order in state.on_board}
-    for truck, workday in day.workdays.items():
-        for order in (
-            order for step in workday.steps if step.kind is Kind.LOAD for order in step.orders
-        ):
-            fixed = order in done and any(
-                s.orders == (order,) and s.kind is Kind.UNLOAD for s in workday.steps
-            )
-            if (fixed or on_board.get(order) == truck) and stops.get(order, (truck,))[0] != truck:
-                raise InputError(f"order {order} was loaded on {truck}, and cannot change trucks")
-    seen, future = set(done), []
+def with_edits(day: RunningDay, trucks: Sequence[TruckDay]) -> tuple[RunningDay, list[str]]:
+    """The day with the future that these trucks have, and each edit that a rule does not allow."""
+    rest = day.rest.scenario
+    planned = {s.order: (d.truck, s) for d in day.plan.trucks for t in d.trips for s in t.stops}
+    on_board = {
+        name: truck for truck, state in rest.truck_states.items() for name in state.on_board
+    }
+    refused, future, seen = [], {}, set[str]()
     for entry in trucks:
-        if entry.truck not in day.scenario.fleet:
-            raise InputError(f"truck {entry.truck} is not in the fleet")
-        trips = [_unseen(trip, seen) for trip in entry.trips]
-        aboard = [s for trip in trips for s in trip.stops if s.order in on_board]
-        later = [Trip(tuple(s for s in t.stops if s not in aboard), t.loads or 0.0) for t in trips]
-        future.append(
-            TruckDay(entry.truck, tuple(t for t in (Trip(tuple(aboard)), *later) if t.stops))
-        )
-    return day.with_future(future)
+        if entry.truck not in rest.fleet:
+            refused.append(f"truck {entry.truck} is not in the fleet")
+            continue
+        aboard, trips = list[Stop](), []
+        for trip in entry.trips:
+            to_load = list[Stop]()
+            for stop in _unseen(trip, seen).stops:
+                name = stop.order
+                delivered = name in planned and name not in rest.by_name
+                if (
+                    planned[name][0] if delivered else on_board.get(name, entry.truck)
+                ) != entry.truck:
+                    refused.append(
+                        f"order {name} is already loaded, and cannot go on {entry.truck}"
+                    )
+                elif name in rest.by_name:
+                    (aboard if name in on_board else to_load).append(stop)
+            trips.append(Trip(tuple(to_load), 0.0))
+        future[entry.truck] = [trip for trip in (Trip(tuple(aboard)), *trips) if trip.stops]
+    days = [TruckDay(truck, _with_times(trips, planned, rest)) for truck, trips in future.items()]
+    edited = day.with_future(days)
+    wanted = (stop.order for entry in days for trip in entry.trips for stop in trip.stops)
+    left_out = {entry.order for entry in edited.plan.unserved}
+    refused += [
+        f"order {name} breaks a rule where it stands" for name in wanted if name in left_out
+    ]
+    return replace(edited, told=edited.workdays), refused
+
+
+def _with_times(
+    trips: Sequence[Trip], planned: Mapping[str, tuple[str, Stop]], scenario: Scenario
+) -> tuple[Trip, ...]:
+    """A time rounded to the minute is the planned one. Times that no longer rise are dropped."""
+    starts = [stop.start for trip in trips for stop in trip.stops]
+    in_order = all(a <= b for a, b in pairwise([0.0, *starts]))
+
+    def timed(stop: Stop) -> Stop:
+        if not in_order:
+            order = scenario.by_name[stop.order]
+            return Stop(
+                stop.order, scenario.window(order).earliest - scenario.unloading(order), 0.0
+            )
+        _, was = planned.get(stop.order, ("", stop))
+        return was if abs(was.start - stop.start) < 1 / 60 else stop
+
+    return tuple(Trip(tuple(map(timed, trip.stops)), trip.loads) for trip in trips)
 
 
 def not_yet_applied(day: RunningDay, events: Iterable[Event]) -> list[Event]:

@@ -112,6 +112,18 @@ def test_a_stop_list_edited_by_hand_is_a_plan(folder, cli):
     assert (status, trips(json.loads(out))) == (0, [["A"], ["B", "C"]])
 
 
+def test_a_replanned_stop_list_keeps_its_history(folder, cli):
+    Path("events.csv").write_text("at,event,order,location,pallets\n09:00,order,R,Y,5\n")
+    cli("replan", "day", "morning/plan.json", "--at", 9, "--events", "events.csv", "--out", "nine")
+    assert cli("check", "day", "nine/stops.csv")[0] == 0
+    stops = Path("nine/stops.csv")
+    lines = stops.read_text("utf-8").splitlines(keepends=True)
+    stops.write_text("".join([*lines[:3], lines[4], lines[3], *lines[5:]]), "utf-8")
+    first, second = trips("nine/plan.json")
+    status, out, _ = cli("replan", "day", stops, "--at", 10, "--move-cost", 10_000, "--json")
+    assert (status, trips(json.loads(out))) == (0, [first, second[::-1]])
+
+
 def test_a_delay_holds_up_the_unloading_and_what_follows():
     day = tara.Day(*two_trucks())
     changes = day.take(Event("delay", 8.5, truck="T-1", hours=4)).changes
