@@ -9,9 +9,14 @@ from support import TARA
 from tara.cli.main import main
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, max_examples=100,
-    suppress_health_check=list(HealthCheck), phases=[Phase.explicit, Phase.generate],
-)  # fmt: skip
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=100,
+    suppress_health_check=list(HealthCheck),
+    phases=[Phase.explicit, Phase.generate],
+)
 settings.load_profile("seeded")
 
 

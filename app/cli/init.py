@@ -188,7 +188,8 @@ def _show_orders(scenario: Scenario) -> None:
         "location": [order.location for order in orders],
         **{key: [_amount(getattr(order, key)) for order in orders] for key in AMOUNTS},
         "window": [
-            "any time" if (order.earliest, order.latest) == (0, 24)
+            "any time"
+            if (order.earliest, order.latest) == (0, 24)
             else period(scenario, order.earliest, order.latest)
             for order in orders
         ],
@@ -196,7 +197,7 @@ def _show_orders(scenario: Scenario) -> None:
         "ready": [clock(scenario, order.ready) if order.ready else "" for order in orders],
         "needs": [", ".join(order.needs) for order in orders],
         "exclusive": ["yes" * order.exclusive for order in orders],
-    }  # fmt: skip
+    }
     used = {heading: column for heading, column in cells.items() if any(column)}
     day = f" for {scenario.date}" if scenario.date else ""
     say(f"Orders{day}: {len(scenario.orders):,}. Depot: {scenario.depot}. The first rows:")

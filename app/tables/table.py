@@ -91,10 +91,11 @@ class Table:
     def check_width(self, row: Row) -> None:
         if self.separator and len(row.cells) > len(self.header.cells):
             self.fault(
-                row, None,
+                row,
+                None,
                 f"{len(row.cells)} cells under {len(self.header.cells)} headers; "
                 f"a value that holds {self.separator!r} needs quotes",
-            )  # fmt: skip
+            )
 
     def raise_faults(self) -> None:
         if more := self.faults[MOST_FAULTS_SHOWN:]:

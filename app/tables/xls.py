@@ -63,10 +63,11 @@ def _workbook_stream(content: bytes) -> bytes:
     table = _numbers(b"".join(sectors[n * size : (n + 1) * size] for n in table_sectors if n >= 0))
     directory = _chain(sectors, size, table, directory_start)
     entries = {
-        directory[k : k + 64].decode("utf-16-le", "replace").partition("\0")[0].lower():
-        _numbers(directory[k + 116 : k + 124])
+        directory[k : k + 64].decode("utf-16-le", "replace").partition("\0")[0].lower(): _numbers(
+            directory[k + 116 : k + 124]
+        )
         for k in range(0, len(directory), 128)
-    }  # fmt: skip
+    }
     start, length = entries.get("workbook") or entries["book"]
     if length >= small_below:
         return _chain(sectors, size, table, start)

@@ -27,10 +27,14 @@ def tell(one, source, completion, echoed=10.0):
 @pytest.mark.parametrize(
     ("law", "completion", "arrival"),
     [
-        ("static", 8, 11), ("static", 13, 9.5), ("static", 11, 10),
-        ("dynamic", 8, 12), ("dynamic", 13, 8.5), ("dynamic", 12 + 1e-10, 10),
+        ("static", 8, 11),
+        ("static", 13, 9.5),
+        ("static", 11, 10),
+        ("dynamic", 8, 12),
+        ("dynamic", 13, 8.5),
+        ("dynamic", 12 + 1e-10, 10),
     ],
-)  # fmt: skip
+)
 def test_the_laws(law, completion, arrival):
     one = agent(LAWS[law])
     tell(one, 1, completion)

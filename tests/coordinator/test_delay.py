@@ -9,9 +9,18 @@ import tara
 from tara.coordinator.verdict import tail_msd
 
 ROUGH = tara.Link(
-    delay=1, jitter=4, loss=0.2, tail=0.5, burst_loss=0.1, duplicate=0.2, reorder=0.2,
-    outage_start=10, outage_length=4, slow_share=0.3, slow_delay=2,
-)  # fmt: skip
+    delay=1,
+    jitter=4,
+    loss=0.2,
+    tail=0.5,
+    burst_loss=0.1,
+    duplicate=0.2,
+    reorder=0.2,
+    outage_start=10,
+    outage_length=4,
+    slow_share=0.3,
+    slow_delay=2,
+)
 
 
 def simulated(scenario, **settings):

@@ -86,9 +86,10 @@ class Headers:
                 matches = [
                     k
                     for k, cell in enumerate(table.header.cells)
-                    if k not in found.values() and self._fits(cell, key, rank)
+                    if k not in found.values()
+                    and self._fits(cell, key, rank)
                     and (rank < NEWER or admits(key, k, found))
-                ]  # fmt: skip
+                ]
                 matches.sort(key=lambda k: _likelihood(table.header.at(k), key))
                 if matches:
                     choice = choose(key, matches) if matches[1:] and rank else None

@@ -24,9 +24,12 @@ def nasty():
     travel = tara.Travel(["D", *NASTY], coordinates=[(40 + k / 20, k % 3 / 9) for k in range(8)])
     orders = [Order(name, name, 10, 8 + k, 9 + k) for k, name in enumerate(NASTY)]
     scenario = tara.Scenario(
-        name="<b>day", orders=[*orders, Order("<i>huge", "D", 99)], travel=travel, depot="D",
+        name="<b>day",
+        orders=[*orders, Order("<i>huge", "D", 99)],
+        travel=travel,
+        depot="D",
         trucks=[tara.TruckType("_$<u>$", 3)],
-    )  # fmt: skip
+    )
     return tara.run(scenario)
 
 
