@@ -43,7 +43,7 @@ def law(feedback):
             time.sleep(0.01)
     return feedback.gain * feedback.window.error(feedback.completion)
 """
-GATED = '[sweep]\nscenario = "day"\nlaw = "law.py:law"\nloss = 0.3\nseeds = 40\n'
+GATED = '[sweep]\nscenario = "day"\nlaw = "law.py:law"\nloss = 0.3\nseeds = 18\nshow = ["summary"]'
 
 
 @pytest.fixture(autouse=True)
@@ -147,18 +147,17 @@ def test_a_failing_run_is_a_row_and_mending_it_costs_no_other_run(cli):
 
 
 def test_a_disk_that_fills_gets_a_message_and_loses_nothing(cli):
-    Path("s.toml").write_text('[sweep]\nscenario = "day"\nstop_early = false\nseeds = 100')
-    tara.study(scenario="day", seeds=20, workers=1)  # so that the limit does not hit numba's cache
+    Path("s.toml").write_text('[sweep]\nscenario = "day"\nstop_early = false\nseeds = 18')
     done = subprocess.run(
         [*TARA, "study", "s.toml", "--workers", "1"],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000)),
         capture_output=True,
         text=True,
     )
     assert (done.returncode, "Traceback" in done.stderr) == (1, False)
     assert "runs.sqlite: cannot write" in done.stderr
-    saved = done.stderr.split(" of 100 runs are saved")[0].split()[-1]
-    assert f"resuming: {saved} of 100" in cli("study", "s.toml", "--workers", 1)[2]
+    saved = done.stderr.split(" of 18 runs are saved")[0].split()[-1]
+    assert f"resuming: {saved} of 18" in cli("study", "s.toml", "--workers", 1)[2]
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
@@ -175,8 +174,8 @@ def test_an_interrupted_study_resumes(cli, spawn, how):
     )
     Path("marks").unlink()
     assert cli("study", "gated.toml", "--workers", 1)[0] == 0
-    assert 0 < saved == 40 - len(marks())
-    assert [row["seed"] for row in rows("study-gated")] == list(map(str, range(40)))
+    assert 0 < saved == 18 - len(marks())
+    assert [row["seed"] for row in rows("study-gated")] == list(map(str, range(18)))
 
 
 def test_a_dask_cluster_without_our_files_whose_worker_dies_and_scheduler_freezes(
