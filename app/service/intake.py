@@ -6,6 +6,7 @@ from the past takes effect now, as trucks have driven on meanwhile, and one from
 
 import hashlib
 import json
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -24,6 +25,8 @@ from tara.replanning import mended
 from tara.service import limits
 from tara.service.refusal import Refusal, refuse_over
 from tara.service.store import Entry, EventState
+
+_hurrying = threading.Lock()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,9 +131,19 @@ def _after(day: RunningDay, events: Sequence[Event]) -> RunningDay:
         day = day.after(event)
         refuse_over(limits.ORDERS, len(day.scenario.orders), "orders", "order")
         if following is None or following.at != event.at:
-            with without_waiting():  # a reply must not take the compiler's half minute
-                day = mended(day)
+            day = _mended_soon(day)
     return day
+
+
+def _mended_soon(day: RunningDay) -> RunningDay:
+    """A reply should not wait for the compiler. Many at once in plain Python would starve it."""
+    if not _hurrying.acquire(blocking=False):
+        return mended(day)
+    try:
+        with without_waiting():
+            return mended(day)
+    finally:
+        _hurrying.release()
 
 
 def _refuse_unknown_names(
