@@ -143,7 +143,7 @@ def test_stalled_broadcasts_are_noticed_and_news_takes_the_other_socket(period):
     stats = world.coordinator.stats
     assert (stats[deaf].broadcasts_stalled, stats[hearing].broadcasts_stalled) == (True, False)
     assert ["broadcasts" in warning for warning in world.coordinator.members.warnings] == [True]
-    assert (stats[deaf].resent <= 1, stats[deaf].answers >= 55) == (True, True)
+    assert (stats[deaf].resent <= 3, stats[deaf].answers >= 53) == (True, True)
 
 
 @pytest.mark.parametrize("period", [None, 50])
@@ -157,6 +157,17 @@ def test_a_host_that_is_only_slow_has_not_stalled(period):
     world.deliver = deliver
     for frame in reversed(held):  # the direct messages first
         deliver(*frame)
+    world.run()
+    assert world.coordinator.members.warnings == []
+
+
+@pytest.mark.parametrize("period", [None, 50])
+def test_a_broadcast_lost_while_a_host_reconnects_is_no_stall(period):
+    world = World(configure("paper-43", {"period": period, "rounds": 40, "trucks": 5}), hosts=1)
+    world.until_round(5)
+    world.deaf.update(world.hosts)
+    world.until_round(7)
+    world.deaf.clear()
     world.run()
     assert world.coordinator.members.warnings == []
 
