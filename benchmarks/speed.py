@@ -19,7 +19,7 @@ from pathlib import Path
 from time import perf_counter
 from unittest.mock import patch
 
-from references import CLOCK, bare_loop, clock, mango_round, per_round
+from references import CLOCK, WARM_UP, bare_loop, clock, mango_round, per_round
 
 from tara.agents.laws import dynamic
 from tara.api import make_job
@@ -75,6 +75,7 @@ def swarm(orders: int, rounds: int, *, active: bool = True, stock_loop: bool = F
         (asyncio.run if stock_loop else block_on)(job.swarm())
     found = {
         "round": per_round(ends),
+        "assigning": statistics.mean(assigning[WARM_UP + 1 : rounds]),
         "whole": (clock() - began) / rounds,
         "memory": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024,
     }
@@ -161,11 +162,12 @@ RATIOS = [
 
 
 def show(medians: dict[str, dict]) -> None:
-    print("| | ms a round | with set-up | peak MB |\n|---|--:|--:|--:|")
+    print("| | ms a round | its assignment | with set-up | peak MB |\n|---|--:|--:|--:|--:|")
     for name, found in medians.items():
-        more = " | "
+        more = " | | "
         if "whole" in found:
-            more = f"{1000 * found['whole']:.2f} | {found['memory'] / 1e6:.0f}"
+            more = f"{1000 * found['assigning']:.2f} | "
+            more += f"{1000 * found['whole']:.2f} | {found['memory'] / 1e6:.0f}"
         print(f"| {name} | {1000 * found['round']:.3f} | {more} |")
     print("\n| ratio | |\n|---|--:|")
     for label, above, below in RATIOS:
