@@ -5,8 +5,8 @@ compiled, and takes a core of its own.
 """
 
 import asyncio
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
 
 from tara.coordinator.search.workers import available_cores
 
@@ -17,6 +17,27 @@ class Cores:
     def __init__(self) -> None:
         self.searches = asyncio.Semaphore(max(1, available_cores() - 1))
         self._swarms = asyncio.Lock()
+        self._answering = 0
+        self._lull = asyncio.Event()
+        self._lull.set()
+
+    @contextmanager
+    def answering(self) -> Iterator[None]:
+        """Around a request with events."""
+        self._answering += 1
+        self._lull.clear()
+        try:
+            yield
+        finally:
+            self._answering -= 1
+            if not self._answering:
+                self._lull.set()
+
+    async def give_way(self) -> None:
+        """Until no event is being answered, but not for long, or one large day would stall all."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(TURN_SECONDS):
+                await self._lull.wait()
 
     @asynccontextmanager
     async def swarm_turn(self) -> AsyncIterator[None]:
@@ -25,6 +46,11 @@ class Cores:
         Under load, a few swarms that finish are worth more than many that the next event overtakes.
         """
         await self._swarms.acquire()
+        try:
+            await self.give_way()
+        except asyncio.CancelledError:
+            self._swarms.release()
+            raise
         turn = asyncio.create_task(asyncio.sleep(TURN_SECONDS))
         turn.add_done_callback(lambda _: self._swarms.release())
         try:

@@ -45,7 +45,7 @@ class Days:
         self._improve = improve
         self._starting: dict[str, asyncio.Event] = {}
         self._uploads = Turns(limits.QUEUED_UPLOADS, "uploads")
-        self._cores = Cores()
+        self.cores = Cores()
 
     def __getitem__(self, name: str) -> ServedDay:
         if name in self.unreadable:
@@ -174,7 +174,7 @@ class Days:
 
     def _serve(self, origin: Origin, clock: Clock, published: Published) -> None:
         served = self.served[origin.name] = ServedDay(origin, clock, published, self.store)
-        planner = self.planners[origin.name] = Planner(served, self.swarms, self._cores)
+        planner = self.planners[origin.name] = Planner(served, self.swarms, self.cores)
         served.on_events = planner.on_events
         if not published.progress.closed:
             planner.start()

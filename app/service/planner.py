@@ -101,6 +101,7 @@ class Planner:
         day = self._served.published.day
         if day.scenario.settings.searches:
             async with self._cores.searches:
+                await self._cores.give_way()
                 await asyncio.to_thread(_compile_search, day)  # which is no part of its time
                 await self._improve("search", _by_search, day.scenario.settings.improve)
 
@@ -124,6 +125,7 @@ class Planner:
             nonlocal status
             outcome = await self._swarms.settle(self._served.name, day)
             status = outcome.status
+            await self._cores.give_way()
             return await asyncio.to_thread(offered, day, outcome.plan)
 
         await self._improve("swarm", settled, 0.0)

@@ -140,7 +140,8 @@ async def send_events(name: str, request: Request, days: TheDays, metrics: TheMe
         read = partial(_table, (await read_form(request))[0])
     else:
         read = partial(sent_as_json, await read_json(request))
-    receipts = await served.receive(read)
+    with days.cores.answering():
+        receipts = await served.receive(read)
     outcomes = ["repeat" if receipt.repeat else receipt.state for receipt in receipts.events]
     for outcome in outcomes:
         metrics.events.labels(outcome).inc()
