@@ -67,7 +67,7 @@ def test_seconds_outside_windows_do_not_contradict_the_count():
     assert (on_time.value, cost.detail) == ("1 of 1", "driving 58.0, seconds outside windows 0.5")
 
 
-@pytest.mark.parametrize("verdict", set(tara.Verdict) - {"converged", "not run"})
+@pytest.mark.parametrize("verdict", sorted(set(tara.Verdict) - {"converged", "not run"}))
 def test_a_swarm_that_did_not_converge_says_how_near_it_came(verdict):
     result = done_at(noon_orders("abc"), {"a": 12.1, "b": 11.95, "c": 12})
     words = ending(replace(result, verdict=verdict, rounds=200, best_round=9))
