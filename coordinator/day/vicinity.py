@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from tara.coordinator.day.machine import RunningDay
+from tara.coordinator.day.steps import Kind
 from tara.coordinator.model.roads import hours_between, roads_of
 
 FEW_TRUCKS = 12
@@ -21,7 +22,14 @@ def trucks_near(day: RunningDay, orders: Collection[str]) -> set[str]:
         for stop in trip.stops
         if stop.start >= day.now
     ]
-    near = {truck for truck, stop in ahead if stop.order in orders}
+    # An order at no stop may still be on a truck, and no other may be given it.
+    astray = {*orders, *day.reasons}
+    near = {
+        truck
+        for truck, workday in day.workdays.items()
+        for step in workday.steps
+        if step.kind is Kind.LOAD and not astray.isdisjoint(step.orders)
+    }
     if not (ahead and orders):
         return near
     roads, index = roads_of(scenario, tabulate=False), scenario.travel.index

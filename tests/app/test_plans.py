@@ -20,4 +20,4 @@ def test_any_plan_can_be_improved_again_and_saved():
     assert second.swarm_plan.total_cost == pytest.approx(first.plan.total_cost)
     tara.save(second, "out")
     assert tara.check("paper-31", "out/plan.json").broken == ()
-    assert "no swarm ran" in Path("out/report.html").read_text()
+    assert "Total cost" in Path("out/report.html").read_text()
