@@ -53,7 +53,10 @@ class Day:
             _unless_interrupted(job, self.result)
         else:
             stored = StoredPlan.of(plan, job.scenario)
-            self.result = result_of(stored.running(job.scenario, 0.0))
+            day = stored.running(job.scenario, 0.0)
+            for warning in stored.warnings:
+                job.warn(warning)
+            self.result = result_of(mended(day) if day.waiting else day)
 
     def __repr__(self) -> str:
         return repr(self._day).replace("RunningDay", "Day", 1)

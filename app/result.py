@@ -72,7 +72,7 @@ class Result:
     changes: Changes | None = None  # from the plan before, after a replan
     arrivals: Mapping[str, float] = field(default_factory=dict)  # of the best round, by order
     disturbances: tuple[Disturbance, ...] = ()  # one for each round that had events
-    day: "RunningDay | None" = None  # of a replan or a replay
+    day: "RunningDay | None" = None  # of a replan or a replay; for tara's own use
     failures: tuple[str, ...] = ()  # files beside the run that could not be written
 
     def __repr__(self) -> str:

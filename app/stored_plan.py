@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tara.coordinator.day.audit import audit
+from tara.coordinator.day.disturbance import disturbed
 from tara.coordinator.day.events import Event
 from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.day.resume import day_from_plan, edits_since, with_edits
@@ -72,8 +73,10 @@ class StoredPlan:
         """With `events` in place of those that a running day's plan names itself."""
         day = self.day
         if day is None:
-            if events is None:
-                return check_plan(scenario, self.trucks, self.unserved)
+            if not events or all(event.round for event in events):  # they disturbed a swarm
+                return check_plan(
+                    disturbed(scenario, events) if events else scenario, self.trucks, self.unserved
+                )
             return audit(scenario, events, self.trucks, self.unserved)
         trucks, unserved, refused = self.trucks, self.unserved, list[str]()
         if any(trip.loads is None for truck in trucks for trip in truck.trips):  # a stop list

@@ -198,6 +198,13 @@ def test_the_check_sees_a_plan_that_ignores_an_event(event, words):
     assert any(words in rule for rule in tara.check(*two_trucks(), [event]).broken)
 
 
+def test_the_plan_of_a_disturbed_swarm_is_checked_against_what_the_events_left():
+    events = [Event("cancel", round=3, order="O001")]
+    plan = tara.run("paper-24", events=events, simulate=True).plan
+    assert tara.check("paper-24", plan, events).broken == ()
+    assert tara.check("paper-24", plan).broken == ("order O001 is missing",)
+
+
 def test_a_replay_repeats_and_passes_the_check(cli):
     assert cli("generate", "day", "--orders", 15, "--events", 8)[0] == 0
     words = "replay", "day", "day/events.csv", "--iterations", 200, "--rounds", 10, "--out"
