@@ -120,17 +120,16 @@ class RunningDay:
         """Of the whole day: what has happened, and what is planned."""
         scenario, known = self.scenario, self.scenario.by_name
         days = [(truck, self.workdays[truck]) for truck in scenario.fleet if truck in self.workdays]
-        errors: dict[str, float] = {}
-        for _, workday in days:
-            errors |= workday.errors(scenario)
-        early = sum((error for error in errors.values() if error > 0), 0.0)
-        late = sum((-error for error in errors.values() if error < 0), 0.0)
+        errors = self.errors
+        off_window = list(filter(None, errors.values()))
+        early = sum((error for error in off_window if error > 0), 0.0)
+        late = sum((-error for error in off_window if error < 0), 0.0)
         left_out = [order for order in scenario.orders if order.name not in errors]
         trucking_cost = sum((workday.cost for _, workday in days), 0.0)
         window_cost = scenario.penalty.early * early + scenario.penalty.late * late
         skipped_cost = sum((order.skip_cost or 0.0 for order in left_out), 0.0)
         return Plan(
-            msd=sum(error * error for error in errors.values()) / max(1, len(errors)),
+            msd=sum(error * error for error in off_window) / max(1, len(errors)),
             earliness=early,
             tardiness=late,
             distance=sum((workday.distance for _, workday in days), 0.0),
@@ -147,15 +146,19 @@ class RunningDay:
             ),
         )
 
+    @cached_property
+    def errors(self) -> dict[str, float]:
+        """The `Window.error` of each order that is at a stop."""
+        errors: dict[str, float] = {}
+        for truck in self.scenario.fleet:
+            if workday := self.workdays.get(truck):
+                errors |= workday.errors(self.scenario)
+        return errors
+
     @property
-    def waiting(self) -> list[str]:
+    def waiting(self) -> set[str]:
         """The orders that are at no stop, and that no planner has seen since."""
-        served = set[str]().union(*(w.errors(self.scenario) for w in self.workdays.values()))
-        return [
-            name
-            for name in self.scenario.by_name
-            if name not in served and name not in self.reasons
-        ]
+        return self.scenario.by_name.keys() - self.errors - self.reasons.keys()
 
     @cached_property
     def cancelled(self) -> tuple[str, ...]:

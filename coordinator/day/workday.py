@@ -25,6 +25,15 @@ class Workday:
         return trips_of(self.steps)
 
     @cached_property
+    def unloadings(self) -> tuple[Step, ...]:
+        return tuple(step for step in self.steps if step.kind is Kind.UNLOAD)
+
+    @cached_property
+    def loaded(self) -> frozenset[str]:
+        """The orders of all its loadings, past and planned."""
+        return frozenset().union(*(step.orders for step in self.steps if step.kind is Kind.LOAD))
+
+    @cached_property
     def distance(self) -> float:
         return sum(step.distance for step in self.steps)
 
@@ -38,13 +47,13 @@ class Workday:
 
     def errors(self, scenario: Scenario) -> dict[str, float]:
         """Each stop's `Window.error`. A change to one of its orders makes a new workday."""
-        if "_errors" not in vars(self):
-            vars(self)["_errors"] = {
+        errors: dict[str, float] | None = self.__dict__.get("_errors")
+        if errors is None:
+            errors = self.__dict__["_errors"] = {
                 stop.order: scenario.window(scenario.by_name[stop.order]).error(stop.completion)
                 for trip in self.trips
                 for stop in trip.stops
             }
-        errors: dict[str, float] = vars(self)["_errors"]
         return errors
 
     @cached_property

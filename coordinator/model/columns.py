@@ -1,6 +1,7 @@
 """A scenario's orders and trucks as columns of numbers, which is what kernels read."""
 
 import math
+from itertools import islice
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -121,7 +122,7 @@ def _order_columns(scenario: Scenario, groups: dict[tuple[Any, str | None], int]
 def _tie_to_trucks(
     columns: Orders, scenario: Scenario, groups: dict[tuple[Any, str | None], int]
 ) -> None:
-    trucks = {name: number for number, name in enumerate(scenario.fleet)}
+    trucks = scenario.truck_numbers
     types = {kind.name for kind in scenario.trucks}
     carriers = {
         order: truck for truck, state in scenario.truck_states.items() for order in state.on_board
@@ -146,8 +147,9 @@ def _suits(kind: TruckType, needs: tuple[str, ...], named: str | None) -> bool:
 def _fleet_columns(scenario: Scenario, roads: Roads, suits: Bools) -> Fleet:
     rows: list[dict[str, Any]] = []
     row_of_truck = []
+    all_names = iter(scenario.fleet)
     for number, kind in enumerate(scenario.trucks):
-        if not (names := kind.truck_names):
+        if not (names := list(islice(all_names, kind.count))):
             continue
         usual = _truck_row(scenario, scenario.trucks_in_force[names[0]]) | {"kind": number}
         by_state: dict[int, int] = {}  # many trucks share one

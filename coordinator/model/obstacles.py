@@ -46,9 +46,12 @@ class Obstacles:
     def reasons(self) -> Iterator[tuple[int, str]]:
         """The row of each order that no truck could serve, with the reason."""
         only_truck = self._orders.only_truck
-        reached = np.zeros(len(only_truck), np.int64)
-        tied, open_rows = np.flatnonzero(only_truck != NONE), np.flatnonzero(only_truck == NONE)
-        reached[tied] = self._first_broken(tied, only_truck[tied])
+        told = self._orders.told_truck != NONE  # a plan has shown a way
+        reached = np.where(told, _Rule.NONE_BROKEN.value, 0)
+        tied = np.flatnonzero(~told & (only_truck != NONE))
+        open_rows = np.flatnonzero(~told & (only_truck == NONE))
+        if len(tied):
+            reached[tied] = self._first_broken(tied, only_truck[tied])
         unlike = self._unlike_trucks()
         trucks, size = unlike, 1  # the first truck mostly settles it
         while len(trucks) and len(open_rows):
@@ -56,7 +59,6 @@ class Obstacles:
             reached[open_rows] = np.maximum(reached[open_rows], furthest)
             open_rows = open_rows[furthest < _Rule.NONE_BROKEN]
             trucks, size = trucks[size:], 1 + _MOST_PAIRS // (1 + len(open_rows))
-        reached[self._orders.told_truck != NONE] = _Rule.NONE_BROKEN  # a plan has shown a way
         for row in np.flatnonzero(reached < _Rule.NONE_BROKEN).tolist():
             trucks = unlike if only_truck[row] == NONE else only_truck[row : row + 1]
             nearest = trucks[self._first_broken(np.array([row]), trucks) == reached[row]]

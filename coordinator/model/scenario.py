@@ -95,6 +95,10 @@ class Scenario:
         return {name: kind for kind in self.trucks for name in kind.truck_names}
 
     @cached_property
+    def truck_numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.fleet)}
+
+    @cached_property
     def truck_choices(self) -> dict[str, None]:
         """What an order's `truck` may name: the types, and then the trucks."""
         return dict.fromkeys([*(kind.name for kind in self.trucks), *self.fleet])

@@ -36,7 +36,7 @@ def from_trucks(problem: Problem, days: Iterable[TruckDay]) -> Schedule:
     """The stops that the problem knows. Of an order or a truck listed twice, the first counts."""
     schedule = Schedule.allocate(len(problem))
     orders = {name: number for number, name in enumerate(problem.names)}
-    trucks = {name: number for number, name in enumerate(problem.scenario.fleet)}
+    trucks = problem.scenario.truck_numbers.copy()
     visits = []
     for day in days:
         truck = trucks.pop(day.truck, None)

@@ -104,9 +104,13 @@ def _kinds(problem: Problem) -> Ints:
     """Runs of trucks that are alike, without those that can take nothing more."""
     fleet, types = problem.fleet, problem.scenario.trucks
     # Trucks with names of their own are a type each, and yet may be alike.
-    named = np.array([kind.own_name is not None for kind in types])
-    _, carries = np.unique(fleet.suits, axis=1, return_inverse=True)
-    kind = np.where(named, len(types) + carries.ravel(), np.arange(len(types)))[fleet.kind]
+    alike: dict[bytes, int] = {}
+    kind = np.array(
+        [
+            alike.setdefault(suits.tobytes(), number) if of_type.own_name else number
+            for number, (of_type, suits) in enumerate(zip(types, fleet.suits.T, strict=True))
+        ]
+    )[fleet.kind]
     table = np.column_stack([c for c in fleet._replace(kind=kind) if c.ndim == 1])
     firsts = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
     runs = np.column_stack([firsts, np.append(firsts[1:], len(table))])
