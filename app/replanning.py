@@ -24,20 +24,33 @@ CHOOSING_SHARE = 0.9  # of a wave's budget; the rest is for when its choice cann
 
 def mended(day: RunningDay) -> RunningDay:
     """With every waiting order where it costs least, and any that has become late placed anew."""
+    return with_far_trucks(first_plan(day))
+
+
+def first_plan(day: RunningDay) -> RunningDay:
+    """Valid, and at once. A large day asks its far trucks only for an order that is left out."""
     refuse_if_too_large(day.scenario)
     loose = sorted({*day.waiting, *(day.unsettled & day.scenario.by_name.keys())})
     if len(day.workdays) > MANY_TRUCKS and len(loose) <= MANY_TRUCKS and not _just_repaired(day):
         if not loose:
-            return day
-        rest = day.rest_among(trucks_near(day, loose))
-        near, errors = _mended_in(day, rest), dict[str, float]()
-        for workday in near.workdays.values():
-            errors |= workday.errors(day.scenario)
-        # Far trucks are asked only for an order left out, or late with no truck to spare.
-        spare = len(near.workdays) < day.scenario.truck_count
-        if all(name in errors and (spare or not errors[name]) for name in loose):
-            return replace(near, reasons={k: v for k, v in day.reasons.items() if k not in errors})
+            return replace(day, unsettled=frozenset()) if day.unsettled else day
+        trucks = trucks_near(day, loose)
+        near, errors = _mended_in(day, day.rest_among(trucks)), dict[str, float]()
+        for truck in trucks | (near.workdays.keys() - day.workdays.keys()):
+            errors |= near.workdays[truck].errors(day.scenario)
+        if all(name in errors for name in loose):
+            spare = len(near.workdays) < day.scenario.truck_count
+            return replace(
+                near,
+                reasons={name: why for name, why in day.reasons.items() if name not in errors},
+                unsettled=frozenset(name for name in loose if errors[name] and not spare),
+            )
     return _mended_in(day, day.rest)
+
+
+def with_far_trucks(day: RunningDay) -> RunningDay:
+    """For the orders that `first_plan` left off their windows, with no truck to spare."""
+    return _mended_in(day, day.rest) if day.unsettled else day
 
 
 def _mended_in(day: RunningDay, rest: Rest) -> RunningDay:

@@ -16,7 +16,7 @@ from time import perf_counter
 import tara
 from tara.coordinator.day.changes import changes_between
 from tara.coordinator.day.machine import RunningDay
-from tara.replanning import mended, searched
+from tara.replanning import first_plan, mended, searched
 from tara.studies.synthetic import synthetic_day
 
 
@@ -39,10 +39,21 @@ def from_nothing(day: RunningDay) -> RunningDay:
     return day.following(tara.run(rest).plan)
 
 
-def seconds_of(work) -> float:
+def answer(day: RunningDay, event: tara.Event) -> tara.Plan:
+    """What the service publishes with its reply."""
+    return first_plan(day.after(event)).plan
+
+
+def seconds_of(work, *arguments) -> float:
     began = perf_counter()
-    work()
+    work(*arguments)
     return perf_counter() - began
+
+
+def medians(day: RunningDay, event: tara.Event, scenario: tara.Scenario) -> list[float]:
+    """Milliseconds for the first plan and for a fresh run, by turns, as a machine's pace drifts."""
+    turns = [(seconds_of(answer, day, event), seconds_of(tara.run, scenario)) for _ in range(9)]
+    return [1000 * statistics.median(seconds) for seconds in zip(*turns, strict=True)]
 
 
 def main() -> None:
@@ -54,31 +65,30 @@ def main() -> None:
     logging.getLogger("tara").setLevel(logging.ERROR)
     scenario, rng = synthetic_day(arguments.orders), random.Random(0)
     morning = tara.run(scenario, improve=arguments.morning).plan
-    fresh = statistics.median(seconds_of(lambda: tara.run(scenario)) for _ in range(3))
-    scenario = replace(scenario, settings=tara.Settings(improve=1))
-    print(f"A fresh tara.run takes {1000 * fresh:.0f} ms.\n")
-    print("| at | event | first plan, ms | cost | moved | from nothing: cost | moved |")
-    print("|--:|---|--:|--:|--:|--:|--:|")
+    searching = replace(scenario, settings=tara.Settings(improve=1))
+    print("| at | event | first plan, ms | fresh run | cost | moved | from nothing: cost | moved |")
+    print("|--:|---|--:|--:|--:|--:|--:|--:|")
     rows = []
     for time in arguments.times:
-        before = RunningDay(scenario).following(morning).at(time)
+        before = RunningDay(searching).following(morning).at(time)
         events = events_at(before, rng)
         if not rows:  # compile
             from_nothing(mended(before.after(events["rush order"])))
         for name, event in events.items():
-            first = min(seconds_of(lambda: mended(before.after(event)).plan) for _ in range(3))  # noqa: B023
-            day = before.after(event)
-            row = [1000 * first]
+            day, row = before.after(event), medians(before, event, scenario)
             for after in (searched(mended(day), Flag()), from_nothing(day)):
                 moved = changes_between(
                     before.plan, after.plan, after.scenario, time, [event]
                 ).moved
                 row += [after.plan.total_cost, len(moved)]
             rows.append(row)
-            print(f"| {time:g} | {name} | {' | '.join(f'{value:,.0f}' for value in row)} |")
-    first, cost, moved, other_cost, other_moved = zip(*rows, strict=True)
+            print(f"| {time:g} | {name} | {' | '.join(f'{round(value, 1):,}' for value in row)} |")
+    first, fresh, cost, moved, other_cost, other_moved = zip(*rows, strict=True)
     ratios = [ours / theirs for ours, theirs in zip(cost, other_cost, strict=True)]
-    print(f"\nSlowest first plan over a fresh run: {max(first) / 1000 / fresh:.3f}")
+    shares = [ours / theirs for ours, theirs in zip(first, fresh, strict=True)]
+    print(
+        f"\nFirst plan over a fresh run: mean {statistics.mean(shares):.3f}, most {max(shares):.3f}"
+    )
     print(
         f"Cost over that from nothing: mean {statistics.mean(ratios):.3f}, most {max(ratios):.3f}"
     )

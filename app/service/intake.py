@@ -21,7 +21,7 @@ from tara.coordinator.model.jit import without_waiting
 from tara.coordinator.model.scenario import Scenario
 from tara.files.events_file import events_from_records
 from tara.protocol.errors import InputError
-from tara.replanning import mended
+from tara.replanning import first_plan
 from tara.service import limits
 from tara.service.refusal import Refusal, refuse_over
 from tara.service.store import Entry, EventState
@@ -138,10 +138,10 @@ def _after(day: RunningDay, events: Sequence[Event]) -> RunningDay:
 def _mended_soon(day: RunningDay) -> RunningDay:
     """A reply should not wait for the compiler. Many at once in plain Python would starve it."""
     if not _hurrying.acquire(blocking=False):
-        return mended(day)
+        return first_plan(day)
     try:
         with without_waiting():
-            return mended(day)
+            return first_plan(day)
     finally:
         _hurrying.release()
 

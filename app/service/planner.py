@@ -16,7 +16,7 @@ from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.day.waves import expects_company, wave_after
 from tara.coordinator.search.engine import mend
 from tara.protocol.errors import InputError, RunError
-from tara.replanning import offered, searched
+from tara.replanning import offered, searched, with_far_trucks
 from tara.service import limits
 from tara.service.cores import Cores
 from tara.service.schemas import SwarmStatus
@@ -86,6 +86,8 @@ class Planner:
         served = self._served
         if served.published.progress.swarm.verdict is None:
             async with self._cores.swarm_turn():
+                if served.published.day.unsettled:
+                    await self._improve("event", _by_far_trucks, 0.0)
                 status = await self._by_swarm()
             async with served.lock:
                 await served.note(swarm=status)
@@ -156,6 +158,10 @@ def _next_wave_to_decide_after(served: ServedDay) -> float | None:
 
 def _compile_search(day: RunningDay) -> None:
     mend(day.rest.problem, day.rest.trucks)
+
+
+async def _by_far_trucks(day: RunningDay) -> RunningDay:
+    return await asyncio.to_thread(with_far_trucks, day)
 
 
 async def _by_search(day: RunningDay) -> RunningDay:
