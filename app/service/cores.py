@@ -5,12 +5,14 @@ compiled, and takes a core of its own.
 """
 
 import asyncio
+import threading
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
 
 from tara.coordinator.search.workers import available_cores
 
 TURN_SECONDS = 0.5
+HOLD_SECONDS = 0.05  # of one step of the pool; far less than the usual host timeout
 
 
 class Cores:
@@ -19,19 +21,27 @@ class Cores:
         self._swarms = asyncio.Lock()
         self._answering = 0
         self._lull = asyncio.Event()
+        self._lull_for_threads = threading.Event()
         self._lull.set()
+        self._lull_for_threads.set()
 
     @contextmanager
     def answering(self) -> Iterator[None]:
         """Around a request with events."""
         self._answering += 1
         self._lull.clear()
+        self._lull_for_threads.clear()
         try:
             yield
         finally:
             self._answering -= 1
             if not self._answering:
                 self._lull.set()
+                self._lull_for_threads.set()
+
+    def hold_rounds(self) -> None:
+        """`give_way` for the pool's thread, whose rounds would take half the interpreter."""
+        self._lull_for_threads.wait(HOLD_SECONDS)
 
     async def give_way(self) -> None:
         """Until no event is being answered, but not for long, or one large day would stall all."""

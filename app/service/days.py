@@ -35,7 +35,9 @@ EVENTS_FILE = "events.csv"
 class Days:
     """`timezone` and `improve` are for days that give none of their own."""
 
-    def __init__(self, store: Store, swarms: Swarms, *, timezone: str, improve: float) -> None:
+    def __init__(
+        self, store: Store, swarms: Swarms, cores: Cores, *, timezone: str, improve: float
+    ) -> None:
         self.store = store
         self.swarms = swarms
         self.served: dict[str, ServedDay] = {}
@@ -45,7 +47,7 @@ class Days:
         self._improve = improve
         self._starting: dict[str, asyncio.Event] = {}
         self._uploads = Turns(limits.QUEUED_UPLOADS, "uploads")
-        self.cores = Cores()
+        self.cores = cores
 
     def __getitem__(self, name: str) -> ServedDay:
         if name in self.unreadable:

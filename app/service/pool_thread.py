@@ -13,6 +13,7 @@ from tara.protocol.address import Address
 from tara.protocol.codec import BadFrame, decode, encode
 from tara.protocol.keys import CoordinatorKeys
 from tara.protocol.sockets import CoordinatorSockets
+from tara.service.cores import Cores
 from tara.service.own_host import OwnHost
 from tara.service.pool import Pool
 
@@ -22,7 +23,10 @@ T = TypeVar("T")
 class PoolThread:
     """A context manager, bound on creation. Only what is given to `submit` may change the pool."""
 
-    def __init__(self, address: Address, keys: CoordinatorKeys | None, host_timeout: float) -> None:
+    def __init__(
+        self, address: Address, keys: CoordinatorKeys | None, host_timeout: float, cores: Cores
+    ) -> None:
+        self.cores = cores
         self.own_host = OwnHost(keys)
         self._sockets = sockets = CoordinatorSockets(address, self.own_host.coordinator_keys)
         self.address = sockets.address
@@ -102,6 +106,7 @@ class PoolThread:
             async with asyncio.timeout(None) as self._wait:
                 await (sockets.wait(idle) if idle > 0 else asyncio.sleep(0))
         self._wait = None
+        self.cores.hold_rounds()
         for host, frame in sockets.receive():
             try:
                 pool.receive(host, decode(frame), monotonic())

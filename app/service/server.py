@@ -24,6 +24,7 @@ from tara.protocol.errors import InputError, RunError
 from tara.protocol.keys import CoordinatorKeys
 from tara.service import limits
 from tara.service.application import application
+from tara.service.cores import Cores
 from tara.service.days import Days
 from tara.service.options import DayOptions
 from tara.service.pool_thread import PoolThread
@@ -65,7 +66,7 @@ def serve(deployment: Deployment) -> None:
         store = stack.enter_context(closing(Store(deployment.data)))
         listener = stack.enter_context(_listen(deployment.http))
         pool = stack.enter_context(
-            PoolThread(deployment.bind, deployment.keys, deployment.host_timeout)
+            PoolThread(deployment.bind, deployment.keys, deployment.host_timeout, Cores())
         )
         block_on(_serve(deployment, store, pool, listener))
     log.info("stopped; every day is stored in %s", deployment.data)
@@ -81,7 +82,9 @@ async def _serve(
     loop = asyncio.get_running_loop()
     # Threads start as they are needed. With enough of them no day waits for another's work.
     loop.set_default_executor(ThreadPoolExecutor(2 * limits.DAYS))
-    days = Days(store, Swarms(pool), timezone=deployment.timezone, improve=deployment.improve)
+    days = Days(
+        store, Swarms(pool), pool.cores, timezone=deployment.timezone, improve=deployment.improve
+    )
     server = uvicorn.Server(_configuration(deployment, days))
     # uvicorn raises the signal again when it is done, which would cut our own ending short.
     for number in (signal.SIGINT, signal.SIGTERM):
