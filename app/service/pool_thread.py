@@ -26,7 +26,7 @@ class PoolThread:
     def __init__(
         self, address: Address, keys: CoordinatorKeys | None, host_timeout: float, cores: Cores
     ) -> None:
-        self.cores = cores
+        self._cores = cores
         self.own_host = OwnHost(keys)
         self._sockets = sockets = CoordinatorSockets(address, self.own_host.coordinator_keys)
         self.address = sockets.address
@@ -106,7 +106,7 @@ class PoolThread:
             async with asyncio.timeout(None) as self._wait:
                 await (sockets.wait(idle) if idle > 0 else asyncio.sleep(0))
         self._wait = None
-        self.cores.hold_rounds()
+        self._cores.hold_rounds()
         for host, frame in sockets.receive():
             try:
                 pool.receive(host, decode(frame), monotonic())

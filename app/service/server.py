@@ -62,13 +62,14 @@ def serve(deployment: Deployment) -> None:
     logging.getLogger("tara.host").setLevel(logging.WARNING)
     make_room(limits.CONNECTIONS)
     sys.setswitchinterval(SWITCH_SECONDS)
+    cores = Cores()
     with ExitStack() as stack:
         store = stack.enter_context(closing(Store(deployment.data)))
         listener = stack.enter_context(_listen(deployment.http))
         pool = stack.enter_context(
-            PoolThread(deployment.bind, deployment.keys, deployment.host_timeout, Cores())
+            PoolThread(deployment.bind, deployment.keys, deployment.host_timeout, cores)
         )
-        block_on(_serve(deployment, store, pool, listener))
+        block_on(_serve(deployment, store, pool, cores, listener))
     log.info("stopped; every day is stored in %s", deployment.data)
     # Python waits for its threads, and one that is compiling cannot be told to stop.
     last_resort = threading.Timer(1.0, os._exit, [0])
@@ -77,13 +78,13 @@ def serve(deployment: Deployment) -> None:
 
 
 async def _serve(
-    deployment: Deployment, store: Store, pool: PoolThread, listener: socket.socket
+    deployment: Deployment, store: Store, pool: PoolThread, cores: Cores, listener: socket.socket
 ) -> None:
     loop = asyncio.get_running_loop()
     # Threads start as they are needed. With enough of them no day waits for another's work.
     loop.set_default_executor(ThreadPoolExecutor(2 * limits.DAYS))
     days = Days(
-        store, Swarms(pool), pool.cores, timezone=deployment.timezone, improve=deployment.improve
+        store, Swarms(pool), cores, timezone=deployment.timezone, improve=deployment.improve
     )
     server = uvicorn.Server(_configuration(deployment, days))
     # uvicorn raises the signal again when it is done, which would cut our own ending short.
