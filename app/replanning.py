@@ -36,6 +36,7 @@ def first_plan(day: RunningDay) -> RunningDay:
             return replace(day, unsettled=frozenset()) if day.unsettled else day
         trucks = trucks_near(day, loose)
         near, errors = _mended_in(day, day.rest_among(trucks)), dict[str, float]()
+        # Not `near.errors`, which would walk the whole fleet once more.
         for truck in trucks | (near.workdays.keys() - day.workdays.keys()):
             errors |= near.workdays[truck].errors(day.scenario)
         if all(name in errors for name in loose):
