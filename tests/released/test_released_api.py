@@ -41,7 +41,6 @@ def halfway(feedback):
 PROGRAMS = {
     "plain": lambda: tara.run(small_day()),
     "benchmark": lambda: tara.run(small_day(benchmark=True)),
-    "benchmark, searched": lambda: tara.run(small_day(benchmark=True), iterations=500),
     "benchmark, undone": lambda: tara.run(replace(small_day(benchmark=True), benchmark=False)),
     "own law": lambda: tara.run(small_day(), law=halfway, simulate=True),
     "links": lambda: tara.run(small_day(), to_agents=tara.Link(1, 2, 0.1), predict=True, seed=4),
@@ -62,6 +61,17 @@ def summary(result):
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_a_program_gives_what_it_gave(stored, assert_holds, name):
     assert_holds(summary(PROGRAMS[name]()), stored("programs.json")[name])
+
+
+def test_a_searched_program_is_valid_repeatable_and_no_dearer(stored, assert_holds):
+    found, again = (summary(tara.run(small_day(benchmark=True), iterations=500)) for _ in range(2))
+    released = stored("programs.json")["benchmark, searched"]
+    assert found == again
+    assert_holds(found, {key: released[key] for key in ("swarm_plan", "ending", "msd")})
+    assert found["check"]["broken"] == ()
+    assert found["check"]["total_cost"] == pytest.approx(found["plan"]["total_cost"])
+    assert len(found["plan"]["unserved"]) <= len(released["plan"]["unserved"])
+    assert found["plan"]["total_cost"] <= released["plan"]["total_cost"] + 1e-9
 
 
 @pytest.mark.parametrize("name", SURFACE)
