@@ -86,7 +86,7 @@ def _dispatch(words: list[str]) -> int:
         return 2
     from tara.cli.console import set_up_logging
 
-    command = import_module(f"tara.cli.{words[0]}")
+    command = import_module(f"tara.cli.commands.{words[0]}")
     summary, _, examples = (command.__doc__ or "").partition("\n\n")
     parser = _parser(f"tara {words[0]}", summary, examples)
     parser.add_argument("-v", "--verbose", action="store_true", help="log what the hosts do")

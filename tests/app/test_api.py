@@ -113,7 +113,7 @@ def test_every_public_name_resolves():
     ("code", "unwanted"),
     [
         (
-            "import tara.launch.host, tara.cli.agents, tara.cli.console",
+            "import tara.launch.host, tara.cli.commands.agents, tara.cli.console",
             {"numba", "tara.coordinator"},
         ),
         (

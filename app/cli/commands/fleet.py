@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from tara.cli import flags
+from tara.cli.commands.study import complete_with_bar
 from tara.cli.console import print_table, progress_bars, say
-from tara.cli.study import complete_with_bar
 from tara.coordinator.model.fleet import MAX_TRUCKS
 from tara.coordinator.model.scenario import Scenario
 from tara.files.atomic import prepare_folder

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from tara.cli import remote
+from tara.cli.commands.status import show_changes
 from tara.cli.console import say
-from tara.cli.status import show_changes
 from tara.coordinator.day.events import NEEDS
 from tara.protocol.errors import InputError, suggestion
 from tara.service import limits
