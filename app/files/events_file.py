@@ -13,11 +13,11 @@ from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.headers import Headers
-from tara.files.scenarios.locations import Places, PositionCells
 from tara.files.scenarios.names import Names, as_name
-from tara.files.scenarios.order_cells import OrderCells
-from tara.files.scenarios.order_columns import AXES, ENDS, find_order_columns
-from tara.files.scenarios.time_cells import NO_TIME
+from tara.files.scenarios.orders.cells import OrderCells
+from tara.files.scenarios.orders.columns import AXES, ENDS, find_order_columns
+from tara.files.scenarios.orders.time_cells import NO_TIME
+from tara.files.scenarios.travel.locations import Places, PositionCells
 from tara.files.scenarios.unread import sounds_like_a_rule
 from tara.files.scenarios.vocabulary import EVENTS, NEWER_ORDERS, ORDERS
 from tara.protocol.errors import InputError

@@ -18,9 +18,9 @@ from tara.coordinator.model.scenario import Scenario
 from tara.files.atomic import write_new_files
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.draft import Draft, fitted_fleet
-from tara.files.scenarios.legs import read_legs
 from tara.files.scenarios.scenario_file import FILE_KEYS, read_scenario
 from tara.files.scenarios.sources import BUNDLED, WORKBOOK_SUFFIXES
+from tara.files.scenarios.travel.legs import read_legs
 from tara.protocol.errors import InputError
 from tara.reports.printable import printable
 from tara.reports.wording import clock, period

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from tara.files.scenarios.locations import Places
+from tara.files.scenarios.travel.locations import Places
 from tara.tables.cells import as_text, is_blank, is_sum
 from tara.tables.remarks import some, warn
 from tara.tables.table import Row, Table

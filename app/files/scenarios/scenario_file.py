@@ -17,13 +17,13 @@ from tara.files.scenarios.calendar import Calendar
 from tara.files.scenarios.conventions import FORMAT, LOADS, Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.depots import depot_among_orders, depot_before_orders, with_places_spelt
-from tara.files.scenarios.fleet import trucks_from_blocks, trucks_from_table
 from tara.files.scenarios.headers import FIELDS
-from tara.files.scenarios.legs import Legs, read_legs
-from tara.files.scenarios.locations import Places, Position
-from tara.files.scenarios.order_lines import pick_day
-from tara.files.scenarios.orders import OrdersReader, open_orders
-from tara.files.scenarios.travel import travel_in_use, whole_travel
+from tara.files.scenarios.orders.lines import pick_day
+from tara.files.scenarios.orders.table import OrdersReader, open_orders
+from tara.files.scenarios.travel.legs import Legs, read_legs
+from tara.files.scenarios.travel.locations import Places, Position
+from tara.files.scenarios.travel.reading import travel_in_use, whole_travel
+from tara.files.scenarios.trucks.reading import trucks_from_blocks, trucks_from_table
 from tara.files.toml import TomlFile, expect, refuse_unknown
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule

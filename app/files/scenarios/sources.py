@@ -44,7 +44,7 @@ def load_scenario(
             f"{path}: a table alone is no scenario; make one with `tara init DIR --orders {path}`"
         )
     if path.suffix.lower() != ".toml":
-        from tara.files.scenarios.instances import read_benchmark
+        from tara.files.scenarios.instances.reading import read_benchmark
 
         return read_benchmark(path, rounding)
     if rounding.lower() != "exact":

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from tara.coordinator.model.order import AMOUNTS
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.headers import SURE, Headers, header_words
-from tara.files.scenarios.locations import Places
+from tara.files.scenarios.travel.locations import Places
 from tara.files.scenarios.unread import looks_like_times
 from tara.files.scenarios.vocabulary import NEWER_ORDERS, ORDERS
 from tara.tables.cells import as_text, folded, is_blank

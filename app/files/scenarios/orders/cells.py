@@ -10,7 +10,7 @@ from tara.files.scenarios.conventions import LOADS, Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.headers import Headers, header_words
 from tara.files.scenarios.names import Names, split_tags
-from tara.files.scenarios.time_cells import TIMES, TimeCells
+from tara.files.scenarios.orders.time_cells import TIMES, TimeCells
 from tara.files.scenarios.unread import unread_columns, warn_of_notes
 from tara.tables.cells import Cell, as_shown, as_text, folded, is_blank, money, yes_or_no
 from tara.tables.quantities import Durations

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tara.coordinator.model.fleet import MAX_TRUCKS, TruckType
-from tara.files.scenarios.instance_text import Instance, per_item
+from tara.files.scenarios.instances.text import Instance, per_item
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule

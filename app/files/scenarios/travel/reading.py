@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from tara.coordinator.model.travel import Travel
-from tara.files.scenarios.legs import Legs
-from tara.files.scenarios.locations import Places
+from tara.files.scenarios.travel.legs import Legs
+from tara.files.scenarios.travel.locations import Places
 from tara.protocol.arrays import Floats
 from tara.tables.remarks import warn
 

@@ -8,8 +8,8 @@ from tara.coordinator.model.order import NO_DEADLINE, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.site import Penalty, Site
 from tara.coordinator.model.travel import Travel
-from tara.files.scenarios.instance_fleet import FLEET_KEYS, instance_fleet
-from tara.files.scenarios.instance_text import Instance, parse_instance, per_item, square_matrix
+from tara.files.scenarios.instances.fleet import FLEET_KEYS, instance_fleet
+from tara.files.scenarios.instances.text import Instance, parse_instance, per_item, square_matrix
 from tara.protocol.errors import InputError
 from tara.tables.text import read_text
 

@@ -15,11 +15,11 @@ from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.footers import drop_footers
 from tara.files.scenarios.headers import NEWER, ask_for_column, require
-from tara.files.scenarios.locations import Places, PositionCells
 from tara.files.scenarios.names import as_name
-from tara.files.scenarios.order_cells import OrderCells
-from tara.files.scenarios.order_columns import AXES, find_order_columns, order_headers
-from tara.files.scenarios.order_lines import DatedOrder, OrderLines
+from tara.files.scenarios.orders.cells import OrderCells
+from tara.files.scenarios.orders.columns import AXES, find_order_columns, order_headers
+from tara.files.scenarios.orders.lines import DatedOrder, OrderLines
+from tara.files.scenarios.travel.locations import Places, PositionCells
 from tara.files.scenarios.vocabulary import DEPOT_NAMES
 from tara.tables.cells import as_text, folded, is_blank
 from tara.tables.remarks import warn

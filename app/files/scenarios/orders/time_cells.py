@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock, DayWindow
 from tara.files.scenarios.headers import header_words
-from tara.files.scenarios.order_columns import ENDS
+from tara.files.scenarios.orders.columns import ENDS
 from tara.tables.cells import Cell, Numbers, as_text, folded, is_blank
 from tara.tables.table import Row, Table
 from tara.tables.times import Moment, NoTimeError, Times

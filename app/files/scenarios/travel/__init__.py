@@ -1,0 +1,1 @@
+"""Tables of legs and of positions."""

@@ -1,0 +1,1 @@
+"""The fleet: as blocks of the scenario file, or as a table with a row per truck."""
