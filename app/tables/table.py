@@ -173,7 +173,7 @@ def _layouts(
 ) -> list[Layout]:
     content, no_header = read_bytes(path), Row(0, [])
     if content.startswith(_WORKBOOK_MARKS):
-        from tara.tables.workbook import read_sheets
+        from tara.tables.workbooks.sheets import read_sheets
 
         sheets = read_sheets(content, path, getattr(reading, f"{role}_sheet", None), check_width)
         return [

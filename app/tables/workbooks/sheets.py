@@ -13,11 +13,11 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from tara.protocol.errors import InputError, suggestion
 from tara.tables.cells import Cell
-from tara.tables.ods import ods_marks
 from tara.tables.remarks import warn
 from tara.tables.sheet_marks import SheetMarks
-from tara.tables.xls import xls_marks
-from tara.tables.xlsx import prepare_xlsx, widest_first_row
+from tara.tables.workbooks.ods import ods_marks
+from tara.tables.workbooks.xls import xls_marks
+from tara.tables.workbooks.xlsx import prepare_xlsx, widest_first_row
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 
