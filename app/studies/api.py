@@ -13,11 +13,11 @@ from typing import Any
 from tara.api import PathLike
 from tara.protocol.errors import InputError
 from tara.reports.printable import printable
-from tara.studies.publish import publish
 from tara.studies.reading import load_study, study_of
 from tara.studies.results import StudyResults
-from tara.studies.runner import Progress, check_where, complete
-from tara.studies.store import Store
+from tara.studies.running.runner import Progress, check_where, complete
+from tara.studies.running.store import Store
+from tara.studies.showing.publish import publish
 
 log = logging.getLogger("tara")
 

@@ -12,7 +12,7 @@ from tara.coordinator.verdict import Verdict
 from tara.job import Job
 from tara.protocol.errors import InputError, RunError
 from tara.protocol.fields import Rule
-from tara.studies.laws import StudyLaw
+from tara.studies.running.laws import StudyLaw
 
 ROUNDS = 3000  # close below the critical gain, settling is very slow
 MOST_DOUBLINGS = 10

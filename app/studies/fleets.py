@@ -14,7 +14,7 @@ from tara.coordinator.assignment.dispatch import dispatch
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
-from tara.studies.trial import Row, measures
+from tara.studies.running.trial import Row, measures
 
 OFFERS_PER_SIZE = 400_000  # orders times trucks, summed over the mixes that are screened
 MOST_MIXES_PER_SIZE = 120

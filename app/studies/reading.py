@@ -23,8 +23,8 @@ from tara.protocol.fields import Rule
 from tara.protocol.latency_log import LatencyLog
 from tara.protocol.links import Link
 from tara.studies.definition import EXHIBITS, MAX_RUNS, METHODS, Study, Sweep
-from tara.studies.laws import StudyLaw, label_of
-from tara.studies.runs import example_of, run_at
+from tara.studies.running.laws import StudyLaw, label_of
+from tara.studies.running.runs import example_of, run_at
 
 FORMAT = 1
 

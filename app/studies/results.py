@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError, suggestion
-from tara.studies.cells import SweepResults
 from tara.studies.definition import Study, Sweep
-from tara.studies.exhibits import KINDS, kinds_for
-from tara.studies.publish import columns_of
-from tara.studies.store import Store
-from tara.studies.trial import FAILED, Row
+from tara.studies.running.store import Store
+from tara.studies.running.trial import FAILED, Row
+from tara.studies.showing.cells import SweepResults
+from tara.studies.showing.exhibits import KINDS, kinds_for
+from tara.studies.showing.publish import columns_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

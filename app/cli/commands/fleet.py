@@ -22,10 +22,10 @@ from tara.protocol.errors import InputError, RunError
 from tara.reports.wording import counted
 from tara.studies.definition import Study, Sweep
 from tara.studies.fleets import FleetChooser, by_cost, by_punctuality, describe
-from tara.studies.laws import StudyLaw
-from tara.studies.publish import failed_runs, publish
-from tara.studies.store import Store
-from tara.studies.trial import Row
+from tara.studies.running.laws import StudyLaw
+from tara.studies.running.store import Store
+from tara.studies.running.trial import Row
+from tara.studies.showing.publish import failed_runs, publish
 
 MOST_SIZES = 30
 

@@ -18,11 +18,11 @@ from tara.cli.console import print_table, progress_bars, say
 from tara.launch.blocking import ctrl_c_sets
 from tara.protocol.errors import RunError
 from tara.studies.definition import Study
-from tara.studies.publish import failed_runs, publish, verdict_counts
 from tara.studies.reading import bundled_studies, load_study
-from tara.studies.runner import check_where, complete
-from tara.studies.store import Store
-from tara.studies.trial import FAILED
+from tara.studies.running.runner import check_where, complete
+from tara.studies.running.store import Store
+from tara.studies.running.trial import FAILED
+from tara.studies.showing.publish import failed_runs, publish, verdict_counts
 
 MOST_FAILURES_SHOWN = 3
 

@@ -8,7 +8,7 @@ from tara import Order, TruckType
 from tara.coordinator.assignment.dispatch import dispatch
 from tara.studies import fleets
 from tara.studies.fleets import FleetChooser, by_punctuality, describe
-from tara.studies.trial import measures
+from tara.studies.running.trial import measures
 
 PLACES = "Depot", "Near", "Far"
 TRAVEL = tara.Travel(PLACES, hours=[[0, 1, 6], [1, 0, 6], [6, 6, 0]])

@@ -14,10 +14,10 @@ from support import TARA, free_port, wait_until
 
 import tara
 from tara.files.scenarios.sources import BUNDLED
-from tara.studies import pools
 from tara.studies.definition import EXHIBITS
-from tara.studies.exhibits import KINDS
 from tara.studies.reading import bundled_studies, load_study
+from tara.studies.running import pools
+from tara.studies.showing.exhibits import KINDS
 
 SMALL = """
 [settings]

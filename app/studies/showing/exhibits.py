@@ -7,9 +7,9 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from tara.studies import figures
-from tara.studies.cells import Cell, SweepResults, label
-from tara.studies.units import title_of
+from tara.studies.showing import figures
+from tara.studies.showing.cells import Cell, SweepResults, label
+from tara.studies.showing.units import title_of
 
 Rows = list[list[str]]
 

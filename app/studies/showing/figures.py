@@ -11,8 +11,10 @@ from matplotlib.figure import Figure
 
 from tara.coordinator.stability import critical_gain, set_delay
 from tara.reports.style import GREY, VERMILION, dressed, literal, say_instead
-from tara.studies.cells import MSD_FLOOR, SweepResults, label
-from tara.studies.drawing import (
+from tara.studies.running.runs import run_at
+from tara.studies.running.trial import RECOVERY
+from tara.studies.showing.cells import MSD_FLOOR, SweepResults, label
+from tara.studies.showing.drawing import (
     ALL_FAILED,
     MOST_LINES,
     MOST_PANELS,
@@ -31,9 +33,7 @@ from tara.studies.drawing import (
     whole_numbers,
     write_across,
 )
-from tara.studies.runs import run_at
-from tara.studies.trial import RECOVERY
-from tara.studies.units import title_of
+from tara.studies.showing.units import title_of
 
 
 def delay_axis(results: SweepResults) -> str | None:

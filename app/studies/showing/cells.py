@@ -13,8 +13,8 @@ import numpy as np
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.arrays import Floats
 from tara.studies.definition import Study, Sweep
-from tara.studies.runs import run_at
-from tara.studies.trial import FAILED, Row
+from tara.studies.running.runs import run_at
+from tara.studies.running.trial import FAILED, Row
 
 MSD_FLOOR = 1e-8
 _AVERAGED = (

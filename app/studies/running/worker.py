@@ -22,8 +22,8 @@ from tara.agents.blame import is_installed
 from tara.launch.lifeline import die_with_parent
 from tara.launch.streams import fill_standard_descriptors
 from tara.protocol.errors import RunError
-from tara.studies.runs import Run
-from tara.studies.trial import Trial, attempt, failure
+from tara.studies.running.runs import Run
+from tara.studies.running.trial import Trial, attempt, failure
 
 _FROM_OUTSIDE = "SIGKILL", "SIGTERM"  # as from the OOM killer: perhaps not this run's fault
 

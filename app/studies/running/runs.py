@@ -14,7 +14,7 @@ from tara.coordinator.model.settings import Settings
 from tara.files.fingerprint import scenario_digest
 from tara.protocol.errors import InputError
 from tara.studies.definition import Point, Study
-from tara.studies.laws import StudyLaw
+from tara.studies.running.laws import StudyLaw
 from tara.studies.synthetic import synthetic_day
 
 MANY_RUNS = 20

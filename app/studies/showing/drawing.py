@@ -19,7 +19,7 @@ from tara.reports.style import (
     render,
     say_instead,
 )
-from tara.studies.cells import Cell, Key, SweepResults, Tally, label
+from tara.studies.showing.cells import Cell, Key, SweepResults, Tally, label
 
 ALL_FAILED = "every run failed"
 MOST_PANELS = 24

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.links import TIMES
-from tara.studies.cells import SweepResults
+from tara.studies.showing.cells import SweepResults
 
 
 def _link_time(scenario: Scenario) -> str:

@@ -14,7 +14,7 @@ from tara.job import Job
 from tara.launch.blocking import block_on
 from tara.protocol.errors import InputError, RunError
 from tara.reports.punctuality import punctuality
-from tara.studies.runs import Run
+from tara.studies.running.runs import Run
 
 Row = dict[str, Any]
 

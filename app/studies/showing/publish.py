@@ -14,11 +14,11 @@ from tara.files.atomic import replacing, write_atomically
 from tara.reports.page import embedded, fill_template
 from tara.reports.stop_list import as_spreadsheet_text
 from tara.reports.style import render
-from tara.studies.cells import SweepResults, label
 from tara.studies.definition import Study
-from tara.studies.exhibits import KINDS, kinds_for
-from tara.studies.store import Store
-from tara.studies.trial import FAILED, MAIN_SETTINGS, OUTCOMES, RECOVERY
+from tara.studies.running.store import Store
+from tara.studies.running.trial import FAILED, MAIN_SETTINGS, OUTCOMES, RECOVERY
+from tara.studies.showing.cells import SweepResults, label
+from tara.studies.showing.exhibits import KINDS, kinds_for
 
 MOST_FAILURES_SHOWN = 50
 

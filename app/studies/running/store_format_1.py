@@ -14,8 +14,8 @@ from tara.files.fingerprint import scenario_digest
 from tara.files.scenarios.sources import bundled_scenarios
 from tara.launch.named_laws import source_of
 from tara.studies.definition import Point, Study, Sweep
-from tara.studies.runs import unusual
-from tara.studies.trial import OUTCOMES, Row, Trial
+from tara.studies.running.runs import unusual
+from tara.studies.running.trial import OUTCOMES, Row, Trial
 
 TABLES = "study_format_1", "runs_format_1"
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 from tara.protocol.errors import InputError, RunError
 from tara.protocol.fields import Rule
 from tara.studies.definition import Point, Study
-from tara.studies.pools import Cluster, Cores, Pool
-from tara.studies.runs import run_at
-from tara.studies.store import Store
-from tara.studies.trial import Trial, failure
+from tara.studies.running.pools import Cluster, Cores, Pool
+from tara.studies.running.runs import run_at
+from tara.studies.running.store import Store
+from tara.studies.running.trial import Trial, failure
 
 log = logging.getLogger("tara")
 

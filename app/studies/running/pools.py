@@ -10,9 +10,9 @@ from typing import Protocol
 
 from tara.coordinator.search.workers import available_cores
 from tara.protocol.errors import InputError, RunError
-from tara.studies.runs import Run
-from tara.studies.trial import Trial
-from tara.studies.worker import Worker
+from tara.studies.running.runs import Run
+from tara.studies.running.trial import Trial
+from tara.studies.running.worker import Worker
 
 log = logging.getLogger("tara")
 

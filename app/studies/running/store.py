@@ -13,10 +13,10 @@ import numpy as np
 from tara.files.atomic import prepare_folder
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError, RunError
-from tara.studies import store_format_1
 from tara.studies.definition import Point, Study, Sweep
-from tara.studies.runs import RunKeys
-from tara.studies.trial import FAILED, Row, Trial
+from tara.studies.running import store_format_1
+from tara.studies.running.runs import RunKeys
+from tara.studies.running.trial import FAILED, Row, Trial
 
 log = logging.getLogger("tara")
 
