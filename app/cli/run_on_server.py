@@ -19,7 +19,7 @@ from tara.files.toml import TomlFile
 from tara.protocol.errors import InputError
 from tara.result import Result
 from tara.service import limits
-from tara.service.results import result_with_swarm
+from tara.service.days.results import result_with_swarm
 from tara.tables.text import read_bytes, read_text
 
 log = logging.getLogger("tara")

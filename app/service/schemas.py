@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from tara.service.store import EventState
+from tara.service.days.store import EventState
 
 DayState = Literal["settling", "searching", "settled", "failed", "closed"]
 

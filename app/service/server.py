@@ -23,13 +23,13 @@ from tara.protocol.descriptors import make_room
 from tara.protocol.errors import InputError, RunError
 from tara.protocol.keys import CoordinatorKeys
 from tara.service import limits
-from tara.service.application import application
 from tara.service.cores import Cores
-from tara.service.days import Days
-from tara.service.options import DayOptions
-from tara.service.pool_thread import PoolThread
-from tara.service.store import Store
-from tara.service.swarms import Swarms
+from tara.service.days.options import DayOptions
+from tara.service.days.registry import Days
+from tara.service.days.store import Store
+from tara.service.hosts.pool_thread import PoolThread
+from tara.service.hosts.swarms import Swarms
+from tara.service.http.application import application
 
 log = logging.getLogger("tara.service")
 

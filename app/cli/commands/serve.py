@@ -19,7 +19,7 @@ from tara.protocol.fields import Rule, rules
 from tara.protocol.keys import CoordinatorKeys
 from tara.service import limits
 from tara.service.client import DEFAULT_HTTP
-from tara.service.clocks import local_zone_name, time_zone
+from tara.service.days.clocks import local_zone_name, time_zone
 
 SHORTEST_TOKEN = 8
 _EXTRA = "fastapi", "uvicorn", "prometheus_client", "python_multipart"

@@ -4,7 +4,7 @@ from itertools import pairwise
 import pytest
 
 from tara.protocol.errors import InputError
-from tara.service.clocks import FastClock, WallClock, local_zone_name, time_zone
+from tara.service.days.clocks import FastClock, WallClock, local_zone_name, time_zone
 
 
 def utc(text):

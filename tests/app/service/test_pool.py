@@ -11,7 +11,7 @@ from tara.coordinator.model.problem import Problem
 from tara.coordinator.rounds import Rounds
 from tara.protocol.codec import decode, encode
 from tara.protocol.messages import Finish, Hello
-from tara.service.pool import Pool
+from tara.service.hosts.pool import Pool
 
 DAYS = "paper-24", "paper-31"
 SETTINGS = {"law": "static", "rounds": 12}

@@ -12,9 +12,9 @@ from support import stops_of
 import tara
 from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
-from tara.service.intake import sent_as_json
-from tara.service.served_day import Progress, Published, ServedDay
-from tara.service.store import Origin, Store
+from tara.service.days.intake import sent_as_json
+from tara.service.days.served_day import Progress, Published, ServedDay
+from tara.service.days.store import Origin, Store
 
 SCENARIO = tara.Scenario(
     orders=[tara.Order("A", "North", 30, 9, 12)],

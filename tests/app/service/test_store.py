@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tara.protocol.errors import InputError
-from tara.service.store import CannotWrite, Entry, Origin, Store
+from tara.service.days.store import CannotWrite, Entry, Origin, Store
 
 ORIGIN = Origin(name="monday", options={"clock": "manual"}, digest="d", created=12.5)
 ENTRY = Entry(number=1, id="a", digest="e", event={"event": "cancel"}, state="waiting")

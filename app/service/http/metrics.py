@@ -10,8 +10,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from tara.service import views
-from tara.service.days import Days
+from tara.service.days.registry import Days
+from tara.service.http import views
 from tara.service.schemas import DayState
 
 _BY_DAY = {

@@ -23,12 +23,12 @@ from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.files.plan_file import day_document
 from tara.service import limits
-from tara.service.clocks import Clock
-from tara.service.intake import Sent, Taken, take, take_due
+from tara.service.days.clocks import Clock
+from tara.service.days.intake import Sent, Taken, take, take_due
+from tara.service.days.store import Entry, Origin, Store
+from tara.service.days.turns import Turns
 from tara.service.refusal import Refusal
 from tara.service.schemas import Receipt, Receipts, SwarmStatus
-from tara.service.store import Entry, Origin, Store
-from tara.service.turns import Turns
 
 log = logging.getLogger("tara.service")
 

@@ -14,8 +14,8 @@ from tara.protocol.codec import BadFrame, decode, encode
 from tara.protocol.keys import CoordinatorKeys
 from tara.protocol.sockets import CoordinatorSockets
 from tara.service.cores import Cores
-from tara.service.own_host import OwnHost
-from tara.service.pool import Pool
+from tara.service.hosts.own_host import OwnHost
+from tara.service.hosts.pool import Pool
 
 T = TypeVar("T")
 

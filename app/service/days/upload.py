@@ -21,9 +21,9 @@ from tara.files.scenarios.sources import bundled_scenarios, load_scenario
 from tara.files.toml import TomlFile
 from tara.protocol.errors import InputError, suggestion
 from tara.service import limits
-from tara.service.options import DayOptions
+from tara.service.days.options import DayOptions
+from tara.service.days.store import CannotWrite
 from tara.service.refusal import refuse_over
-from tara.service.store import CannotWrite
 from tara.tables.text import confined_to
 
 Files = Mapping[str, bytes]

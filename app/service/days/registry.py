@@ -14,17 +14,17 @@ from tara.coordinator.model.scenario import Scenario
 from tara.files.plan_file import day_document, day_from_document
 from tara.protocol.errors import InputError, suggestion
 from tara.service import limits
-from tara.service.clocks import Clock, WallClock
 from tara.service.cores import Cores
-from tara.service.intake import sent_as_table, waiting_entries
-from tara.service.options import DayOptions, clock_of
-from tara.service.planner import Planner
+from tara.service.days.clocks import Clock, WallClock
+from tara.service.days.intake import sent_as_table, waiting_entries
+from tara.service.days.options import DayOptions, clock_of
+from tara.service.days.planner import Planner
+from tara.service.days.served_day import Progress, Published, ServedDay, as_json, waiting_among
+from tara.service.days.store import Entry, Origin, Store
+from tara.service.days.turns import Turns
+from tara.service.days.upload import Files, bundled_files, uploaded_events, uploaded_scenario
+from tara.service.hosts.swarms import Swarms
 from tara.service.refusal import Refusal
-from tara.service.served_day import Progress, Published, ServedDay, as_json, waiting_among
-from tara.service.store import Entry, Origin, Store
-from tara.service.swarms import Swarms
-from tara.service.turns import Turns
-from tara.service.upload import Files, bundled_files, uploaded_events, uploaded_scenario
 
 log = logging.getLogger("tara.service")
 

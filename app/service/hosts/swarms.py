@@ -15,7 +15,7 @@ from tara.coordinator.rounds import Played, Rounds, Stage
 from tara.coordinator.verdict import Verdict
 from tara.protocol.errors import RunError
 from tara.service import limits
-from tara.service.pool_thread import PoolThread
+from tara.service.hosts.pool_thread import PoolThread
 from tara.service.schemas import HostStatus, SwarmStatus
 
 

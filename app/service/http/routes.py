@@ -18,17 +18,18 @@ from tara.files.scenarios.sources import bundled_scenarios
 from tara.protocol.errors import InputError, RunError
 from tara.reports.stop_list import stop_list
 from tara.result import Result
-from tara.service import limits, views
-from tara.service.bodies import is_form, read_form, read_json
-from tara.service.days import Days
-from tara.service.intake import Sent, sent_as_json, sent_as_table
-from tara.service.metrics import Metrics
-from tara.service.options import DayOptions, read_options
+from tara.service import limits
+from tara.service.days.intake import Sent, sent_as_json, sent_as_table
+from tara.service.days.options import DayOptions, read_options
+from tara.service.days.registry import Days
+from tara.service.days.results import result_with_swarm
+from tara.service.days.served_day import ServedDay, as_json
+from tara.service.days.upload import uploaded_events
+from tara.service.http import views
+from tara.service.http.bodies import is_form, read_form, read_json
+from tara.service.http.metrics import Metrics
 from tara.service.refusal import Refusal
-from tara.service.results import result_with_swarm
 from tara.service.schemas import DayStatus, DaySummary, Error, EventStatus, HostStatus, Receipts
-from tara.service.served_day import ServedDay, as_json
-from tara.service.upload import uploaded_events
 
 router = APIRouter(responses={"4XX": {"model": Error}, "5XX": {"model": Error}})
 

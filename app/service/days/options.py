@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError, suggestion
-from tara.service.clocks import Clock, FastClock, ManualClock, WallClock, time_zone
+from tara.service.days.clocks import Clock, FastClock, ManualClock, WallClock, time_zone
 
 
 class DayOptions(BaseModel):

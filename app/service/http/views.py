@@ -5,10 +5,10 @@ from typing import Any
 from tara.coordinator.model.scenario import Scenario
 from tara.replanning import result_of
 from tara.reports.itinerary import Tour, Visit, itineraries
-from tara.service.clocks import WallClock
-from tara.service.days import Days
+from tara.service.days.clocks import WallClock
+from tara.service.days.registry import Days
+from tara.service.days.served_day import Progress, Published, as_json
 from tara.service.schemas import DayState, DayStatus, DaySummary, SwarmStatus
-from tara.service.served_day import Progress, Published, as_json
 
 TIGHT_HOURS = 0.25  # an order that is planned so near the end of its window is at risk
 

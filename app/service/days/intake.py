@@ -23,8 +23,8 @@ from tara.files.events_file import events_from_records
 from tara.protocol.errors import InputError
 from tara.replanning import first_plan
 from tara.service import limits
+from tara.service.days.store import Entry, EventState
 from tara.service.refusal import Refusal, refuse_over
-from tara.service.store import Entry, EventState
 
 _hurrying = threading.Lock()
 

@@ -19,10 +19,10 @@ from tara.protocol.errors import InputError, RunError
 from tara.replanning import offered, searched, with_far_trucks
 from tara.service import limits
 from tara.service.cores import Cores
+from tara.service.days.served_day import ServedDay
+from tara.service.days.store import CannotWrite, Entry
+from tara.service.hosts.swarms import Swarms
 from tara.service.schemas import SwarmStatus
-from tara.service.served_day import ServedDay
-from tara.service.store import CannotWrite, Entry
-from tara.service.swarms import Swarms
 
 log = logging.getLogger("tara.service")
 

@@ -15,18 +15,18 @@ from starlette.types import ASGIApp
 
 from tara.protocol.errors import InputError, RunError
 from tara.service import limits
-from tara.service.days import Days
-from tara.service.guard import Guard, refusal_reply
-from tara.service.metrics import Counting, Metrics
+from tara.service.days.registry import Days
+from tara.service.days.store import CannotWrite
+from tara.service.days.turns import Turns
+from tara.service.http.guard import Guard, refusal_reply
+from tara.service.http.metrics import Counting, Metrics
+from tara.service.http.routes import router
 from tara.service.refusal import Refusal
-from tara.service.routes import router
-from tara.service.store import CannotWrite
-from tara.service.turns import Turns
 from tara.version import __version__
 
 log = logging.getLogger("tara.service")
 
-_STATIC = Path(__file__).parent / "static"
+_STATIC = Path(__file__).parent.parent / "static"
 _STATUSES = {
     InputError: HTTPStatus.UNPROCESSABLE_ENTITY,
     ClientDisconnect: HTTPStatus.BAD_REQUEST,

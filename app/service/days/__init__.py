@@ -1,0 +1,1 @@
+"""The days that a server keeps: their events, clocks, planning and store."""

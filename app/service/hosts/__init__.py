@@ -1,0 +1,1 @@
+"""The pool of hosts on which every day's swarm runs."""
