@@ -12,7 +12,9 @@ from tara.version import __version__
 
 if TYPE_CHECKING:
     from tara.agents.feedback import Feedback, Law
-    from tara.api import compare, load, run, run_async, save
+    from tara.api.day import Day, replan, replay
+    from tara.api.plans import check, improve
+    from tara.api.runs import compare, load, run, run_async, save
     from tara.coordinator.day.events import Event
     from tara.coordinator.history import History
     from tara.coordinator.model.check import Check
@@ -24,8 +26,6 @@ if TYPE_CHECKING:
     from tara.coordinator.model.site import Penalty, Rules, Site
     from tara.coordinator.model.travel import Travel
     from tara.coordinator.verdict import Verdict
-    from tara.day import Day, replan, replay
-    from tara.plans import check, improve
     from tara.protocol.errors import InputError, RunError
     from tara.protocol.links import Link
     from tara.reports import plots
@@ -79,9 +79,9 @@ _HOMES = {
     "studies.critical": "CriticalGain critical_gain",
     "studies.results": "StudyResults",
     "agents.feedback": "Feedback Law",
-    "api": "compare load run run_async save",
-    "day": "Day replan replay",
-    "plans": "check improve",
+    "api.runs": "compare load run run_async save",
+    "api.day": "Day replan replay",
+    "api.plans": "check improve",
     "coordinator.model.check": "Check",
     "coordinator.day.events": "Event",
     "coordinator.history": "History",

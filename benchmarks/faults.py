@@ -17,7 +17,7 @@ from pathlib import Path
 from rough_network import World, crashes
 
 import tara
-from tara.api import configure
+from tara.api.runs import configure
 from tara.studies.synthetic import synthetic_day
 
 ROUNDS = 10

@@ -16,7 +16,7 @@ from time import perf_counter
 import tara
 from tara.coordinator.day.changes import changes_between
 from tara.coordinator.day.machine import RunningDay
-from tara.replanning import first_plan, mended, searched
+from tara.planning.stages import first_plan, mended, searched
 from tara.studies.synthetic import synthetic_day
 
 

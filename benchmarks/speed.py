@@ -22,7 +22,7 @@ from unittest.mock import patch
 from references import CLOCK, WARM_UP, bare_loop, clock, mango_round, per_round
 
 from tara.agents.laws import dynamic
-from tara.api import make_job
+from tara.api.runs import make_job
 from tara.coordinator import serve
 from tara.coordinator.assignment.assigner import Assigner
 from tara.coordinator.model.problem import Problem

@@ -6,11 +6,11 @@ import logging
 from collections.abc import Callable
 from pathlib import Path
 
-from tara.api import save
+from tara.api.runs import save
 from tara.cli.console import Bars
 from tara.cli.show import show_hosts, show_result
 from tara.files.plan_file import plan_json
-from tara.job import Job
+from tara.planning.job import Job
 from tara.result import Result
 
 log = logging.getLogger("tara")

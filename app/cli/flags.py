@@ -7,7 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from tara.api import configure, load, starts_of
+from tara.api.runs import configure, load, starts_of
 from tara.coordinator.model.scenario import ROUNDINGS, Scenario
 from tara.coordinator.model.settings import BY_NAME, GROUPS, SHORT_FORMS, Settings
 from tara.files.scenarios.sources import DEFAULT_SCENARIO

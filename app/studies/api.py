@@ -10,7 +10,7 @@ from threading import Event
 from time import monotonic
 from typing import Any
 
-from tara.api import PathLike
+from tara.api.runs import PathLike
 from tara.protocol.errors import InputError
 from tara.reports.printable import printable
 from tara.studies.reading import load_study, study_of

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from tara.agents.feedback import Law
-from tara.api import PathLike, configure
+from tara.api.runs import PathLike, configure
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import Verdict
-from tara.job import Job
+from tara.planning.job import Job
 from tara.protocol.errors import InputError, RunError
 from tara.protocol.fields import Rule
 from tara.studies.running.laws import StudyLaw

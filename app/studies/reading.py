@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tara.agents.parameters import with_parameters
-from tara.api import events_from
+from tara.api.runs import events_from
 from tara.coordinator.day.events import Event
 from tara.coordinator.disturbances import Script
 from tara.coordinator.model.scenario import Scenario

@@ -16,7 +16,7 @@ import tara
 from tara.agents.laws import LAWS
 from tara.agents.machine import Host
 from tara.agents.serve import serve_host
-from tara.api import make_job
+from tara.api.runs import make_job
 from tara.files import state
 from tara.files.round_trips import RoundTripFile
 from tara.protocol.address import Address

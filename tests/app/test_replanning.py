@@ -6,7 +6,7 @@ from support import simple_scenario
 import tara
 from tara import Event, Order, TruckType, replanning
 from tara.coordinator.day.machine import RunningDay
-from tara.replanning import first_plan, mended, with_far_trucks
+from tara.planning.stages import first_plan, mended, with_far_trucks
 
 
 def test_far_trucks_are_asked_after_the_first_plan_for_an_order_left_late(monkeypatch):

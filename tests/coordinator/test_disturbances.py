@@ -11,7 +11,7 @@ from support import read_trace, simple_scenario
 
 import tara
 from tara import Event
-from tara.api import configure, make_job
+from tara.api.runs import configure, make_job
 from tara.protocol.messages import Deal
 
 DAY = simple_scenario(

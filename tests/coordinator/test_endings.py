@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import tara
-from tara.api import make_job
+from tara.api.runs import make_job
 
 
 def run(scenario="paper-43", **settings):

@@ -12,7 +12,7 @@ from support import random_scenario
 
 import tara
 from tara.agents.machine import Host
-from tara.api import configure
+from tara.api.runs import configure
 from tara.coordinator.machine import Coordinator, Phase
 from tara.protocol.codec import BadFrame, OtherVersion, encode
 from tara.protocol.messages import Arrivals, Completions, Finish, Hello

@@ -9,7 +9,7 @@ import tara
 from tara.agents.laws import LAWS
 from tara.agents.machine import Host
 from tara.agents.tasks import AgentTasks
-from tara.api import configure
+from tara.api.runs import configure
 from tara.coordinator.machine import Coordinator, Phase
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.rounds import Rounds

@@ -11,7 +11,7 @@ from support import simple_scenario
 import tara
 from tara.agents.laws import LAWS
 from tara.agents.machine import Host
-from tara.api import configure
+from tara.api.runs import configure
 from tara.coordinator import channel, dealer
 from tara.coordinator.machine import Coordinator
 from tara.coordinator.members import Admission

@@ -12,11 +12,11 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
+from tara.api.plans import check
 from tara.cli import flags
 from tara.cli.console import print_table, say
 from tara.cli.show import show_unserved
 from tara.files.plan_file import FORMAT, date_of_plan
-from tara.plans import check
 from tara.reports.wording import counted, figures
 
 

@@ -8,7 +8,7 @@ examples:
 import argparse
 import json
 
-from tara.api import compare
+from tara.api.runs import compare
 from tara.cli import flags
 from tara.cli.console import print_table
 from tara.coordinator.model.settings import GROUPS

@@ -12,13 +12,13 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from tara.api import with_events
+from tara.api.runs import with_events
 from tara.cli import deliver, flags
 from tara.cli.console import progress_bars
 from tara.cli.show import host_rows
 from tara.files.atomic import prepare_folder
-from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets
+from tara.planning.job import Job
 from tara.protocol.address import DEFAULT_ADDRESS, Address
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule

@@ -11,14 +11,14 @@ import signal
 from pathlib import Path
 from threading import Event
 
+from tara.api.plans import starting_from
 from tara.cli import deliver, flags
 from tara.cli.console import progress_bars
 from tara.coordinator.model.settings import GROUPS
 from tara.files.atomic import prepare_folder
 from tara.files.plan_file import date_of_plan
-from tara.improvement import improved
 from tara.launch.blocking import ctrl_c_sets
-from tara.plans import starting_from
+from tara.planning.improvement import improved
 
 log = logging.getLogger("tara")
 

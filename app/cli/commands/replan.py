@@ -12,14 +12,14 @@ import argparse
 import signal
 from pathlib import Path
 
-from tara.api import with_events
+from tara.api.day import Planner
+from tara.api.runs import with_events
 from tara.cli import deliver, flags
 from tara.cli.console import progress_bars
-from tara.day import Planner
 from tara.files.atomic import prepare_folder
 from tara.files.plan_file import date_of_plan
-from tara.job import Job
 from tara.launch.blocking import ctrl_c_sets
+from tara.planning.job import Job
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

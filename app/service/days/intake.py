@@ -20,8 +20,8 @@ from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.model.jit import without_waiting
 from tara.coordinator.model.scenario import Scenario
 from tara.files.events_file import events_from_records
+from tara.planning.stages import first_plan
 from tara.protocol.errors import InputError
-from tara.replanning import first_plan
 from tara.service import limits
 from tara.service.days.store import Entry, EventState
 from tara.service.refusal import Refusal, refuse_over

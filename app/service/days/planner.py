@@ -15,8 +15,8 @@ from dataclasses import replace
 from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.day.waves import expects_company, wave_after
 from tara.coordinator.search.engine import mend
+from tara.planning.stages import offered, searched, with_far_trucks
 from tara.protocol.errors import InputError, RunError
-from tara.replanning import offered, searched, with_far_trucks
 from tara.service import limits
 from tara.service.cores import Cores
 from tara.service.days.served_day import ServedDay

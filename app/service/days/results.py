@@ -9,7 +9,7 @@ import numpy as np
 from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.history import History
 from tara.coordinator.verdict import Verdict
-from tara.replanning import result_of
+from tara.planning.stages import result_of
 from tara.result import Result
 
 

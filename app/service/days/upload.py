@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from tara.agents.laws import LAWS
-from tara.api import configure
+from tara.api.runs import configure
 from tara.coordinator.day.events import Event
 from tara.coordinator.model.scenario import Scenario
 from tara.files.events_file import read_events

@@ -3,7 +3,7 @@
 from typing import Any
 
 from tara.coordinator.model.scenario import Scenario
-from tara.replanning import result_of
+from tara.planning.stages import result_of
 from tara.reports.itinerary import Tour, Visit, itineraries
 from tara.service.days.clocks import WallClock
 from tara.service.days.registry import Days

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from functools import lru_cache
 from typing import Any
 
-from tara.api import configure
+from tara.api.runs import configure
 from tara.coordinator.day.events import Event
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import Settings

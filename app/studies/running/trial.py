@@ -10,8 +10,8 @@ from tara.coordinator.disturbances import Disturbance, after
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import tail_msd
-from tara.job import Job
 from tara.launch.blocking import block_on
+from tara.planning.job import Job
 from tara.protocol.errors import InputError, RunError
 from tara.reports.punctuality import punctuality
 from tara.studies.running.runs import Run

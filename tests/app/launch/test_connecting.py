@@ -12,7 +12,7 @@ from support import free_port
 import tara
 from tara.agents.machine import Host
 from tara.agents.serve import serve_host
-from tara.api import make_job
+from tara.api.runs import make_job
 from tara.protocol.address import Address
 from tara.protocol.keys import CoordinatorKeys, HostKeys, make_keys
 from tara.protocol.messages import new_host_id

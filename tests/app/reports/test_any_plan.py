@@ -12,7 +12,7 @@ from tara.cli.show import show_result
 from tara.coordinator.day.events import Event
 from tara.coordinator.day.machine import RunningDay
 from tara.files.stop_file import read_stop_list
-from tara.replanning import result_of
+from tara.planning.stages import result_of
 from tara.reports.attention import orders_to_look_at
 from tara.reports.itinerary import itineraries
 from tara.reports.page import sheet_page

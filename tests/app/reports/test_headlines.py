@@ -8,13 +8,13 @@ from support import simple_scenario
 
 import tara
 from tara import Order
+from tara.api.plans import starting_from
 from tara.cli.console import print_table
 from tara.cli.show import show_result
 from tara.coordinator.day.changes import changes_between
 from tara.coordinator.day.events import Event
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.files.plan_file import run_json
-from tara.plans import starting_from
 from tara.reports.changes import change_rows, change_summary
 from tara.reports.headlines import ending, headline, measure_rows, search_summary
 from tara.reports.itinerary import itineraries

@@ -11,13 +11,13 @@ from matplotlib.figure import Figure
 
 import tara
 from tara import Order
+from tara.api.plans import starting_from
 from tara.cli.show import show_result
 from tara.coordinator.day.events import Event
 from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.site import Rules
-from tara.plans import starting_from
-from tara.replanning import result_of
+from tara.planning.stages import result_of
 from tara.reports.attention import orders_to_look_at
 from tara.reports.headlines import headline
 from tara.reports.itinerary import itineraries

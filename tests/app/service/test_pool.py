@@ -5,7 +5,7 @@ from collections import Counter
 
 import tara
 from tara.agents.machine import Host
-from tara.api import configure
+from tara.api.runs import configure
 from tara.coordinator.machine import Coordinator
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.rounds import Rounds

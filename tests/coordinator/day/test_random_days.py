@@ -17,7 +17,7 @@ from tara.coordinator.day import vicinity
 from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.day.steps import Kind
 from tara.files.plan_file import day_document, day_from_document
-from tara.replanning import mended, offered, result_of, searched
+from tara.planning.stages import mended, offered, result_of, searched
 
 KINDS = "new", "new", "new", "change", "cancel", "done", "delay", "delay", "breakdown", "repair"
 

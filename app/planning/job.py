@@ -24,11 +24,11 @@ from tara.coordinator.rounds import Played, Rounds
 from tara.coordinator.verdict import Verdict
 from tara.files.side_files import SideFiles
 from tara.files.trace import TraceFile
-from tara.improvement import improved, refuse_if_too_large
 from tara.launch.law_files import law_source
 from tara.launch.live import LiveRun
 from tara.launch.named_laws import is_imported, load_law
 from tara.launch.simulated import simulate
+from tara.planning.improvement import improved, refuse_if_too_large
 from tara.protocol.errors import InputError, RunError, suggestion
 from tara.protocol.sockets import CoordinatorSockets
 from tara.result import ArrivalTimes, Result

@@ -15,9 +15,9 @@ from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.files.latencies import with_logs_read
 from tara.files.scenarios.sources import load_scenario
-from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets
 from tara.launch.named_laws import name_of
+from tara.planning.job import Job
 from tara.result import Interrupted, Result
 from tara.tables.remarks import gathering
 

@@ -7,7 +7,7 @@ from itertools import groupby
 from threading import Event as Flag
 from typing import Any
 
-from tara.api import PathLike, configure, make_job, with_events
+from tara.api.runs import PathLike, configure, make_job, with_events
 from tara.coordinator.day.events import Event
 from tara.coordinator.day.machine import RunningDay
 from tara.coordinator.day.resume import edits_since, not_yet_applied
@@ -17,13 +17,13 @@ from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.search.workers import SearchProgress
 from tara.files.events_file import parse_time
-from tara.job import Job
 from tara.launch.blocking import block_on, ctrl_c_sets
+from tara.planning.job import Job
+from tara.planning.stages import mended, offered, result_of, search_day
+from tara.planning.stored_plan import PlanLike, StoredPlan
 from tara.protocol.fields import Rule
-from tara.replanning import mended, offered, result_of, search_day
 from tara.reports.wording import counted
 from tara.result import Interrupted, Result
-from tara.stored_plan import PlanLike, StoredPlan
 
 log = logging.getLogger("tara")
 

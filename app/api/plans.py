@@ -5,16 +5,16 @@ from dataclasses import replace
 from threading import Event as Flag
 from typing import Any
 
-from tara.api import PathLike, configure, events_from
+from tara.api.runs import PathLike, configure, events_from
 from tara.coordinator.day.events import Event
 from tara.coordinator.model.check import Check, driven_plan
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
-from tara.improvement import improved, refuse_if_too_large
 from tara.launch.blocking import ctrl_c_sets
+from tara.planning.improvement import improved, refuse_if_too_large
+from tara.planning.stored_plan import PlanLike, StoredPlan, mending_warning
 from tara.protocol.errors import InputError
 from tara.result import Interrupted, Result, without_swarm
-from tara.stored_plan import PlanLike, StoredPlan, mending_warning
 
 USUAL_SECONDS = 10.0
 
