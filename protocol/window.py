@@ -1,8 +1,13 @@
 """When an order should be complete."""
 
+import math
+import struct
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 EDGE = 1e-9  # this close to an edge counts as inside
+MAX_WINDOWS = 24  # of one order
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,3 +24,26 @@ class Window:
         if completion > self.latest + EDGE:
             return self.latest - completion
         return 0.0
+
+
+def nearest(windows: Sequence[Window], time: float) -> Window:
+    """Of windows in the order of time. Halfway between two, it is the earlier."""
+    for window, following in pairwise(windows):
+        if time <= (window.latest + following.earliest) / 2 + EDGE:
+            return window
+    return windows[-1]
+
+
+def pack_windows(windows: Sequence[Window]) -> bytes:
+    """As they travel in a deal."""
+    return b"".join(struct.pack("<2d", window.earliest, window.latest) for window in windows)
+
+
+def unpack_windows(packed: bytes) -> tuple[Window, ...]:
+    """Raises ValueError unless they are whole, finite and in order."""
+    if len(packed) % 16:
+        raise ValueError("a window is cut short")
+    ends = struct.unpack(f"<{len(packed) // 8}d", packed)
+    if not all(map(math.isfinite, ends)) or list(ends) != sorted(ends):
+        raise ValueError("the windows are not in order")
+    return tuple(map(Window, ends[::2], ends[1::2]))

@@ -23,6 +23,7 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("TARA_CACHE", str(tmp_path / ".cache"))
     yield
     logging.getLogger("tara").handlers.clear()
 

@@ -115,6 +115,7 @@ def random_scenario(seed, orders=25, trucks=4, places=7, benchmark=False):
 RULES = (
     "weight", "volume", "ready", "needs", "truck", "skip_cost", "max_trips", "depot", "finish",
     "shift", "max_hours", "hour_cost", "setup", "customers", "wave", "hard", "start", "no road",
+    "breaks", "rest", "windows", "collect", "slowdown",
 )  # fmt: skip
 
 
@@ -176,14 +177,68 @@ def with_rules(scenario, seed, rules=None, grain=0.25):
             wave=("wave", 1, hours(1, 4)),
         ),
     )
+    if "setup" in rules and seed % 2:
+        site = replace(site, setups={order.location: 2 * site.setup for order in orders[:1]})
     travel = scenario.travel
     if "no road" in rules and travel.hours is not None:
         holes = travel.hours.copy()
         for _ in range(2):
             holes[tuple(rng.sample(range(len(places)), 2))] = math.inf
         travel = tara.Travel(places, holes, distances=travel.distances)
+    if "windows" in rules:
+        orders = [replace(order, windows=several_windows(rng, grain)) for order in orders]
+    if "collect" in rules:
+        orders = [with_collection(order, rng) for order in orders]
+    trucks = [with_breaks(kind, rng, rules, grain) for kind in trucks]
     windows = tara.Rules(**chosen(windows=("hard", 1, "hard"), window_for=("start", 1, "start")))
+    if "slowdown" in rules:
+        scenario = replace(scenario, traffic=tara.Traffic(rush_hours(rng, grain)))
     return replace(scenario, orders=orders, trucks=trucks, site=site, travel=travel, rules=windows)
+
+
+def rush_hours(rng, grain):
+    """At any time of day, and some of them faster than the table."""
+    times = rng.sample(range(int(24 / grain)), rng.randint(1, 6))
+    return {grain * time: rng.choice([0.5, 1, 1, 1.3, 2, 3]) for time in times}
+
+
+def with_breaks(kind, rng, rules, grain):
+    def hours(least, most):
+        return grain * rng.randint(math.ceil(least / grain), int(most / grain))
+
+    if "breaks" in rules:
+        breaks, time = [], hours(10, 12)
+        for _ in range(rng.choice([1, 1, 2])):
+            if time < (kind.ends or math.inf):
+                breaks.append(tara.Break(hours(0.5, 2), time, time + rng.choice([0, 1, 2])))
+                time = breaks[-1].latest + hours(2, 4)
+        kind = replace(kind, breaks=breaks, paid_breaks=rng.random() < 0.5)
+    if "rest" in rules:
+        kind = replace(kind, max_driving=hours(2, 4.5), rest=hours(0.5, 2))
+    return kind
+
+
+def several_windows(rng, grain):
+    """Or none. Halfway between two is a multiple of `grain` as well."""
+    windows, time = [], grain * rng.randint(int(4 / grain), int(14 / grain))
+    for _ in range(rng.choice([0, 2, 2, 3])):
+        windows.append((time, time + rng.choice([0, grain, 2])))
+        time = windows[-1][1] + 2 * grain * rng.randint(1, int(3 / grain))
+    return windows
+
+
+def with_collection(order, rng):
+    """In place of its delivery, beside it, or not at all."""
+    kind = rng.choice(["instead", "beside", "none"])
+    if kind == "none":
+        return order
+    collected = {
+        "collect": rng.choice([5, 15, 20, 30]),
+        "collect_weight": rng.choice([0, 300, 600]),
+        "collect_volume": rng.choice([0, 3, 6]),
+    }
+    delivered = {"pallets": 0, "weight": 0, "volume": 0} if kind == "instead" else {}
+    return replace(order, **collected, **delivered)
 
 
 def simple_scenario(orders, hours=1.0, **more):

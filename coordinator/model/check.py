@@ -1,17 +1,16 @@
 """Drives a plan again, to find its broken rules and its true cost."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 
-from tara.coordinator.model.check_truck import SLACK, Drive
+from tara.coordinator.model.check_truck import Drive
 from tara.coordinator.model.facts import TruckFacts
-from tara.coordinator.model.plan import Measures, Plan, Stop, Trip, TruckDay, Unserved
-from tara.coordinator.model.roads import Roads, roads_of
+from tara.coordinator.model.plan import Measures, Plan, TruckDay, Unserved
+from tara.coordinator.model.roads import roads_of
 from tara.coordinator.model.scenario import Scenario
-
-_HALVINGS = 50
+from tara.coordinator.model.timeline.forward import Forward
+from tara.coordinator.model.timeline.typed import with_starts
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,9 @@ def driven_plan(
     `facts` has every truck of the plan, if it is that of a running day.
     """
     roads, known = roads_of(scenario, tabulate=False), scenario.by_name
+    forward = Forward(scenario)
     drives = [
-        Drive(scenario, roads, day, facts[day.truck]) if facts else _timed(scenario, roads, day)
+        Drive(scenario, roads, with_starts(forward, day), facts[day.truck] if facts else None)
         for day in trucks
     ]
     early = [hours for drive in drives for hours in drive.early]
@@ -63,7 +63,7 @@ def driven_plan(
         skipped_cost=skipped_cost,
         total_cost=trucking_cost + window_cost + skipped_cost,
         trucks=tuple(
-            TruckDay(day.truck, tuple(drive.trips))
+            TruckDay(day.truck, tuple(drive.trips), day.breaks)
             for day, drive in zip(trucks, drives, strict=True)
             if drive.trips
         ),
@@ -92,33 +92,3 @@ def _miscounts(
             yield f"truck {name} is not in the fleet of {scenario.truck_count}"
         if times > 1:
             yield f"truck {name} appears {times} times"
-
-
-def _timed(scenario: Scenario, roads: Roads, day: TruckDay) -> Drive:
-    """Times that are missing are chosen, and so are rough ones that no longer fit the stops."""
-    stops = [stop for trip in day.trips for stop in trip.stops]
-    drive = Drive(scenario, roads, day)
-    if not stops or not all(math.isnan(stop.completion) for stop in stops):
-        return drive
-    if all(math.isnan(stop.start) for stop in stops):
-        return _shortest(scenario, roads, day, drive)
-    if not (drive.stale or drive.broken):
-        return drive
-    blank = [[Stop(stop.order, math.nan, math.nan) for stop in trip.stops] for trip in day.trips]
-    return _timed(scenario, roads, TruckDay(day.truck, tuple(Trip(tuple(s)) for s in blank)))
-
-
-def _shortest(scenario: Scenario, roads: Roads, day: TruckDay, soonest: Drive) -> Drive:
-    """The day begun as late as it can be without ending later or making an order late."""
-    kind = scenario.fleet.get(day.truck)
-    if not (kind and (kind.hour_cost or kind.max_hours)):
-        return soonest
-    best, low, high = soonest, 0.0, soonest.ends
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        drive = Drive(scenario, roads, day, not_before=middle)
-        if drive.ends + sum(drive.late) <= soonest.ends + sum(soonest.late) + SLACK * 1e-5:
-            best, low = drive, middle
-        else:
-            high = middle
-    return best

@@ -1,12 +1,15 @@
 """Drives one truck's day again, stop by stop.
 
-On purpose it shares no logic with the assignment, the search or the running day, only the lookup
-of a leg.
+On purpose it shares no logic with the timeline or the search, only the lookup of a leg.
 """
 
 import math
 from collections.abc import Sequence
 
+from tara.coordinator.model.check_breaks import SLACK, Tachograph
+from tara.coordinator.model.check_reports import Pace
+from tara.coordinator.model.check_slowdown import RushHours
+from tara.coordinator.model.check_stops import nearest_window, overloads, windows_text
 from tara.coordinator.model.facts import Detour, TruckFacts
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
 from tara.coordinator.model.order import Order
@@ -14,15 +17,14 @@ from tara.coordinator.model.plan import Stop, Trip, TruckDay
 from tara.coordinator.model.roads import NEVER, Roads, leg_distance, leg_hours
 from tara.coordinator.model.scenario import Scenario
 
-SLACK = 1e-5  # for times that were rounded when they were written
-HALF_MINUTE = 0.5 / 60
+MINUTE = 1 / 60
 
 
 class Drive:
     """One truck's day as driven: its `trips` with their times, its costs, and its broken rules.
 
-    A stop whose start is NaN is made as soon as its window allows. One with a start and no
-    completion is made at about that time, as on a stop list. `loads` is believed only with `facts`.
+    A stop without a completion, as on a stop list, is made at its start or as soon after as it can
+    be. `loads` is believed only with `facts`, or where leaving early is a guard against chance.
     """
 
     def __init__(
@@ -31,17 +33,23 @@ class Drive:
         roads: Roads,
         day: TruckDay,
         facts: TruckFacts | None = None,
-        not_before: float = 0.0,
     ) -> None:
         self._scenario, self._roads, self._site = scenario, roads, scenario.site
         self._name, self._running, self._facts = day.truck, facts is not None, facts or TruckFacts()
+        self._rush = RushHours(scenario)
         trucks = scenario.trucks_in_force
         self._kind: TruckType = trucks.get(day.truck) or next(reversed(trucks.values()))
         self._detours = list(self._facts.detours)
         self._outages = [pause for pause in self._facts.pauses if pause.cause == "breakdown"]
         self._delays = [pause for pause in self._facts.pauses if pause.cause == "delay"]
+        upset = self._facts.last_upset >= 0
+        self._tachograph = Tachograph(day.truck, self._kind, day.breaks, self._delays, upset)
+        for outage in self._outages:
+            self._tachograph.unseen_until(outage.start)
         self._at, self._at_customer = str(self._kind.depot), False
-        self._clock = max(self._site.opens, self._kind.starts or 0.0, not_before)
+        self._clock = max(self._site.opens, self._kind.starts or 0.0)
+        self._pace = Pace(scenario, day.truck)
+        self._pace.restart(self._next_loading(self._clock), "its first chance to load")
         self._last_began = -math.inf  # of any loading or unloading
         self._worked = 0  # loadings and unloadings
         self._rough = False  # some time was given only to the minute
@@ -50,7 +58,6 @@ class Drive:
         self.late: list[float] = []
         self.trips: list[Trip] = []
         self.distance = self.cost = self.ends = 0.0
-        self.stale = False  # a rough time could not be kept
         for number, trip in enumerate(day.trips):
             if trip.stops or (facts and trip.loads is not None):
                 self._trip(number, trip)
@@ -61,33 +68,40 @@ class Drive:
         known, label = self._scenario.by_name, f"{self._name} trip {len(self.trips) + 1}"
         visits = [(stop, known[stop.order]) for stop in trip.stops if stop.order in known]
         load = self._facts.loaded.get(number) or [order for _, order in visits]
-        self._judge_load(label, load)
-        # A reported completion overrules whatever the plan said of the way there.
-        reported = any(stop.order in self._facts.done for stop in trip.stops)
-        given = trip.loads if self._running else None
+        kind, served = self._facts.kinds.get(number, self._kind), [order for _, order in visits]
+        overloaded = overloads(kind, load, served, self._facts.done)
+        self.broken += (f"{label} {words}" for words in overloaded)
+        self._judge_load(label, kind, load)
+        # A report overrules whatever the plan said of the way there.
+        failed = {detour.failed[0] for detour in self._detours if detour.failed}
+        reported = any(stop.order in self._facts.done for stop in trip.stops) or any(
+            order.name in failed for order in load
+        )
+        given = trip.loads if self._running or self._kind.takes_breaks else None
         first_start = trip.stops[0].start if trip.stops else 0.0
         ready = max((order.ready for order in load), default=0.0)
         loads = self._load(label, given, first_start, ready, reported)
         stops = []
         for position, (stop, order) in enumerate(visits):
-            self._catch_up(stop.start, label)
-            self._go(label, order.location, to_customer=True)
+            # A stop that is reported done at the very moment of a breakdown came before it.
+            done = self._facts.done.get(order.name, math.inf)
+            self._catch_up(min(stop.start, done - SLACK), label)
+            leaves = self._clock
+            hours = self._go(label, order.location, to_customer=True)
             arrives = self._clock
             stops.append(self._unload(label, stop, order, order.name in self._facts.done))
             if not position and given is None:
-                loads = max(loads, self._last_loading(loads + stops[0].start - arrives))
+                there = stops[0].start - self._site.setup_at(order.location)
+                slower = self._rush.arriving_at(there, hours)
+                slower -= self._rush.leaving_at(leaves, hours)
+                latest = loads + stops[0].start - arrives - slower
+                if self._scenario.traffic.has_spread and trip.loads is not None:
+                    latest = min(latest, trip.loads)
+                loads = max(loads, self._last_loading(latest))
         self.trips.append(Trip(tuple(stops), loads))
 
-    def _judge_load(self, label: str, load: Sequence[Order]) -> None:
-        kind, broken = self._kind, self.broken
-        for amount, limit, words in (
-            ("pallets", kind.capacity, "{:g} pallets"),
-            ("weight", kind.max_weight, "a weight of {:g}"),
-            ("volume", kind.max_volume, "a volume of {:g}"),
-        ):
-            carried = sum(getattr(order, amount) for order in load)
-            if limit is not None and carried > limit + SLACK:
-                broken.append(f"{label} carries {words.format(carried)}; it holds {limit:g}")
+    def _judge_load(self, label: str, kind: TruckType, load: Sequence[Order]) -> None:
+        broken = self.broken
         if len(load) > kind.max_orders:
             broken.append(f"{label} has {len(load)} orders; the limit is {kind.max_orders}")
         for order in load:
@@ -112,6 +126,9 @@ class Drive:
                 self.broken.append(f"{label} loads at {given:.6g}, when no loading may begin")
         self._last_began = loads = loads if given is None else given
         self._clock = self._after(loads, self._site.loading)
+        if not overruled:
+            self._tachograph.work("loads", loads, self._clock)
+        self._pace.needed += self._site.loading
         return loads
 
     def _next_loading(self, time: float) -> float:
@@ -157,17 +174,25 @@ class Drive:
                 else:
                     self._clock = max(outage.end, self._site.opens, self._kind.starts or 0.0)
                     self._at, self._at_customer = str(self._kind.depot), False
+                    self._pace.restart(self._clock, "its repair")
             else:
                 self._worked += 1
                 return
 
     def _detour(self, detour: Detour) -> None:
         self._clock = max(self._clock, detour.leaves)
-        self._go(self._name, detour.location, to_customer=detour.to_customer, may_be_cut=True)
+        cut = not detour.failed  # a driver who reports a failure has been there
+        self._go(self._name, detour.location, to_customer=detour.to_customer, may_be_cut=cut)
+        if detour.failed:
+            order, self._clock = detour.failed
+            self.broken += self._pace.contradictions(order, "failed", self._clock)
+            self._pace.restart(self._clock, f"order {order}")
+            self._tachograph.unseen_until(self._clock)
 
     def _go(
         self, label: str, location: str, *, to_customer: bool, may_be_cut: bool = False
-    ) -> None:
+    ) -> float:
+        """Gives the leg's hours on empty roads."""
         index, staying = self._scenario.travel.index, location == self._at
         hours = distance = 0.0
         if not staying or self._at_customer or to_customer:
@@ -176,54 +201,58 @@ class Drive:
         if hours >= NEVER:
             self.broken.append(f"{label} drives from {self._at} to {location}, where no road is")
             hours = distance = 0.0
-        leaves, self._clock = self._clock, self._after(self._clock, hours) if hours else self._clock
-        if (
-            may_be_cut
-            and self._outages
-            and leaves <= (breaks := self._outages[0].start) < self._clock
-        ):
-            stood = sum(max(0, min(p.end, breaks) - max(p.start, leaves)) for p in self._delays)
-            distance *= (breaks - leaves - stood) / hours
-        if to_customer and self._site.setup and not (staying and self._at_customer):
-            self._clock = self._after(self._clock, self._site.setup)
+        leaves, takes = self._clock, self._rush.leaving_at
+        cut = self._outages[0].start if may_be_cut and self._outages else math.inf
+        self._clock, share = self._tachograph.drive(leaves, hours, takes, until=cut)
+        distance *= share
+        setup = self._site.setup_at(location)
+        if to_customer and setup and not (staying and self._at_customer):
+            self._clock = self._tachograph.after(self._clock, setup)
+        self._pace.needed += min(hours, takes(leaves, hours))
         self.distance += distance
         self._at, self._at_customer = location, to_customer
+        return hours
 
     def _unload(self, label: str, stop: Stop, order: Order, reported: bool) -> Stop:
-        window, duration = self._scenario.window(order), self._scenario.unloading(order)
-        start, opens = stop.start, window.earliest - duration
+        start, duration = stop.start, self._scenario.unloading(order)
+        overdue = order.name in self._facts.overdue
+        if reported or overdue:
+            self._tachograph.unseen_until(stop.completion)
         if reported:
             completion = self._facts.done[order.name]
             if not abs(stop.completion - completion) <= SLACK:
                 self.broken.append(f"{label}: order {order.name} was done at {completion:g}")
+            self._pace.needed += duration
+            self.broken += self._pace.contradictions(order.name, "done", completion)
+        elif overdue:
+            completion = stop.completion
         else:
-            soonest = self._after(self._clock, 0.0)
-            if math.isnan(start):
-                start = max(soonest, opens)
-            elif math.isnan(stop.completion):
-                self._rough, self.stale = True, self.stale or start < soonest - 2 * HALF_MINUTE
-                about = opens if abs(opens - start) <= HALF_MINUTE + SLACK else start - HALF_MINUTE
-                start = max(soonest, about)
+            if math.isnan(stop.completion):
+                self._rough, start = True, max(start, self._after(self._clock, 0.0))
             completion = self._completion(label, stop, start, duration)
             start = max(start, self._clock) if start < self._clock - SLACK else start
         self._clock, self._last_began = completion, start
-        self.early.append(max(0.0, window.earliest - completion))
-        self.late.append(max(0.0, completion - window.latest))
+        self._pace.restart(completion, f"order {order.name}{'' if reported else ', assumed done'}")
         rules = self._scenario.rules_in_force
-        if rules.windows == "hard" and not reported:
-            missed = max(opens - start, start + duration - window.latest)
-            if missed > SLACK:
+        judged = start + duration if reported and rules.window_for == "start" else completion
+        window = nearest_window(self._scenario, order, judged)
+        self.early.append(max(0.0, window.earliest - judged))
+        self.late.append(max(0.0, judged - window.latest))
+        if not (reported or overdue):
+            self._tachograph.work(f"unloads order {order.name}", start, completion)
+        if rules.windows == "hard" and not (reported or overdue):
+            unhindered = start + duration
+            if abs(nearest_window(self._scenario, order, unhindered).error(unhindered)) > SLACK:
                 verb, time = ("starts", start)
                 if rules.window_for == "completion":
                     verb, time = "completes", completion
-                stated = self._scenario.stated_window(order)
                 self.broken.append(
                     f"{label} {verb} order {order.name} at {time:g}, "
-                    f"outside its window {stated.earliest:g} to {stated.latest:g}"
+                    f"outside its {windows_text(self._scenario, order)}"
                 )
         if self._outages and completion > self._outages[0].start + SLACK:
             self.broken.append(f"{label} breaks down before order {order.name} is complete")
-        return Stop(order.name, start, completion)
+        return Stop(order.name, start, completion, reported=reported)
 
     def _completion(self, label: str, stop: Stop, start: float, duration: float) -> float:
         if start < self._clock - SLACK:
@@ -254,11 +283,14 @@ class Drive:
             home = kind.finish == LAST_STOP or (self._at, self._at_customer) == (kind.finish, False)
             self.ends = min(self.ends, outage.start) if home else outage.start
         hours = self.ends - began
-        self.cost = kind.fixed_cost + kind.distance_cost * self.distance + kind.hour_cost * hours
-        if kind.max_trips is not None and len(self.trips) > kind.max_trips:
+        paid = hours - self._tachograph.unpaid(began, self.ends)
+        self.cost = kind.fixed_cost + kind.distance_cost * self.distance + kind.hour_cost * paid
+        self.broken += self._tachograph.broken(began, self.ends)
+        max_trips = self._facts.kinds.get(len(self.trips) - 1, kind).max_trips
+        if max_trips is not None and len(self.trips) > max_trips:
             self.broken.append(
-                f"{name} makes {len(self.trips)} trips; the limit is {kind.max_trips}"
-                if self._scenario.clock_times or kind.max_trips > 1
+                f"{name} makes {len(self.trips)} trips; the limit is {max_trips}"
+                if self._scenario.clock_times or max_trips > 1
                 else f"{name} reloads, which benchmark rules forbid"
             )
         if self._facts.last_upset >= self._last_began:
@@ -266,6 +298,6 @@ class Drive:
         if kind.ends is not None and self.ends > kind.ends + SLACK:
             limit = "its shift ends" if self._scenario.clock_times else "the depot closes"
             self.broken.append(f"{name} is back at {self.ends:g}, after {limit} at {kind.ends:g}")
-        slack = 2 * HALF_MINUTE if self._rough else SLACK
+        slack = MINUTE if self._rough else SLACK
         if kind.max_hours is not None and hours > kind.max_hours + slack:
             self.broken.append(f"{name} works for {hours:g}; the limit is {kind.max_hours:g}")

@@ -9,27 +9,40 @@ import numpy as np
 
 from tara.coordinator.model.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.fleet import LAST_STOP, TruckState, TruckType
+from tara.coordinator.model.order import AMOUNTS, COLLECTED
 from tara.coordinator.model.roads import NEVER, NOWHERE, Roads, leg_distance, leg_hours
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.timeline.driver import break_table
+from tara.coordinator.model.timeline.times import driving_from
+from tara.coordinator.model.windows import window_columns
 from tara.protocol.arrays import Bools, Floats, Ints
 
 NONE = -1
 ANY_NUMBER = 2**40  # of trips
 
 _UNUSED = TruckState()
+_CARRIED = {"carried": "capacity", "carried_weight": "max_weight", "carried_volume": "max_volume"}
 
 
 class Orders(NamedTuple):
+    """One that is on board has nothing to load, and collects the less by what it unloads."""
+
     location: Ints
     pallets: Floats
+    setup: Floats  # of its place
     unloading: Floats
     exclusive: Bools
-    earliest: Floats  # the window for completion
+    earliest: Floats  # the window for completion; of several, their span
     latest: Floats
     first_start: Floats  # hard limits on the start of unloading; infinite where there are none
     last_start: Floats
+    first_window: Ints  # its rows in `Windows`, of which it has none unless it has several
+    window_count: Ints
     weight: Floats
     volume: Floats
+    collect: Floats
+    collect_weight: Floats
+    collect_volume: Floats
     ready: Floats  # the first loading that may take it; 0 for any
     skip_cost: Floats  # infinite if it must be served
     group: Ints  # its row in `Fleet.suits`
@@ -58,6 +71,16 @@ class Fleet(NamedTuple):
     origin: Ints  # where it is at `starts`
     at_stop: Bools  # its origin is a customer's place, and not its depot
     under_way: Bools  # it has loaded before, so its wage runs from `starts`
+    carried: Floats  # pallets on board at `starts`
+    carried_weight: Floats
+    carried_volume: Floats
+    takes_breaks: Bools
+    next_break: Ints  # its row in `breaks`
+    max_driving: Floats
+    rest: Floats
+    since_rest: Floats
+    paid_breaks: Bools
+    breaks: Floats  # see `timeline/driver.py`
     kind: Ints  # its type's place in the scenario
     suits: Bools  # [group of orders, kind]: by tags, and by the type that an order names
 
@@ -73,6 +96,7 @@ def stated_windows(scenario: Scenario) -> tuple[Floats, Floats]:
     """`Scenario.stated_window` of every order."""
     earliest, latest = _column(scenario, "earliest"), _column(scenario, "latest")
     gives_none = (earliest == 0.0) & (latest == 24.0)
+    gives_none &= ~_column(scenario, "windows", np.bool_)
     earliest[gives_none], latest[gives_none] = scenario.any_time.earliest, scenario.any_time.latest
     return earliest, latest
 
@@ -82,31 +106,22 @@ def _column(scenario: Scenario, field: str, kind: type = np.float64) -> Any:
 
 
 def _order_columns(scenario: Scenario, groups: dict[tuple[Any, str | None], int]) -> Orders:
-    orders, count, rules = scenario.orders, len(scenario.orders), scenario.rules_in_force
+    orders, count = scenario.orders, len(scenario.orders)
     unloading = np.fromiter(map(scenario.unloading, orders), np.float64, count)
-    earliest, latest = stated_windows(scenario)
-    if rules.window_for == "start":
-        first_start, last_start = earliest, latest
-        earliest, latest = earliest + unloading, latest + unloading
-    else:
-        first_start, last_start = earliest - unloading, latest - unloading
-    if rules.windows == "soft":
-        first_start, last_start = np.full(count, -np.inf), np.full(count, np.inf)
+    window_count = np.fromiter((len(order.windows) for order in orders), np.int64, count)
     ready, depot = _column(scenario, "ready"), DepotHours.of(scenario.site)
     ready[ready <= depot.opens] = 0.0
     ready[ready > 0] = [next_loading(depot, time) for time in ready[ready > 0].tolist()]
     places = scenario.travel.index
     columns = Orders(
         location=np.fromiter((places[order.location] for order in orders), np.int64, count),
-        pallets=_column(scenario, "pallets"),
+        **{key: _column(scenario, key) for key in (*AMOUNTS, *COLLECTED)},
+        setup=np.fromiter((scenario.site.setup_at(o.location) for o in orders), np.float64, count),
         unloading=unloading,
         exclusive=_column(scenario, "exclusive", np.bool_),
-        earliest=earliest,
-        latest=latest,
-        first_start=first_start,
-        last_start=last_start,
-        weight=_column(scenario, "weight"),
-        volume=_column(scenario, "volume"),
+        **window_columns(scenario, *stated_windows(scenario), unloading)._asdict(),
+        first_window=window_count.cumsum() - window_count,
+        window_count=window_count,
         ready=ready,
         skip_cost=np.array([_limit(order.skip_cost) for order in orders], np.float64),
         group=np.zeros(count, np.int64),
@@ -116,6 +131,9 @@ def _order_columns(scenario: Scenario, groups: dict[tuple[Any, str | None], int]
         told_time=np.zeros(count),
     )
     _tie_to_trucks(columns, scenario, groups)
+    for amount, collected in zip(AMOUNTS, COLLECTED, strict=True):
+        getattr(columns, collected)[columns.on_board] -= getattr(columns, amount)[columns.on_board]
+        getattr(columns, amount)[columns.on_board] = 0.0
     return columns
 
 
@@ -148,10 +166,12 @@ def _fleet_columns(scenario: Scenario, roads: Roads, suits: Bools) -> Fleet:
     rows: list[dict[str, Any]] = []
     row_of_truck = []
     all_names = iter(scenario.fleet)
+    breaks, first_breaks = break_table(kind.breaks for kind in scenario.trucks)
     for number, kind in enumerate(scenario.trucks):
         if not (names := list(islice(all_names, kind.count))):
             continue
-        usual = _truck_row(scenario, scenario.trucks_in_force[names[0]]) | {"kind": number}
+        usual = _truck_row(scenario, scenario.trucks_in_force[names[0]])
+        usual |= {"kind": number, "next_break": first_breaks[number]}
         by_state: dict[int, int] = {}  # many trucks share one
         for name in names:
             state = scenario.truck_states.get(name, _UNUSED)
@@ -160,9 +180,8 @@ def _fleet_columns(scenario: Scenario, roads: Roads, suits: Bools) -> Fleet:
                 rows.append(usual if state is _UNUSED else _left(usual, state, scenario, roads))
             row_of_truck.append(by_state[id(state)])
     picks = np.array(row_of_truck)
-    return Fleet(
-        **{key: np.array([row[key] for row in rows])[picks] for key in rows[0]}, suits=suits
-    )
+    columns = {key: np.array([row[key] for row in rows])[picks] for key in rows[0]}
+    return Fleet(**columns, breaks=breaks, suits=suits)
 
 
 def _truck_row(scenario: Scenario, kind: TruckType) -> dict[str, Any]:
@@ -184,6 +203,12 @@ def _truck_row(scenario: Scenario, kind: TruckType) -> dict[str, Any]:
         "origin": places[str(kind.depot)],
         "at_stop": False,
         "under_way": False,
+        **dict.fromkeys(_CARRIED, 0.0),
+        "takes_breaks": kind.takes_breaks,
+        "max_driving": _limit(kind.max_driving),
+        "rest": kind.rest or 0.0,
+        "since_rest": 0.0,
+        "paid_breaks": kind.paid_breaks,
     }
 
 
@@ -193,11 +218,14 @@ def _left(
     """A truck's row for the rest of its day."""
     row: dict[str, Any] = usual | {"starts": max(usual["starts"], state.free)}
     row["max_trips"] = max(0, usual["max_trips"] - state.trips) if state.in_service else 0
+    for (key, limit), amount in zip(_CARRIED.items(), state.load, strict=True):
+        row[key] = min(amount, row[limit])  # an overloaded truck may still unload
     if state.at is not None:
         row |= {"origin": scenario.travel.index[state.at], "at_stop": True}
     if state.began is None:
         return row
     row |= {"under_way": True, "max_hours": NEVER, "fixed_cost": 0.0}
+    row |= {"next_break": usual["next_break"] + state.breaks_over, "since_rest": state.since_rest}
     row["ends"] = min(usual["ends"], state.began + usual["max_hours"])
     if state.finished is not None:  # one more trip would make the time since then paid time
         row["fixed_cost"] = row["hour_cost"] * (row["starts"] - state.finished)
@@ -205,7 +233,7 @@ def _left(
         way_home = roads, row["origin"], row["finish"]
         if (hours := float(leg_hours(*way_home))) < NEVER:
             row["fixed_cost"] = -row["distance_cost"] * leg_distance(*way_home)
-            row["fixed_cost"] -= row["hour_cost"] * hours
+            row["fixed_cost"] -= row["hour_cost"] * driving_from(roads, hours, row["starts"])
     return row
 
 

@@ -15,7 +15,6 @@ class DepotHours(NamedTuple):
     closes: float
     loading: float
     wave: float  # 0 for none
-    setup: float
 
     @classmethod
     def of(cls, site: Site) -> "DepotHours":
@@ -24,7 +23,6 @@ class DepotHours(NamedTuple):
             closes=site.closes,
             loading=site.loading,
             wave=site.wave or 0.0,
-            setup=site.setup,
         )
 
 

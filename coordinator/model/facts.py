@@ -1,8 +1,9 @@
 """What happened on a running day, as far as the check must know it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
+from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import Order
 
 
@@ -15,6 +16,9 @@ class Pause:
     end: float
     cause: str
 
+    def ended(self, time: float) -> "Pause":
+        return replace(self, end=min(self.end, time))
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Detour:
@@ -25,6 +29,7 @@ class Detour:
     leaves: float
     to_customer: bool
     after: int  # so many loadings and unloadings
+    failed: tuple[str, float] | None = None  # the order, and when its failure was reported
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,4 +40,6 @@ class TruckFacts:
         default_factory=dict
     )  # by trip, as they were then
     done: Mapping[str, float] = field(default_factory=dict)  # completions that were reported
+    overdue: Collection[str] = ()  # orders whose times have slid for want of a report
+    kinds: Mapping[int, TruckType] = field(default_factory=dict)  # by trip, as the truck was then
     last_upset: float = -1.0  # when an event last touched the truck or its load

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from tara.coordinator.model.breaks import Break, TakenBreak, as_breaks, breaks_over, refuse_outside
 from tara.coordinator.model.order import as_tags
 from tara.protocol.errors import InputError
 from tara.protocol.fields import check_fields, setting
@@ -32,6 +33,10 @@ class TruckType:
     max_hours: float | None = setting(None, float, "from first loading to finish", positive=True)
     hour_cost: float = setting(0.0, float, "wage for each of those hours")
     own_name: str | None = setting(None, str, "of a single truck, in place of NAME-1")
+    breaks: Sequence[Break] = ()
+    max_driving: float | None = setting(None, float, "hours before a rest is due", positive=True)
+    rest: float | None = setting(None, float, "hours of that break", positive=True)
+    paid_breaks: bool = setting(True, bool, "whether the wage runs through its `breaks`")
 
     def __post_init__(self) -> None:
         check_fields(self)
@@ -42,6 +47,20 @@ class TruckType:
             raise InputError("the shift ends before it starts", "ends")
         if self.own_name is not None and self.count > 1:
             raise InputError("a truck with a name of its own has count = 1", "count")
+        object.__setattr__(self, "breaks", as_breaks(self.breaks))
+        refuse_outside(self.breaks, self.starts, self.ends)
+        if self.max_driving and not self.rest:
+            raise InputError("max_driving needs rest, the break that is then due", "max_driving")
+        if self.rest and not self.max_driving:
+            raise InputError("rest needs max_driving, after which it is due", "rest")
+
+    @property
+    def takes_breaks(self) -> bool:
+        return bool(self.breaks or self.rest)
+
+    def unpaid_hours(self, taken: Sequence[TakenBreak], began: float, over: int = 0) -> float:
+        """Among the breaks that it took, once so many of those listed were `over`."""
+        return 0.0 if self.paid_breaks else breaks_over(self.breaks[over:], taken, began)[1]
 
     @property
     def truck_names(self) -> list[str]:
@@ -55,7 +74,10 @@ class TruckState:
     free: float = 0.0  # it can move, or begin loading, from then on
     at: str | None = None  # None for its depot
     on_board: tuple[str, ...] = ()  # orders that it must unload before it loads again
+    load: tuple[float, ...] = (0.0, 0.0, 0.0)  # its pallets, weight and volume, returns included
     began: float | None = None  # its first loading, if it has had one
     finished: float | None = None  # when its day ended, if it gets no more work
     trips: int = 0  # loaded so far
     in_service: bool = True
+    breaks_over: int = 0  # of those that its type lists
+    since_rest: float = 0.0  # hours of driving

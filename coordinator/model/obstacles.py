@@ -9,11 +9,13 @@ from enum import IntEnum
 
 import numpy as np
 
-from tara.coordinator.model.clock import clock
+from tara.coordinator.model.break_obstacles import LoneTrip, leaves_no_time
 from tara.coordinator.model.columns import NONE, Fleet, Orders
 from tara.coordinator.model.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.roads import NEVER, NOWHERE, Roads, hours_between
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.slowdown import all_slowed_from, all_slowed_until, least_factor
+from tara.coordinator.model.windows import Windows, when_open
 from tara.protocol.arrays import Ints
 from tara.protocol.window import EDGE
 
@@ -30,15 +32,20 @@ class _Rule(IntEnum):
     WINDOW = 6
     SHIFT = 7
     HOURS = 8
-    NONE_BROKEN = 9
+    BREAKS = 9
+    NONE_BROKEN = 10
 
 
 class Obstacles:
-    def __init__(self, scenario: Scenario, orders: Orders, fleet: Fleet, roads: Roads) -> None:
+    def __init__(
+        self, scenario: Scenario, orders: Orders, windows: Windows, fleet: Fleet, roads: Roads
+    ) -> None:
+        self._windows = windows
         self._scenario, self._orders, self._fleet, self._roads = scenario, orders, fleet, roads
         self._depot = depot = DepotHours.of(scenario.site)
         to_depot = np.where(fleet.at_stop, hours_between(roads, fleet.origin, fleet.depot), 0.0)
-        at_depot, truck_rows = np.unique(fleet.starts + to_depot, return_inverse=True)
+        back = fleet.starts + all_slowed_from(roads.slowdown, to_depot, fleet.starts)
+        at_depot, truck_rows = np.unique(back, return_inverse=True)
         self._loads = np.array([next_loading(depot, time) for time in at_depot.tolist()])[
             truck_rows
         ]
@@ -79,23 +86,35 @@ class Obstacles:
         )
         origin = np.where(aboard, fleet.origin[trucks], fleet.depot[trucks])
         way_out = hours_between(self._roads, origin, there)
-        way_out += depot.setup * ~(aboard & fleet.at_stop[trucks] & (origin == there))
+        is_set_up = aboard & fleet.at_stop[trucks] & (origin == there)
+        setup = np.where(is_set_up, 0.0, orders.setup[rows])
         finish = fleet.finish[trucks]
         way_home = np.where(finish == NOWHERE, 0.0, hours_between(self._roads, there, finish))
         loaded = np.maximum(self._loads[trucks], orders.ready[rows]) + depot.loading
         leaves = np.where(aboard, fleet.starts[trucks], loaded)
-        start = np.maximum(leaves + way_out, orders.first_start[rows])
+        slowdown, ends = self._roads.slowdown, fleet.ends[trucks]
+        arrives = leaves + (all_slowed_from(slowdown, way_out, leaves) + setup)
+        start = when_open(orders, rows, self._windows, arrives)
+        least_out, least_home = (hours * least_factor(slowdown) for hours in (way_out, way_home))
+        start_by = ends - (unloading + all_slowed_until(slowdown, way_home, ends))
         broken = [
             ~fleet.suits[orders.group[rows], fleet.kind[trucks]],
-            orders.pallets[rows] > fleet.capacity[trucks] + EDGE,
-            orders.weight[rows] > fleet.max_weight[trucks] + EDGE,
-            orders.volume[rows] > fleet.max_volume[trucks] + EDGE,
+            np.maximum(orders.pallets[rows], orders.collect[rows]) > fleet.capacity[trucks] + EDGE,
+            np.maximum(orders.weight[rows], orders.collect_weight[rows])
+            > fleet.max_weight[trucks] + EDGE,
+            np.maximum(orders.volume[rows], orders.collect_volume[rows])
+            > fleet.max_volume[trucks] + EDGE,
             ~aboard & (fleet.max_trips[trucks] == 0),
             way_out + way_home >= NEVER,
             start > orders.last_start[rows] + EDGE,
-            start > fleet.ends[trucks] - way_home - unloading + EDGE,
-            depot.loading + way_out + unloading + way_home > fleet.max_hours[trucks] + EDGE,
+            start > start_by + EDGE,
+            depot.loading + (least_out + setup) + unloading + least_home
+            > fleet.max_hours[trucks] + EDGE,
         ]
+        if fleet.takes_breaks.any():
+            loading = np.where(aboard, 0.0, depot.loading)
+            trip = LoneTrip(loading, leaves, least_out, setup, start, unloading, least_home)
+            broken.append(leaves_no_time(fleet, trucks, trip, orders.last_start[rows]))
         return np.select(broken, range(len(broken)), _Rule.NONE_BROKEN.value)
 
     def _reason(self, row: int, rule: _Rule, trucks: Ints) -> str:
@@ -103,36 +122,42 @@ class Obstacles:
         scenario, fleet, order = self._scenario, self._fleet, self._scenario.orders[row]
         which = "truck that may take it" if order.needs or order.truck else "truck"
         if self._orders.on_board[row]:
-            broken = "its window" if rule is _Rule.WINDOW else "the driver's hours"
-            return f"it rides back on {list(scenario.fleet)[trucks[0]]}, as " + (
-                "no road leads there" if rule is _Rule.ROAD else f"{broken} can no longer be kept"
-            )
+            return f"it rides back on {list(scenario.fleet)[trucks[0]]}, as {_why_not_now(rule)}"
         if rule in (_Rule.WINDOW, _Rule.SHIFT) and not scenario.clock_times:
             return "even a truck of its own cannot meet its window and be back by closing"
+        clock = scenario.clock.text
         ready = f"ready at {clock(order.ready)}; " if self._orders.ready[row] else ""
         match rule:
             case _Rule.TAGS:
                 return self._why_unsuited(row)
             case _Rule.PALLETS:
                 largest = fleet.capacity[trucks].max()
-                return f"{order.pallets:g} pallets; the largest {which} holds {largest:g}"
+                load = _larger("{:g} pallets", order.pallets, order.collect)
+                return f"{load}; the largest {which} holds {largest:g}"
             case _Rule.WEIGHT:
                 most = fleet.max_weight[trucks].max()
-                return f"weight {order.weight:g}; no {which} carries more than {most:g}"
+                load = _larger("weight {:g}", order.weight, order.collect_weight)
+                return f"{load}; no {which} carries more than {most:g}"
             case _Rule.VOLUME:
                 most = fleet.max_volume[trucks].max()
-                return f"volume {order.volume:g}; no {which} holds more than {most:g}"
+                load = _larger("volume {:g}", order.volume, order.collect_volume)
+                return f"{load}; no {which} holds more than {most:g}"
             case _Rule.TRIPS:
                 return f"every {which} is broken down or has made its last trip"
             case _Rule.ROAD:
-                return f"no road leads from the depot to {order.location} and back"
+                moved = round(scenario.travel.metres_from_road(order.location))
+                nearest = f"; the nearest road is {moved:,} m from it" if moved else ""
+                return f"no road leads from the depot to {order.location} and back{nearest}"
             case _Rule.WINDOW:
                 closes = clock(scenario.stated_window(order).latest)
-                return f"{ready}no {which} can meet its hard window, which closes at {closes}"
+                window = "windows, the last of which" if order.windows else "window, which"
+                return f"{ready}no {which} can meet its hard {window} closes at {closes}"
             case _Rule.SHIFT:
                 return (
                     f"{ready}no shift reaches it and returns by {clock(fleet.ends[trucks].max())}"
                 )
+            case _Rule.BREAKS:
+                return f"{ready}no {which} has time both for it and for its driver's breaks"
         return f"a trip to it alone takes more than max_hours, {fleet.max_hours[trucks].max():g}"
 
     def _why_unsuited(self, row: int) -> str:
@@ -147,3 +172,19 @@ class Obstacles:
         them = "it" if len(tags) == 1 else "them" if lacking else "them all"
         owner = f"{order.truck} does not have" if order.truck else "no truck has"
         return f"needs {' and '.join(tags)}; {owner} {them}"
+
+
+def _larger(words: str, delivered: float, collected: float) -> str:
+    if collected > delivered:
+        return f"{words.format(collected)} to collect"
+    return words.format(delivered)
+
+
+def _why_not_now(rule: _Rule) -> str:
+    """Of an order that is on board."""
+    if rule in (_Rule.PALLETS, _Rule.WEIGHT, _Rule.VOLUME):
+        return "there is no room for what it has to collect"
+    if rule is _Rule.ROAD:
+        return "no road leads there"
+    broken = "its window" if rule is _Rule.WINDOW else "the driver's hours"
+    return f"{broken} can no longer be kept"

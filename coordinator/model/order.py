@@ -1,16 +1,21 @@
-"""One delivery."""
+"""One delivery, collection, or both."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
+from tara.protocol.window import MAX_WINDOWS, Window
 
 MAX_NAME = 200
 NO_DEADLINE = 1e8  # where a benchmark instance has no windows
 AMOUNTS = "pallets", "weight", "volume"
+COLLECTED = "collect", "collect_weight", "collect_volume"  # of each of those
+AMOUNT_OF = dict(zip((*AMOUNTS, *COLLECTED), AMOUNTS * 2, strict=True))  # what each field counts
 
 _NUMBER = Rule(float, "")
+_ODDS = Rule(float, "", most=1)
 _OPTIONAL_NUMBERS = "unloading", "skip_cost"
 
 
@@ -21,6 +26,11 @@ class Order:
     It goes only on a truck that has all of its `needs`, and only on `truck` if that names a truck
     or a type. With a `skip_cost` it may be left out. `notes` are pairs of a heading and a text,
     which go to the driver unread.
+
+    `windows` are several pairs of hours, any of which will do. They overrule `earliest` and
+    `latest`, which become their outer ends. What it has to `collect` is taken on after unloading,
+    and stays on the truck to the end of the trip. `on_time` are the odds that it is to have of
+    being on time, in place of the setting's.
     """
 
     name: str
@@ -37,29 +47,78 @@ class Order:
     truck: str | None = None
     skip_cost: float | None = None
     notes: Sequence[tuple[str, str]] = field(default=(), compare=False)
+    windows: Sequence[tuple[float, float]] = ()
+    collect: float = 0.0
+    collect_weight: float = 0.0
+    collect_volume: float = 0.0
+    on_time: float | None = None
 
     def __post_init__(self) -> None:
         for key in ("name", "location", "truck"):
             text = getattr(self, key)
             if not (is_name(text) or (key == "truck" and text is None)):
                 raise InputError(f"an order's {key} must be text of 1 to {MAX_NAME} characters")
-        for key in (*AMOUNTS, "earliest", "latest", "ready", *_OPTIONAL_NUMBERS):
+        for key in (*AMOUNTS, *COLLECTED, "earliest", "latest", "ready", *_OPTIONAL_NUMBERS):
             value = getattr(self, key)
             plainly_fine = type(value) is float and 0.0 <= value <= _NUMBER.most
             if not (plainly_fine or (value is None and key in _OPTIONAL_NUMBERS)):
                 object.__setattr__(self, key, _NUMBER.checked(f"order {self.name}: {key}", value))
+        if self.on_time is not None:
+            _ODDS.checked(f"order {self.name}: on_time", self.on_time)
         if self.exclusive not in (True, False):
             raise InputError(f"order {self.name}: exclusive must be True or False")
-        if self.earliest > self.latest:
-            raise InputError(
-                f"order {self.name}: the window is reversed "
-                f"(earliest {self.earliest:g}, latest {self.latest:g})"
-            )
+        if type(self.windows) is not tuple or self.windows:
+            self._tidy_windows()
+        _refuse_if_reversed(self.name, self.earliest, self.latest)
         if self.needs != ():
             object.__setattr__(self, "needs", as_tags(self.needs, "needs", f"order {self.name}: "))
         if self.notes != ():
             pairs = self.notes.items() if isinstance(self.notes, Mapping) else self.notes
             object.__setattr__(self, "notes", tuple((str(key), str(text)) for key, text in pairs))
+
+    @property
+    def collects(self) -> bool:
+        return bool(self.collect or self.collect_weight or self.collect_volume)
+
+    @property
+    def only_collects(self) -> bool:
+        return self.collects and not (self.pallets or self.weight or self.volume)
+
+    def _tidy_windows(self) -> None:
+        """Those that overlap are one. A single one is kept in `earliest` and `latest` alone."""
+        joined: list[tuple[float, float]] = []
+        for earliest, latest in sorted(_as_pairs(self.name, self.windows)):
+            if joined and earliest <= joined[-1][1]:
+                joined[-1] = joined[-1][0], max(latest, joined[-1][1])
+            else:
+                joined.append((earliest, latest))
+        if joined:
+            object.__setattr__(self, "earliest", joined[0][0])
+            object.__setattr__(self, "latest", joined[-1][1])
+        object.__setattr__(self, "windows", tuple(joined) if joined[1:] else ())
+
+
+def _as_pairs(name: str, given: Any) -> list[tuple[float, float]]:
+    try:
+        ends = [(w.earliest, w.latest) if isinstance(w, Window) else w for w in given]
+        pairs = [(first, last) for first, last in ends]
+    except (TypeError, ValueError):
+        wanted = "pairs of hours, such as [(8, 12), (14, 18)]"
+        raise InputError(f"order {name}: windows must be {wanted}", "windows") from None
+    if len(pairs) > MAX_WINDOWS:
+        raise InputError(f"order {name}: {len(pairs)} windows; the limit is {MAX_WINDOWS}")
+    owner = f"order {name}: each end of its windows"
+    pairs = [(_NUMBER.checked(owner, first), _NUMBER.checked(owner, last)) for first, last in pairs]
+    for pair in pairs:
+        _refuse_if_reversed(name, *pair)
+    return pairs
+
+
+def _refuse_if_reversed(name: str, earliest: float, latest: float) -> None:
+    if earliest > latest:
+        raise InputError(
+            f"order {name}: the window is reversed (earliest {earliest:g}, latest {latest:g})"
+        )
 
 
 def is_name(text: object) -> bool:

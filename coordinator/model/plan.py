@@ -1,6 +1,13 @@
 """A plan: which truck unloads which order when, and what that costs."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
+
+from tara.coordinator.model.breaks import TakenBreak
+
+if TYPE_CHECKING:
+    from tara.coordinator.model.timeline.steps import Step
 
 
 @dataclass(frozen=True, slots=True)
@@ -8,6 +15,7 @@ class Stop:
     order: str
     start: float
     completion: float
+    reported: bool = field(default=False, compare=False, kw_only=True)  # as done, by a driver
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +30,7 @@ class Trip:
 class TruckDay:
     truck: str
     trips: tuple[Trip, ...]
+    breaks: tuple[TakenBreak, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +70,15 @@ class Plan(Measures):
 
     trucks: tuple[TruckDay, ...]
     unserved: tuple[Unserved, ...]
+
+    @property
+    def timeline(self) -> "Mapping[str, Sequence[Step]] | None":
+        """Each truck's steps. It is no field, so a copy with other stops does not inherit it."""
+        return vars(self).get("_timeline")
+
+    def carrying(self, timeline: "Mapping[str, Sequence[Step]]") -> Self:
+        vars(self)["_timeline"] = timeline
+        return self
 
     def __repr__(self) -> str:
         return (

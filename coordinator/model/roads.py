@@ -11,6 +11,7 @@ import numpy as np
 
 from tara.coordinator.model.jit import inlined
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.slowdown import slowdown_table
 from tara.protocol.arrays import Floats, Ints
 
 EARTH_RADIUS = {"km": 6371.0088, "miles": 3958.7613}
@@ -31,6 +32,7 @@ class Roads(NamedTuple):
     grain: float  # if not 0, each leg between points is a whole number of 1 / grain
     nudge: float  # added before cutting to that: a half rounds to the nearest
     speed: float
+    slowdown: Floats  # empty, or the table of `slowdown.py`; `hours` are those on empty roads
 
 
 def roads_of(scenario: Scenario, *, tabulate: bool = True) -> Roads:
@@ -59,6 +61,7 @@ def roads_of(scenario: Scenario, *, tabulate: bool = True) -> Roads:
         grain={"exact": 0.0, "dimacs": 10.0, "nearest": 1.0}[scenario.rounding],
         nudge=0.5 if scenario.rounding == "nearest" else 0.0,
         speed=site.speed,
+        slowdown=slowdown_table(scenario.traffic, scenario.clock),
     )
     if roads.hours.size or not tabulate or len(travel.locations) > MOST_TABULATED:
         return roads

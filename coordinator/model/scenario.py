@@ -8,11 +8,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from tara.coordinator.model.clock import Clock, time_zone
 from tara.coordinator.model.fleet import LAST_STOP, MAX_TRUCKS, TruckState, TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Promise, Unserved
 from tara.coordinator.model.settings import DIRECTIONS, Settings
 from tara.coordinator.model.site import Penalty, Rules, Site
+from tara.coordinator.model.traffic import Traffic
 from tara.coordinator.model.travel import Travel
 from tara.protocol.errors import InputError, suggestion
 from tara.protocol.fields import Rule, check_fields, setting
@@ -51,9 +53,13 @@ class Scenario:
     conventions: object = None  # how its tables were read, so that events are read alike
     truck_states: Mapping[str, TruckState] = field(default_factory=dict)  # in a running day
     told: Mapping[str, Promise] = field(default_factory=dict)  # by order, in a running day
+    time_zone: str | None = None  # with `date`, it says what the clock shows at each hour
+    traffic: Traffic = field(default_factory=Traffic)
 
     def __post_init__(self) -> None:
         check_fields(self)
+        if self.time_zone is not None:
+            time_zone(self.time_zone, "time_zone")
         for key in ("orders", "trucks", "other_days", "warnings"):
             object.__setattr__(self, key, tuple(getattr(self, key)))
         if len(self.orders) > MAX_ORDERS:
@@ -104,9 +110,27 @@ class Scenario:
         return dict.fromkeys([*(kind.name for kind in self.trucks), *self.fleet])
 
     @property
+    def bases(self) -> list[str]:
+        """The depots, and the other places where trucks end their day."""
+        places = (place for kind in self.trucks for place in (kind.depot, kind.finish))
+        return list(dict.fromkeys([self.depot, *(p for p in places if p and p != LAST_STOP)]))
+
+    @property
     def clock_times(self) -> bool:
         """Whether times are hours of a day. A benchmark's are in a unit of its own."""
         return not self.benchmark
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock.of(self.date, self.time_zone) if self.clock_times else Clock()
+
+    @cached_property
+    def site_on_clock(self) -> Site:
+        """With the depot's hours as the clock shows them, which say when its day turns."""
+        if not self.clock.jump:
+            return self.site
+        opens, closes = map(self.clock.shown, (self.site.opens, self.site.closes))
+        return replace(self.site, opens=opens, closes=min(max(opens, closes), opens + 24))
 
     @property
     def rules_in_force(self) -> Rules:
@@ -128,12 +152,16 @@ class Scenario:
     @cached_property
     def any_time(self) -> Window:
         """The window of an order that gives none: the customers' hours, or the depot's day."""
-        site = self.site
+        site = self.site_on_clock
         night = self.clock_times and site.open_across_midnight
         opens, closes = site.customers_open or 0.0, site.customers_close
         if closes is None:
-            closes = max(opens, site.opens + 24.0 if night else 24.0)
+            closes = max(opens, self.clock.hours(site.opens + 24.0 if night else 24.0))
         return Window(opens, closes)
+
+    def time_text(self, hours: float) -> str:
+        """For a message."""
+        return self.clock.text(hours) if self.clock_times else f"{hours:g}"
 
     def unloading(self, order: Order) -> float:
         return order.pallets / self.site.unload_rate if order.unloading is None else order.unloading
@@ -155,7 +183,9 @@ class Scenario:
     def with_orders(self, orders: Sequence[Order], **changes: Any) -> "Scenario":
         """A copy for a running day, whose events have been checked: nothing is checked again."""
         changed = copy.copy(self)
-        vars(changed).pop("by_name", None)
+        of_the_fleet = "fleet", "truck_numbers", "truck_choices", "trucks_in_force"
+        for cached in ("by_name", *(of_the_fleet if "trucks" in changes else ())):
+            vars(changed).pop(cached, None)
         vars(changed).update(changes, orders=tuple(orders))
         return changed
 

@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.model.depot_hours import last_loading
 from tara.coordinator.model.plan import Plan, Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.roads import NOWHERE, distances_between, hours_between
+from tara.coordinator.model.slowdown import all_slowed_from
+from tara.coordinator.model.timeline.planned import PlannedTimeline, with_breaks
+from tara.coordinator.model.timeline.times import loading_for
+from tara.coordinator.model.windows import aimed_at_nearest
 from tara.protocol.arrays import Bools, Floats, Ints
 
 
@@ -20,11 +23,13 @@ class Schedule(NamedTuple):
     new_trip: Bools
     start: Floats
     completion: Floats
+    loads: Floats  # of a new trip, where breaks leave a choice; otherwise NaN
 
     @classmethod
     def allocate(cls, orders: int) -> "Schedule":
         truck, new_trip = np.full(orders, -1), np.zeros(orders, np.bool_)
-        return cls(np.arange(orders), truck, new_trip, np.zeros(orders), np.zeros(orders))
+        start, completion = np.zeros((2, orders))
+        return cls(np.arange(orders), truck, new_trip, start, completion, np.full(orders, np.nan))
 
     def visits(self) -> Ints:
         """The served orders, truck by truck, in driving order."""
@@ -41,10 +46,10 @@ def from_trucks(problem: Problem, days: Iterable[TruckDay]) -> Schedule:
     for day in days:
         truck = trucks.pop(day.truck, None)
         for trip in day.trips if truck is not None else ():
-            first = True
+            first, loads = True, math.nan if trip.loads is None else trip.loads
             for stop in trip.stops:
                 if (order := orders.pop(stop.order, None)) is not None:
-                    visits.append((order, truck, first, stop.start, stop.completion))
+                    visits.append((order, truck, first, stop.start, stop.completion, loads))
                     first = False
     if visits:
         served, *columns = map(list, zip(*visits, strict=True))
@@ -55,10 +60,15 @@ def from_trucks(problem: Problem, days: Iterable[TruckDay]) -> Schedule:
 
 
 def to_plan(problem: Problem, schedule: Schedule) -> Plan:
-    orders, visits, penalty = problem.orders, schedule.visits(), problem.scenario.penalty
+    visits, penalty = schedule.visits(), problem.scenario.penalty
+    drives = _Drives(problem, schedule, visits)
+    trucks, trucking_cost = _truck_days(problem, schedule, visits, drives.loads), drives.cost
+    if problem.fleet.takes_breaks.any():
+        trucks, wages = with_breaks(problem.scenario, trucks)
+        schedule, trucking_cost = from_trucks(problem, trucks), trucking_cost + wages
+    orders = aimed_at_nearest(problem.orders, problem.windows, schedule.completion)
     early = np.maximum(0.0, orders.earliest - schedule.completion)[visits]
     late = np.maximum(0.0, schedule.completion - orders.latest)[visits]
-    drives = _Drives(problem, schedule, visits)
     window_cost = float(penalty.early * early.sum() + penalty.late * late.sum())
     left_out = np.flatnonzero(schedule.truck < 0)
     skip_costs = orders.skip_cost[left_out]
@@ -66,30 +76,37 @@ def to_plan(problem: Problem, schedule: Schedule) -> Plan:
     crowded_out = [
         Unserved(problem.names[order], _why_left_out(problem, order)) for order in left_out.tolist()
     ]
-    return Plan(
+    plan = Plan(
         msd=float((early**2 + late**2).sum() / max(1, len(visits))),
         earliness=float(early.sum()),
         tardiness=float(late.sum()),
         distance=drives.distance,
-        trucking_cost=drives.cost,
+        trucking_cost=trucking_cost,
         window_cost=window_cost,
         skipped_cost=skipped_cost,
-        total_cost=drives.cost + window_cost + skipped_cost,
-        trucks=_truck_days(problem, schedule, visits, drives.loads),
+        total_cost=trucking_cost + window_cost + skipped_cost,
+        trucks=trucks,
         unserved=(*problem.impossible, *crowded_out, *problem.scenario.other_days),
     )
+    return plan.carrying(PlannedTimeline(problem.scenario, plan.trucks))
 
 
 def _why_left_out(problem: Problem, order: int) -> str:
     if np.isfinite(cost := problem.orders.skip_cost[order]):
         return f"skipped, at a cost of {cost:g}"
     if problem.orders.on_board[order]:
-        return "it rides back, as its truck has no time left for it"
+        lacking = (
+            "time or room" if problem.scenario.orders[problem.rows[order]].collects else "time"
+        )
+        return f"it rides back, as its truck has no {lacking} left for it"
     return "no truck has both room and time for it"
 
 
 class _Drives:
-    """The distance and trucking cost of a schedule, and when the trip of each visit loads."""
+    """The distance and trucking cost of a schedule, and when the trip of each visit loads.
+
+    The wages of drivers who take breaks are left to the timeline.
+    """
 
     def __init__(self, problem: Problem, schedule: Schedule, visits: Ints) -> None:
         roads, fleet, depot = problem.roads, problem.fleet, problem.depot
@@ -103,27 +120,31 @@ class _Drives:
         driven += way_back * distances_between(roads, here, np.where(last, finish, home))
         driven += (first & loading & fleet.at_stop[trucks]) * distances_between(roads, before, home)
 
-        way_out = depot.loading + hours_between(roads, home, here) + depot.setup
-        latest = (schedule.start[visits] - way_out)[loading].tolist()
+        ways_out = hours_between(roads, home[loading], here[loading]).tolist()
+        setups = problem.orders.setup[visits[loading]].tolist()
+        firsts = zip(ways_out, setups, schedule.start[visits[loading]].tolist(), strict=True)
         self.loads = np.full(len(visits), np.nan)
-        self.loads[loading] = [last_loading(depot, time) for time in latest]
+        self.loads[loading] = [loading_for(roads, depot, *first) for first in firsts]
+        chosen = loading & fleet.takes_breaks[trucks] & ~np.isnan(schedule.loads[visits])
+        self.loads[chosen] = schedule.loads[visits[chosen]]
         used = trucks[first]
         began = np.where(fleet.under_way[used], fleet.starts[used], self.loads[first])
         way_home = (finish[last] != NOWHERE) * hours_between(roads, here[last], finish[last])
-        paid = schedule.completion[visits[last]] + way_home - began
+        done = schedule.completion[visits[last]]
+        paid = done + all_slowed_from(roads.slowdown, way_home, done) - began
 
         self.distance = float(driven.sum())
         self.cost = float(
             (driven * fleet.distance_cost[trucks]).sum()
             + fleet.fixed_cost[used].sum()
-            + (paid * fleet.hour_cost[used]).sum()
+            + (paid * fleet.hour_cost[used])[~fleet.takes_breaks[used]].sum()
         )
 
 
 def _truck_days(
     problem: Problem, schedule: Schedule, visits: Ints, loads: Floats
 ) -> tuple[TruckDay, ...]:
-    truck, new_trip, start, completion = (column[visits].tolist() for column in schedule[1:])
+    truck, new_trip, start, completion = (column[visits].tolist() for column in schedule[1:-1])
     orders = [problem.names[order] for order in visits.tolist()]
     stops = list(map(Stop, orders, start, completion))
     firsts = [k for k, new in enumerate(new_trip) if new or not k or truck[k] != truck[k - 1]]

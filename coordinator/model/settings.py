@@ -22,21 +22,34 @@ MAX_PARAMS = 32
 GROUPS = {
     "control": (
         "law", "gain", "step", "rounds", "tolerance", "start", "wait", "predict", "stop_early",
-        "stall", *BY_NAME,
+        "stall", "score", *BY_NAME,
     ),
     "network": (*SHORT_FORMS, "seed", "period", "processes", "host_timeout", "patience"),
-    "search": ("improve", "iterations", "workers", "move_cost"),
+    "search": ("improve", "iterations", "workers", "move_cost", "overdue_minutes"),
+    "odds": ("on_time", "margin_law", "passes"),
 }  # fmt: skip
+
+
+class UsualRounds(int):
+    """A number of rounds that nobody has chosen, so it changes with the law."""
+
+    @classmethod
+    def of(cls, law: str) -> int:
+        return cls(10_000 if law == "probing" else 200)
 
 
 @dataclass(frozen=True)
 class Settings:
     """The defaults are the paper's algorithm, on a perfect network."""
 
-    law: str = setting("dynamic", str, "static, dynamic, yielding, or your own as FILE.py:NAME")
+    law: str = setting(
+        "dynamic", str, "static, dynamic, yielding, probing, or your own as FILE.py:NAME"
+    )
     gain: float = setting(0.6, float, "the controller gain k", positive=True)
     step: float = setting(1.0, float, "the time step of the integral law", positive=True)
-    rounds: int = setting(200, int, "the most rounds to play", least=1)
+    rounds: int = setting(
+        UsualRounds.of("dynamic"), int, "the most rounds; 10,000 for probing", least=1
+    )
     tolerance: float = setting(1e-6, float, "the MSD that counts as converged")
     start: str = setting("window", str, "first arrival times", choices=("window", "zero"))
     wait: bool = setting(True, bool, "trucks wait for an order's arrival time")
@@ -60,15 +73,32 @@ class Settings:
         25.0, float, "in a replan, cost of moving an order to another truck, or by an hour"
     )
 
-    stall: int = setting(0, int, "stop after so many rounds without a real gain in MSD")
+    stall: int = setting(0, int, "stop after so many rounds without a real gain in the score")
     params: Mapping[str, Any] = field(default_factory=dict, hash=False)  # of the law
     gains: Mapping[str, float] = field(default_factory=dict, hash=False)  # by order, over `gain`
     arrivals: Mapping[str, float] = field(default_factory=dict, hash=False)  # over `start`
+    score: str = setting(
+        "msd", str, "what laws hear of a round, and what picks the best", choices=("msd", "cost")
+    )
+    overdue_minutes: float = setting(
+        15.0, float, "in a running day, how late a driver's report may be before it is flagged"
+    )
+    on_time: float | None = setting(
+        None, float, "plan so that each order has these odds of being on time", most=1
+    )
+    margin_law: str = setting("integral", str, "integral, or your own as FILE.py:NAME")
+    passes: int = setting(16, int, "how often the orders move their margins", least=1, most=1000)
+    report_delay: float = setting(
+        0.0, float, "minutes by which simulated drivers' reports are held back", most=1440
+    )
 
     def __post_init__(self) -> None:
+        rounds_chosen = not isinstance(self.rounds, UsualRounds)
         check_fields(self)
         if ":" not in self.law:
             object.__setattr__(self, "law", self.law.strip().lower())
+        if not rounds_chosen:
+            object.__setattr__(self, "rounds", UsualRounds.of(self.law))
         for table, check in zip(BY_NAME, (_parameter, _GAIN, _ARRIVAL), strict=True):
             object.__setattr__(self, table, _checked_table(table, getattr(self, table), check))
         if len(self.params) > MAX_PARAMS:

@@ -1,9 +1,12 @@
 """What holds for the whole day: the depot's hours, the rules for windows, and their prices."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from tara.protocol.errors import InputError
-from tara.protocol.fields import check_fields, setting
+from tara.protocol.fields import Rule, check_fields, setting
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,11 @@ class Site:
     )
     customers_close: float | None = setting(None, float, "end of that window")
     wave: float | None = setting(None, float, "hours between loadings, from opening", least=1e-3)
+    setups: Mapping[str, float] | Sequence[tuple[str, float]] = ()  # by place, over `setup`
 
     def __post_init__(self) -> None:
         check_fields(self)
+        object.__setattr__(self, "setups", _checked_setups(self.setups))
         if self.closes < self.opens:
             raise InputError("the depot closes before it opens", "closes")
         if self.customers_close is not None and self.customers_close < (self.customers_open or 0):
@@ -34,6 +39,22 @@ class Site:
     @property
     def open_across_midnight(self) -> bool:
         return self.opens < 24 < self.closes <= self.opens + 24
+
+    def setup_at(self, place: str) -> float:
+        return self._setups.get(place, self.setup)
+
+    @cached_property
+    def _setups(self) -> dict[str, float]:
+        return dict(self.setups)
+
+
+def _checked_setups(given: Any) -> tuple[tuple[str, float], ...]:
+    try:
+        by_place = dict(given)
+    except (TypeError, ValueError):
+        raise InputError("setups must be a table of hours by place", "setups") from None
+    hours = Rule(float, "").checked
+    return tuple(sorted((str(place), hours("setups", value)) for place, value in by_place.items()))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,86 @@
+"""The step that follows a truck's steps so far."""
+
+from collections import ChainMap
+from collections.abc import Mapping, Sequence
+
+from tara.coordinator.model.depot_hours import DepotHours, next_loading
+from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.order import Order
+from tara.coordinator.model.roads import leg_distance, leg_hours, roads_of
+from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.timeline.loads import carried
+from tara.coordinator.model.timeline.steps import AT_CUSTOMER, Kind, Step, is_over
+from tara.coordinator.model.timeline.times import arrival, first_start, loading_due, loading_for
+
+
+class Forward:
+    """For the trucks of one scenario. Each `kind` is a truck's type as it is in force.
+
+    A truck leaves as soon as it is done and `free`, and does any waiting where it arrives.
+    """
+
+    def __init__(self, scenario: Scenario, cancelled: Mapping[str, Order] | None = None) -> None:
+        self._setup_at = scenario.site.setup_at
+        self._cancelled = dict(cancelled or {})
+        self.scenario, self.depot = scenario, DepotHours.of(scenario.site)
+        self.roads, self._index = roads_of(scenario, tabulate=False), scenario.travel.index
+
+    def call(self, steps: Sequence[Step], place: str, free: float = 0.0) -> Step:
+        """To a customer. A truck that is there already has set up."""
+        drive = self.drive(steps, place, free)
+        is_set_up = steps[-1].kind in AT_CUSTOMER and steps[-1].location == place
+        setup = 0.0 if is_set_up else self._setup_at(place)
+        return drive._replace(kind=Kind.CALL, end=drive.arrives + setup)
+
+    def drive(self, steps: Sequence[Step], place: str, free: float = 0.0) -> Step:
+        leg = self.roads, self._index[steps[-1].location], self._index[place]
+        leaves = max(free, steps[-1].end)
+        arrives = arrival(self.roads, float(leg_hours(*leg)), leaves)
+        distance = float(leg_distance(*leg))
+        return Step(Kind.DRIVE, place, leaves, arrives, distance=distance, arrives=arrives)
+
+    def way_to_depot(self, kind: TruckType, steps: Sequence[Step], free: float = 0.0) -> list[Step]:
+        if steps and (steps[-1].location != kind.depot or steps[-1].kind in AT_CUSTOMER):
+            return [self.drive(steps, str(kind.depot), free)]
+        return []
+
+    def way_home(self, kind: TruckType, steps: Sequence[Step], free: float = 0.0) -> list[Step]:
+        if steps and not is_over(kind, steps[-1]):
+            return [self.drive(steps, str(kind.finish), free)]
+        return []
+
+    def loading(self, kind: TruckType, orders: Sequence[str], start: float) -> Step:
+        return Step(Kind.LOAD, str(kind.depot), start, start + self.depot.loading, tuple(orders))
+
+    def unloading(self, order: Order, start: float) -> Step:
+        end = start + self.scenario.unloading(order)
+        return Step(Kind.UNLOAD, order.location, start, end, (order.name,), asked=start)
+
+    def load_after(self, steps: Sequence[Step]) -> tuple[float, ...]:
+        return carried(steps, ChainMap(self.scenario.by_name, self._cancelled))
+
+    def first_loading(self, kind: TruckType, time: float) -> float:
+        """From `time` on, within the truck's shift and the depot's hours."""
+        return next_loading(self.depot, max(time, kind.starts or 0.0, self.depot.opens))
+
+    def first_start(self, kind: TruckType, place: str, loads: float) -> float:
+        """When a trip that begins loading then can start to unload at `place`."""
+        hours, leaves = self._hours_out(kind, place), loads + self.depot.loading
+        return first_start(self.roads, hours, self._setup_at(place), leaves)
+
+    def loading_for(self, kind: TruckType, place: str, start: float) -> float:
+        """The last loading that the depot offers, for an unloading at `place` to `start` then."""
+        hours = self._hours_out(kind, place)
+        return loading_for(self.roads, self.depot, hours, self._setup_at(place), start)
+
+    def loading_due(self, kind: TruckType, place: str, start: float) -> float:
+        """The same, whether or not the depot loads then."""
+        hours = self._hours_out(kind, place)
+        return loading_due(self.roads, self.depot, hours, self._setup_at(place), start)
+
+    def hours(self, origin: str, target: str) -> float:
+        """On empty roads."""
+        return float(leg_hours(self.roads, self._index[origin], self._index[target]))
+
+    def _hours_out(self, kind: TruckType, place: str) -> float:
+        return self.hours(str(kind.depot), place)
