@@ -1,16 +1,9 @@
-"""Kernels are plain Python functions, written once. numba is imported only to compile one.
-
-A kernel may test a switch: a global of its module that is True, such as `ALL_RULES`. A caller that
-turns it off gets copies of the kernels in which it is False. numba then drops those branches before
-it types them, so a day pays neither in compiling nor in running for rules that it does not use.
-"""
+"""Kernels are plain Python functions, written once. numba is imported only to compile one."""
 
 import hashlib
 import logging
 import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from time import monotonic
 from types import FunctionType
@@ -18,21 +11,22 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from tara.coordinator.model.linking import only_linked
+
 log = logging.getLogger("tara.compile")
 
 F = TypeVar("F", bound=Callable[..., Any])
-Switches = Mapping[str, bool]
 
 PROGRESS_SECONDS = 4.0
+_MANY_PARTS = 8
 
 # Kernels never allocate, so they can do without reference counts, which would double their time.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _inline: dict[object, bool] = {}  # of every kernel
+_registered: set[object] = set()  # with numba
 _compiled: dict[object, Any] = {}
 _lock = threading.Lock()
-_begun: set[object] = set()  # in the background
-_hurried = ContextVar("hurried", default=False)
 
 
 def kernel(function: F) -> F:
@@ -47,41 +41,18 @@ def inlined(function: F) -> F:
     return function
 
 
-def switched(function: F, switches: Switches) -> F:
-    """`function` as plain Python, with these switches set in it and in all that it calls."""
-    return cast(F, _copies(function, switches)[function])
-
-
-def compiled(function: F, what: str, switches: Switches, *arguments: Any) -> F:
-    """`switched`, as machine code for arguments like these; from the cache on disk if possible."""
+def compiled(function: F, what: str, *arguments: Any) -> F:
+    """`function` as machine code for arguments like these, from the cache on disk if possible."""
     import numba
 
-    def make() -> None:
+    if numba.config.DISABLE_JIT:
+        return np.errstate(all="ignore")(function)
+    key = function, *map(type, arguments)
+    if key not in _compiled:  # what is ready must not wait for another thread's compiling
         with _lock:
             if key not in _compiled:
-                _compiled[key] = _compile(function, what, switches, arguments)
-
-    key = function, *switches.items(), *map(type, arguments)
-    # What is ready must not wait for another thread's compiling.
-    if key not in _compiled and not numba.config.DISABLE_JIT:
-        if not _hurried.get():
-            make()
-        elif key not in _begun:
-            _begun.add(key)
-            threading.Thread(target=make, name="compiler").start()
-    if key not in _compiled:
-        return np.errstate(all="ignore")(switched(function, switches))
+                _compiled[key] = _compile(function, what, arguments)
     return cast(F, _compiled[key])
-
-
-@contextmanager
-def without_waiting() -> Iterator[None]:
-    """Within it `compiled` gives plain Python, while a thread makes the machine code for later."""
-    token = _hurried.set(True)
-    try:
-        yield
-    finally:
-        _hurried.reset(token)
 
 
 def interpreted(group: Any) -> Any:
@@ -104,34 +75,28 @@ def packed(group: Any) -> Any:
     return table
 
 
-def _copies(function: Any, switches: Switches) -> dict[Any, FunctionType]:
-    """A copy of each kernel that `function` reaches, by original. They call one another."""
-    copies: dict[Any, FunctionType] = {}
-
-    def copy(original: Any) -> FunctionType:
-        if original not in copies:
-            names = dict(original.__globals__)
-            copies[original] = FunctionType(original.__code__, names)
-            for name in names.keys() & original.__code__.co_names:
-                if name in switches:
-                    names[name] = bool(switches[name])
-                elif isinstance(names[name], FunctionType) and names[name] in _inline:
-                    names[name] = copy(names[name])
-        return copies[original]
-
-    copy(function)
-    return copies
+def _reached(function: Any) -> set[Any]:
+    """`function`, and every kernel that it may call."""
+    reached, waiting = set(), [function]
+    while waiting:
+        if (caller := waiting.pop()) not in reached:
+            reached.add(caller)
+            for name in caller.__code__.co_names:
+                called = caller.__globals__.get(name)
+                if isinstance(called, FunctionType) and called in _inline:
+                    waiting.append(called)
+    return reached
 
 
-def _digest(copies: dict[Any, FunctionType], arguments: tuple[Any, ...]) -> str:
+def _digest(functions: set[Any], arguments: tuple[Any, ...]) -> str:
     """Of all that machine code follows from. numba's own key sees the first function only."""
     facts = set(_field_names(arguments))
-    for file in {original.__code__.co_filename for original in copies} | {__file__}:
+    for file in {function.__code__.co_filename for function in functions} | {__file__}:
         facts.add(hashlib.sha256(Path(file).read_bytes()).hexdigest())
-    for copy in copies.values():
-        for name in copy.__code__.co_names:
-            if isinstance(value := copy.__globals__.get(name), int | float | tuple):
-                facts.add(f"{copy.__module__}.{name} = {value!r}")
+    for function in functions:
+        for name in function.__code__.co_names:
+            if isinstance(value := function.__globals__.get(name), int | float | tuple):
+                facts.add(f"{function.__module__}.{name} = {value!r}")
     return hashlib.sha256("\n".join(sorted(facts)).encode()).hexdigest()[:12]
 
 
@@ -142,26 +107,23 @@ def _field_names(group: tuple[Any, ...]) -> Iterator[str]:
             yield from _field_names(item)
 
 
-def _compile(function: Any, what: str, switches: Switches, arguments: tuple[Any, ...]) -> Any:
+def _compile(function: Any, what: str, arguments: tuple[Any, ...]) -> Any:
     import numba
     from numba.core import event
     from numba.extending import register_jitable
 
-    from tara.coordinator.model.jit_parts import PartCompiler
-
-    copies = _copies(function, switches)
-    digest = _digest(copies, arguments)
-    for original, copy in copies.items():
-        # It names the cache's files, and keeps the symbols of two variants apart in one process.
-        copy.__qualname__ = f"{original.__name__}_{digest}"
-        if original is not function:
-            register_jitable(
-                forceinline=_inline[original], pipeline_class=PartCompiler, **_OPTIONS
-            )(copy)
+    reached = _reached(function)
+    for part in reached - _registered - {function}:
+        register_jitable(forceinline=_inline[part], **_OPTIONS)(part)
+        _registered.add(part)
+    entry = FunctionType(function.__code__, function.__globals__)
+    entry.__qualname__ = f"{function.__name__}_{_digest(reached, arguments)}"  # names the cache
     signature = tuple(map(numba.typeof, arguments))
-    with event.install_listener("numba:compile", _progress_listener(what, digest)):
+    large = {p.__qualname__ for p in reached - {function} if len(_reached(p)) > _MANY_PARTS}
+    listening = event.install_listener("numba:compile", _progress_listener(what, reached))
+    with listening, only_linked(large):
         try:
-            dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(copies[function])
+            dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(entry)
             try:
                 dispatcher.compile(signature)
             except numba.core.errors.NumbaError:
@@ -171,18 +133,18 @@ def _compile(function: Any, what: str, switches: Switches, arguments: tuple[Any,
                     dispatcher.recompile()  # which empties its cache
                     dispatcher.compile(signature)
         except (RuntimeError, OSError):  # nowhere to write a cache
-            dispatcher = numba.njit(nogil=True, **_OPTIONS)(copies[function])
+            dispatcher = numba.njit(nogil=True, **_OPTIONS)(entry)
             dispatcher.compile(signature)
     return dispatcher
 
 
-def _progress_listener(what: str, digest: str) -> Any:
+def _progress_listener(what: str, parts: set[Any]) -> Any:
     from numba.core import event
 
     class Progress(event.Listener):  # type: ignore[misc]
         def __init__(self) -> None:
             self.last_said: float | None = None
-            self.done: set[str] = set()
+            self.ready: set[Any] = set()
 
         def on_start(self, _: object) -> None:
             if self.last_said is None:
@@ -190,11 +152,11 @@ def _progress_listener(what: str, digest: str) -> Any:
                 log.warning("compiling %s; this happens once and is cached", what)
 
         def on_end(self, ended: Any) -> None:
-            name = ended.data["dispatcher"].py_func.__qualname__
-            if name.endswith(digest):
-                self.done.add(name)
+            self.ready |= parts & {ended.data["dispatcher"].py_func}
             if self.last_said and monotonic() - self.last_said > PROGRESS_SECONDS:
                 self.last_said = monotonic()
-                log.warning("still compiling %s: %d parts are done", what, len(self.done))
+                log.warning(
+                    "still compiling %s: %d of %d parts are done", what, len(self.ready), len(parts)
+                )
 
     return Progress()

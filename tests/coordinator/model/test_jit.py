@@ -12,12 +12,10 @@ FILES = {
     "steps.py": """
 from constants import OFFSET
 from tara.coordinator.model.jit import inlined
-DOUBLED = True
 
 @inlined
 def step(x):
-    if DOUBLED:
-        x *= 2
+    x *= 2
     return x + OFFSET
 """,
     "entry.py": """
@@ -27,7 +25,7 @@ from tara.coordinator.model.jit import compiled
 def outer(x):
     return step(x)
 
-print(*(compiled(outer, "it", {"DOUBLED": on}, 1)(10) for on in (True, False)))
+print(compiled(outer, "it", 1)(10))
 """,
 }
 
@@ -47,17 +45,17 @@ def test_the_cache_follows_every_edit_and_outlives_damage():
 
     for name, text in FILES.items():
         Path(name).write_text(text)
-    assert result() == (["21", "11"], True)
-    assert result() == (["21", "11"], False)
+    assert result() == (["21"], True)
+    assert result() == (["21"], False)
     Path("constants.py").write_text("OFFSET = 5\n")
-    assert result() == (["25", "15"], True)
+    assert result() == (["25"], True)
     Path("steps.py").write_text(FILES["steps.py"].replace("*= 2", "*= 3"))
-    assert result() == (["35", "15"], True)
+    assert result() == (["35"], True)
     for pattern in ("*.nbc", "*.nbi"):
         for path in Path("cache").rglob(pattern):
             path.write_bytes(path.read_bytes()[:20])
-        assert result() == (["35", "15"], True)
-    assert result() == (["35", "15"], False)
+        assert result() == (["35"], True)
+    assert result() == (["35"], False)
 
 
 @pytest.mark.parametrize("name", ["paper-24"])
@@ -68,23 +66,3 @@ def test_without_the_compiler_the_search_gives_the_same_plan(name):
         tara.run(name, iterations=15, workers=1).plan.total_cost,
         False,
     )
-
-
-def test_a_caller_in_a_hurry_gets_plain_python_until_the_machine_code_is_there():
-    Path("hurry.py").write_text("""
-import threading
-from tara.coordinator.model.jit import compiled, without_waiting
-
-def double(x):
-    return 2 * x
-
-with without_waiting():
-    first = compiled(double, "it", {}, 1)
-    for thread in threading.enumerate():
-        if thread.name == "compiler":
-            thread.join()
-    for function in (first, compiled(double, "it", {}, 1)):
-        print(function(4), hasattr(function, "signatures"))
-""")
-    output = subprocess.check_output([sys.executable, "hurry.py"], text=True)
-    assert output.split() == ["8", "False", "8", "True"]
