@@ -5,11 +5,12 @@ import math
 from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.jit import inlined
 from tara.coordinator.search.inputs import Inputs
-from tara.coordinator.search.recreate import priced, recreate
+from tara.coordinator.search.recreate import priced, recreate, usual_manner
 from tara.coordinator.search.rng import uniform
 from tara.coordinator.search.routes import copy_route
 from tara.coordinator.search.ruin import ruin
 from tara.coordinator.search.state import State, refresh, settle
+from tara.coordinator.search.wide_ruin import is_time_to_ruin_widely, ruin_widely
 
 
 @inlined
@@ -19,9 +20,14 @@ def anneal(state: State, inputs: Inputs, iterations: int, hot: float, cold: floa
     for _ in range(iterations):
         temperature *= cooling
         allowed = -temperature * math.log(1.0 - uniform(state.rng))
-        ruin(state, inputs)
-        added, left_out = recreate(state, inputs, allowed)
-        if priced(added, left_out, inputs) <= allowed:
+        state.tally.iterations += 1
+        if is_time_to_ruin_widely(state):
+            manner = ruin_widely(state, inputs)
+        else:
+            ruin(state, inputs)
+            manner = usual_manner(state)
+        added, left_out = recreate(state, inputs, manner, allowed)
+        if priced(added, left_out, inputs.terms) <= allowed:
             _keep(state, added, left_out)
         else:
             settle(state, state.kept, state.trial)
@@ -31,7 +37,7 @@ def anneal(state: State, inputs: Inputs, iterations: int, hot: float, cold: floa
 @inlined
 def start(state: State, inputs: Inputs) -> None:
     """Takes the links in `state.trial` as the best plan so far."""
-    tally = state.tally[0]
+    tally = state.tally
     tally.cost, tally.used, tally.left_out, tally.absent = 0.0, 0, 0, 0
     for truck in range(len(state.trial.trucks)):
         refresh(state, inputs, truck)
@@ -42,15 +48,15 @@ def start(state: State, inputs: Inputs) -> None:
         state.kept.stops[order].truck = state.trial.stops[order].truck
         if state.trial.stops[order].truck == NONE:
             tally.absent += 1
-            tally.left_out += inputs.claims[order]
-            tally.cost += inputs.absence_costs[order]
+            tally.left_out += state.trial.stops[order].claim
+            tally.cost += state.trial.stops[order].absence_cost
     settle(state, state.trial, state.kept)
     tally.best_cost, tally.best_left_out, tally.at_best = tally.cost, tally.left_out, True
 
 
 @inlined
 def _keep(state: State, added: float, left_out: int) -> None:
-    tally, trial, kept = state.tally[0], state.trial, state.kept
+    tally, trial, kept = state.tally, state.trial, state.kept
     tally.cost += added
     tally.left_out += left_out
     if (tally.left_out, tally.cost) <= (tally.best_left_out, tally.best_cost):
@@ -67,18 +73,18 @@ def _keep(state: State, added: float, left_out: int) -> None:
 
 @inlined
 def _note_unsaved(state: State, truck: int) -> None:
-    if not state.is_unsaved[truck]:
-        state.is_unsaved[truck] = True
-        state.unsaved[state.tally[0].unsaved] = truck
-        state.tally[0].unsaved += 1
+    if not state.marks[truck].unsaved:
+        state.marks[truck].unsaved = True
+        state.unsaved[state.tally.unsaved] = truck
+        state.tally.unsaved += 1
 
 
 @inlined
 def _save_best(state: State) -> None:
     """In `state.best`, only the links tell which orders are in a truck."""
-    tally = state.tally[0]
+    tally = state.tally
     if tally.at_best:
         for truck in state.unsaved[: tally.unsaved]:
             copy_route(state.kept, state.best, truck)
-            state.is_unsaved[truck] = False
+            state.marks[truck].unsaved = False
         tally.at_best, tally.unsaved = False, 0

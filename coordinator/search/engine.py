@@ -2,22 +2,26 @@
 
 from collections.abc import Iterable
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 
 from tara.coordinator.model.jit import compiled
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.schedule import Schedule, from_trucks, to_plan
+from tara.coordinator.model.standing import claims
+from tara.coordinator.model.travel import Travel
 from tara.coordinator.search.convert import to_schedule, with_schedule
-from tara.coordinator.search.inputs import build_inputs, distances_from_depot, switches_of
+from tara.coordinator.search.inputs import build_inputs, distances_from_depot, runs_of_alike_trucks
 from tara.coordinator.search.rng import new_rng
 from tara.coordinator.search.routes import empty_routes
 from tara.coordinator.search.state import State, new_state
 from tara.coordinator.search.tasks import Task, perform
+from tara.coordinator.search.windows import windows_near
 
-MOST_PLACES_SCANNED = 2_000_000  # in mending, before neighbour lists are worth building
+MOST_PLACES_SCANNED = 2_000_000  # in a repair, before neighbour lists are worth building
 
 
 class Engine:
@@ -25,26 +29,25 @@ class Engine:
 
     def __init__(self, problem: Problem, *, neighbours: bool = True) -> None:
         self.problem = problem
-        self.inputs, self.places = build_inputs(problem, neighbours=neighbours)
+        self.inputs = build_inputs(problem, neighbours=neighbours)
         self.loading_seconds = 0.0
-        self._empty = empty_routes(problem, self.inputs, self.places)
-        self._perform: Any = None
+        self._alike = runs_of_alike_trucks(problem)
+        self._empty = empty_routes(problem, self._alike)
+        self._perform = perform
 
-    def start(self, schedule: Schedule, worker: int = 0, *, fill: bool) -> State:
-        """Orders that break a rule are taken out. With `fill`, all that fit anywhere are put in."""
+    def start(self, schedule: Schedule, worker: int = 0) -> State:
+        """Orders that break a rule are taken out, and all that fit anywhere are put in."""
         problem, inputs = self.problem, self.inputs
-        routes = with_schedule(self._empty, problem, schedule)
         rng = new_rng(problem.scenario.settings.seed, worker)
-        state = new_state(routes, inputs, rng, plain=problem.plain)
-        if self._perform is None:
-            began, example = perf_counter(), (state, inputs, 0, 0, 1.0, 1.0)
-            switches = switches_of(problem, inputs)
-            self._perform = compiled(perform, "the plan search", switches, *example)
-            self.loading_seconds = perf_counter() - began
-        if fill:  # far orders first, as near ones lie on the way to them
-            far = distances_from_depot(problem, inputs.legs.roads, self.places)
-            state.pool[:] = np.lexsort((-far, -inputs.claims))
-        self._perform(state, inputs, Task.START.value, len(problem) * fill, 1.0, 1.0)
+        windows = windows_near(problem, inputs.windows, schedule.completion)
+        routes = with_schedule(self._empty, schedule, windows)
+        state = new_state(routes, len(problem), self._alike, problem.fleet.breaks, rng)
+        began = perf_counter()
+        self._perform = compiled(perform, "the plan search", state, inputs, 0, 0, 1.0, 1.0)
+        self.loading_seconds += perf_counter() - began
+        # Far orders go first, as near ones lie on the way to them.
+        state.pool[:] = np.lexsort((-distances_from_depot(problem), -claims(problem)))
+        self._perform(state, inputs, Task.START.value, len(problem), 1.0, 1.0)
         return state
 
     def anneal(self, state: State, iterations: int, hot: float, cold: float) -> None:
@@ -56,11 +59,21 @@ class Engine:
         return to_schedule(self.problem, state.best)
 
 
-def mend(problem: Problem, trucks: Iterable[TruckDay]) -> Plan:
+def repair(problem: Problem, trucks: Iterable[TruckDay]) -> Plan:
     """Their plan without what breaks a rule, and with each missing order where it costs least."""
     schedule = from_trucks(problem, trucks)
     if len(problem):
         many = (schedule.truck < 0).sum() * len(problem) > MOST_PLACES_SCANNED
         engine = Engine(problem, neighbours=bool(many))
-        schedule = engine.best_schedule(engine.start(schedule, fill=True))
+        schedule = engine.best_schedule(engine.start(schedule))
     return to_plan(problem, schedule)
+
+
+def compile_search() -> None:
+    """Compiles the search, or loads it from the cache, so that no day has to wait for that."""
+    day = Scenario(
+        orders=[Order("order", "shop", 1)],
+        travel=Travel(["depot", "shop"], [[0, 1], [1, 0]]),
+        depot="depot",
+    )
+    repair(Problem(day), [])

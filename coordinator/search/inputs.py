@@ -6,17 +6,18 @@ import numpy as np
 
 from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.depot_hours import DepotHours
-from tara.coordinator.model.jit import Switches
 from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import NEVER, Roads, distances_between
-from tara.coordinator.model.standing import absence_costs, claims
-from tara.coordinator.search.legs import Legs, legs_of
+from tara.coordinator.model.roads import NEVER, NO_ROAD, Roads, distances_between
+from tara.coordinator.search.collecting import collections_of
 from tara.coordinator.search.neighbours import exact_neighbours, rough_neighbours
+from tara.coordinator.search.records import Records
+from tara.coordinator.search.windows import Window, several_windows
 from tara.protocol.arrays import Bools, Floats, Ints
 
-PRICED_TIMES = True  # a switch: on if a time has a price, by a soft window or by having been told
-
 MANY_ORDERS = 2000  # beyond this, a search cannot afford to prepare or to start as usual
+
+# Beyond so many places in a plane, a leg is worked out faster than it is fetched from memory.
+MOST_IN_CACHE = 400
 
 
 class Terms(NamedTuple):
@@ -28,66 +29,73 @@ class Terms(NamedTuple):
     move: float  # cost of another truck or an hour's shift than was told; 0 if nothing was
     left_out: float  # cost of one claim unmet; more than serving an order ever adds
     skips: bool  # some order may be skipped
+    rush_hours: bool = False
+    rough_sums: bool = False  # under those, they cannot tell if `max_hours` and `ready` are kept
 
 
 class Inputs(NamedTuple):
-    legs: Legs
+    roads: Roads
+    symmetric: bool  # known to be so
+    shortcut: float  # no drive is shortened by more than this if it goes by way of a depot
     terms: Terms
     neighbours: Ints  # with no columns, every truck is tried for every insertion
-    kinds: Ints  # [k, 0] up to [k, 1] are trucks that are alike
     suits: Bools  # as in `Fleet`
-    claims: Ints  # by order
-    absence_costs: Floats
+    windows: Records[Window]  # of the orders that have several
+    collections: Floats
 
 
-def build_inputs(problem: Problem, *, neighbours: bool = True) -> tuple[Inputs, Ints]:
-    """The inputs, and each order's place in their legs."""
-    legs, places = legs_of(problem)
-    nearest = np.empty((2, len(problem), 0), np.int64)
+def build_inputs(problem: Problem, *, neighbours: bool = True) -> Inputs:
+    roads, nearest = problem.roads, np.empty((2, len(problem), 0), np.int64)
     if neighbours:
         find = exact_neighbours if len(problem) <= MANY_ORDERS else rough_neighbours
-        nearest = find(problem.orders, legs.roads, places)
-    inputs = Inputs(
-        legs=legs,
-        terms=_terms(problem, legs, places),
-        neighbours=nearest,
-        kinds=_kinds(problem),
-        suits=problem.fleet.suits,
-        claims=claims(problem),
-        absence_costs=absence_costs(problem),
+        nearest = find(problem.orders, roads, problem.orders.location)
+    travel = problem.scenario.travel
+    symmetric = travel.hours is None and travel.distances is None
+    if symmetric and not roads.radius and len(roads.points) > MOST_IN_CACHE:
+        roads = roads._replace(hours=np.empty((0, 0)), distances=np.empty((0, 0)))
+    shortcut = _shortcut(problem) if neighbours else NO_ROAD
+    return Inputs(
+        roads,
+        symmetric,
+        shortcut,
+        _terms(problem),
+        nearest,
+        problem.fleet.suits,
+        several_windows(problem),
+        collections_of(problem),
     )
-    return inputs, places
 
 
-def switches_of(problem: Problem, inputs: Inputs) -> Switches:
-    return {
-        "ALL_RULES": not problem.plain,
-        "PRICED_TIMES": not problem.hard_windows or inputs.terms.move > 0,
-        "TABLED": inputs.legs.hours_into.size > 0,
-    }
-
-
-def distances_from_depot(problem: Problem, roads: Roads, places: Ints) -> Floats:
-    """To each place in use, from the nearest depot. One with no road counts as 0."""
-    depots = (
-        np.unique(problem.fleet.depot)[:, None] if roads is problem.roads else np.zeros((1, 1), int)
-    )
-    distance = distances_between(roads, depots, places).min(axis=0)
+def distances_from_depot(problem: Problem) -> Floats:
+    """To each order, from the nearest depot. One with no road counts as 0."""
+    depots = np.unique(problem.fleet.depot)[:, None]
+    distance = distances_between(problem.roads, depots, problem.orders.location).min(axis=0)
     return np.where(distance < NEVER, distance, 0.0)
 
 
-def _terms(problem: Problem, legs: Legs, places: Ints) -> Terms:
+def _shortcut(problem: Problem) -> float:
+    roads, depots, most = problem.roads, np.unique(problem.fleet.depot), 0.0
+    places = np.union1d(problem.orders.location, problem.fleet.origin)
+    if len(depots) * len(places) ** 2 > MANY_ORDERS**2:  # too much to work out
+        return NO_ROAD
+    straight = distances_between(roads, places[:, None], places)
+    for depot in depots.tolist():
+        there = distances_between(roads, places[:, None], depot)
+        most = max(most, (straight - there - distances_between(roads, depot, places)).max())
+    return float(most)
+
+
+def _terms(problem: Problem) -> Terms:
     scenario, fleet, orders = problem.scenario, problem.fleet, problem.orders
     soft = not problem.hard_windows
-    early, late = scenario.penalty.early * soft, scenario.penalty.late * soft
-    move = scenario.settings.move_cost * bool((orders.told_truck != NONE).any())
-    if legs.hours_into.size:
-        longest = legs.roads.distances.max()
-    else:
-        longest = 2 * distances_from_depot(problem, legs.roads, places).max()
+    early, late = (scenario.penalty.early, scenario.penalty.late) if soft else (0.0, 0.0)
+    move = scenario.settings.move_cost if (orders.told_truck != NONE).any() else 0.0
+    longest = 2 * distances_from_depot(problem).max()
     left_out = 4 * longest * fleet.distance_cost.max() + 2 * max(0.0, fleet.fixed_cost.max()) + 1
-    span = max(48.0, orders.earliest.max() - problem.depot.opens)
+    last_opening = problem.windows.earliest.max(initial=orders.earliest.max())
+    span = max(48.0, last_opening - problem.depot.opens)
     left_out += span * (fleet.hour_cost.max() + 4 * (max(early, late) + move))
+    rush_hours = bool(problem.roads.slowdown.size)
     return Terms(
         hard=problem.hard_windows,
         depot=problem.depot,
@@ -97,11 +105,13 @@ def _terms(problem: Problem, legs: Legs, places: Ints) -> Terms:
         move=move,
         left_out=float(left_out),
         skips=bool(np.isfinite(orders.skip_cost).any()),
+        rush_hours=rush_hours,
+        rough_sums=rush_hours and bool((fleet.max_hours < NEVER).any() or orders.ready.any()),
     )
 
 
-def _kinds(problem: Problem) -> Ints:
-    """Runs of trucks that are alike, without those that can take nothing more."""
+def runs_of_alike_trucks(problem: Problem) -> Ints:
+    """Each run's first truck and end, without those that can take nothing more."""
     fleet, types = problem.fleet, problem.scenario.trucks
     # Trucks with names of their own are a type each, and yet may be alike.
     alike: dict[bytes, int] = {}

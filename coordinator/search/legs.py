@@ -1,77 +1,69 @@
-"""Legs as the search looks them up.
-
-For a plain problem of modest size, `TABLED` is on: the tables hold only the places in use, and are
-also transposed, so that the legs into a place lie side by side. Otherwise they are the problem's
-own roads, which cost nothing to prepare.
-"""
+"""The drive from one stop to the next, straight or by way of a loading at the depot."""
 
 from typing import NamedTuple
 
-import numpy as np
-
-from tara.coordinator.model.jit import inlined
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import (
-    MOST_TABULATED,
-    Roads,
-    distances_between,
-    hours_between,
-    leg_distance,
-    leg_hours,
-)
-from tara.protocol.arrays import Floats, Ints
-
-TABLED = True  # a switch
+from tara.coordinator.model.depot_hours import DepotHours
+from tara.coordinator.model.jit import inlined, kernel
+from tara.coordinator.model.roads import NOWHERE, Roads, leg_distance, leg_hours
+from tara.coordinator.search.inputs import Terms
+from tara.coordinator.search.routes import Stop, Truck
 
 
-class Legs(NamedTuple):
-    roads: Roads
-    hours_into: Floats
-    distance_into: Floats
-    symmetric: bool  # known to be so; then a row of the roads serves as its column
-
-
-def legs_of(problem: Problem) -> tuple[Legs, Ints]:
-    """The legs, and each order's place in them. In tables of its own, the depot's place is 0."""
-    roads = problem.roads
-    used, places = np.unique(problem.orders.location, return_inverse=True)
-    given_table = roads.hours.size or roads.distances.size
-    if not problem.plain or (len(used) > MOST_TABULATED and not given_table):
-        travel, no_table = problem.scenario.travel, np.empty((0, 0))
-        symmetric = travel.hours is None and travel.distances is None
-        return Legs(roads, no_table, no_table, symmetric), problem.orders.location
-    rows = np.append(problem.fleet.depot[0], used)
-    distance = distances_between(roads, rows[:, None], rows)
-    hours = hours_between(roads, rows[:, None], rows)
-    distance_into = _transposed(distance)
-    # One table in the processor's cache is much faster than four.
-    if np.array_equal(hours, distance):
-        hours, hours_into = distance, distance_into
-    else:
-        hours_into = _transposed(hours)
-    own = roads._replace(hours=hours, distances=distance)
-    return Legs(own, hours_into, distance_into, symmetric=False), places + 1
-
-
-def _transposed(table: Floats) -> Floats:
-    return table if np.array_equal(table, table.T) else np.ascontiguousarray(table.T)
+class Leg(NamedTuple):
+    reload: bool
+    distance: float
+    back: float  # hours to the depot, if it loads
+    drive: float  # the other hours until unloading can start, with loading and setup
 
 
 @inlined
-def leg(roads: Roads, origin: int, target: int) -> tuple[float, float]:
-    """Hours and distance."""
-    if TABLED:
-        return roads.hours[origin, target], roads.distances[origin, target]
-    distance = leg_distance(roads, origin, target)
-    return (
-        leg_hours(roads, origin, target) if len(roads.hours) else distance / roads.speed
-    ), distance
-
-
-@inlined
-def leg_into(legs: Legs, target: int, origin: int) -> tuple[float, float]:
-    if TABLED:
-        return legs.hours_into[target, origin], legs.distance_into[target, origin]
-    if legs.symmetric:
+def leg_between(
+    before: Stop, stop: Stop, reload: bool, truck: Truck, roads: Roads, terms: Terms, flip: bool
+) -> Leg:
+    """With `flip`, a symmetric table is read in the row of `stop`, which a scan has cached."""
+    origin, target = before.place, stop.place
+    if target == NOWHERE:
+        return Leg(False, 0.0, 0.0, 0.0)
+    back = distance_back = standing = 0.0
+    if reload:
+        if before.at_customer:
+            back, distance_back = road(roads, origin, truck.depot)
+        origin, standing = truck.depot, terms.depot.loading + stop.setup
+    elif origin != target or not before.at_customer:
+        standing = stop.setup
+    if flip:
         origin, target = target, origin
-    return leg(legs.roads, origin, target)
+    hours, distance = road(roads, origin, target)
+    return Leg(reload, distance_back + distance, back, standing + hours)
+
+
+@inlined
+def hours_and_setup(leg: Leg, before: Stop, stop: Stop, depot: DepotHours) -> tuple[float, float]:
+    """The parts of `leg.drive`, less its loading."""
+    is_set_up = not leg.reload and before.at_customer and before.place == stop.place
+    setup = 0.0 if is_set_up else stop.setup
+    return max(0.0, leg.drive - (setup + depot.loading if leg.reload else setup)), setup
+
+
+@inlined
+def leg_to(stop: Stop) -> Leg:
+    return Leg(stop.reload, stop.distance, stop.back, stop.drive)
+
+
+@inlined
+def set_leg(stop: Stop, leg: Leg) -> None:
+    stop.reload, stop.distance, stop.back, stop.drive = leg
+
+
+@inlined
+def road(roads: Roads, origin: int, target: int) -> tuple[float, float]:
+    """Hours and distance."""
+    if len(roads.hours):
+        return leg_hours(roads, origin, target), leg_distance(roads, origin, target)
+    return _road_without_hours(roads, origin, target)
+
+
+@kernel
+def _road_without_hours(roads: Roads, origin: int, target: int) -> tuple[float, float]:
+    distance = leg_distance(roads, origin, target)
+    return distance / roads.speed, distance

@@ -1,34 +1,48 @@
-"""Places where an order could go: after the stop `before`, in one of four ways.
+"""Places where an order could go. A loading may come with it, which splits and merges trips."""
 
-Bit 0 of `way` is a loading before the order, and bit 1 a loading after it. That is how trips split
-and merge. A place whose price is only estimated waits on a shortlist to be timed in full.
-"""
+import math
 
 from tara.coordinator.model.jit import inlined
-from tara.coordinator.search.routes import Record, Records, link, records
+from tara.coordinator.search.records import Record, Records, new_records
+from tara.coordinator.search.routes import Stop, link
 
 SHORTLIST = 16
 
 
-def new_places() -> Records:
-    """The best place so far, and then the shortlist. `driving` is the cost apart from timing."""
-    return records(1 + SHORTLIST, cost="f8", driving="f8", before="i8", way="i8")
+class Place(Record):
+    cost: float
+    driving: float  # on the shortlist: the cost without that of the route's new timing
+    before: int  # the stop that the order would follow
+    reload: bool  # before the order
+    reload_after: bool
+    window: int  # its place among the order's own
+
+
+def new_shortlist() -> Records[Place]:
+    """For places whose price is only estimated, and which wait to be timed in full."""
+    return new_records(Place, SHORTLIST)
 
 
 @inlined
-def add_to_shortlist(
-    shortlist: Records, estimate: float, driving: float, before: int, way: int
-) -> None:
+def clear_shortlist(shortlist: Records[Place]) -> None:
+    for place in shortlist:
+        if place.cost == math.inf:
+            return
+        place.cost = math.inf
+
+
+@inlined
+def shortlisted(shortlist: Records[Place], estimate: float) -> Place:
+    """The entry to fill in for this estimate, which pushes out the dearest."""
     slot = len(shortlist) - 1
     while slot and shortlist[slot - 1].cost > estimate:
         shortlist[slot] = shortlist[slot - 1]
         slot -= 1
-    entry = shortlist[slot]
-    entry.cost, entry.driving, entry.before, entry.way = estimate, driving, before, way
+    return shortlist[slot]
 
 
 @inlined
-def insert(stops: Records, order: int, place: Record) -> None:
+def insert(stops: Records[Stop], order: int, place: Place) -> None:
     link(stops, order, place.before)
-    stops[order].reload = place.way & 1 > 0
-    stops[stops[order].after].reload = place.way & 2 > 0
+    stops[order].reload = place.reload
+    stops[stops[order].after].reload = place.reload_after

@@ -1,27 +1,29 @@
-"""Random numbers whose whole state is one array, so that each search owns and repeats its own."""
+"""Random numbers whose whole state is one record, so that each search owns and repeats its own."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tara.coordinator.model.jit import inlined
+from tara.coordinator.search.records import Record, new_record
 
-Rng = NDArray[np.uint64]
 
-BLINK = 0.01  # chance of overlooking a place to insert, which varies the greedy choice
+class Rng(Record):
+    bits: np.uint64
 
 
 def new_rng(seed: int, worker: int) -> Rng:
-    return np.random.SeedSequence([seed, worker]).generate_state(1, np.uint64) | np.uint64(1)
+    rng = new_record(Rng)
+    rng.bits = np.random.SeedSequence([seed, worker]).generate_state(1, np.uint64)[0] | np.uint64(1)
+    return rng
 
 
 @inlined
 def uniform(rng: Rng) -> float:
     """In [0, 1), by xorshift64*."""
-    bits = rng[0]
+    bits = rng.bits
     bits ^= bits >> np.uint64(12)
     bits ^= bits << np.uint64(25)
     bits ^= bits >> np.uint64(27)
-    rng[0] = bits
+    rng.bits = bits
     return float((bits * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(11)) * 2.0**-53
 
 

@@ -1,196 +1,177 @@
-"""A plan under search: each truck's day is a linked list of stops, between two end markers.
+"""A plan under search: each truck's route is a linked list of stops, between two end markers.
 
-Stops 0 to n - 1 are the orders. Every stop also sums up the day before it (its head) and after
-it (its tail), so that an insertion is judged from its two neighbours alone.
+Stops 0 to n - 1 are the orders. Every stop also sums up the route as far as itself (its head) and
+from itself on (its tail), so that an insertion is judged from its two neighbours alone.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.jit import inlined
 from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import NEVER
-from tara.coordinator.search.inputs import Inputs
-from tara.protocol.arrays import Ints
-from tara.protocol.window import EDGE
-
-Records = Any  # numpy record arrays, whose fields a type checker cannot see
-Record = Any
-
-FAR = 1e18  # for a time or slope without limit; infinity would turn products into NaN
-ALL_SLOTS = 2**40  # what an exclusive order takes of a trip's order count
-
-_STOP = {  # what a scan reads of every stop comes first, to share a line of the processor's cache
-    "after": "i8",
-    "place": "i8",
-    "leg": "f8",  # distance from the stop before, by way of the depot if `reload`
-    "done": "f8",  # the earliest completion at which the head costs least
-    "due": "f8",  # the latest start at which the tail costs least
-    "reload": "?",  # the truck loads before it; in a plain problem, not set on a day's first stop
-    "on_board": "?",
-    "before": "i8",
-    "truck": "i8",
-    "drive": "f8",  # the hours of `leg`, with loading and setup
-    "pallets": "f8",
-    "unloading": "f8",
-    "earliest": "f8",
-    "latest": "f8",
-    "slots": "i8",
-}
-_TRIP_SUMS = {  # of its trip, this stop included
-    "head_load": "f8",
-    "head_slots": "i8",
-    "tail_load": "f8",
-    "tail_slots": "i8",
-}
-_SOFT_STOP = _TRIP_SUMS | {
-    "soonest": "f8",  # the completion if the truck never waited
-    "head_cost": "f8",  # the least cost
-    "head_slope": "f8",  # and what an hour sooner adds
-    "tail_cost": "f8",
-    "tail_slope": "f8",
-}
-_GENERAL_ORDER = {
-    "weight": "f8",
-    "volume": "f8",
-    "ready": "f8",
-    "group": "i8",
-    "only_truck": "i8",
-    "told_truck": "i8",
-    "told_time": "f8",
-}
-_GENERAL_SUMS = {
-    "back": "f8",  # the part of `drive` that is the way to the depot
-    "time": "f8",  # its completion in the best timing
-    "low": "f8",  # its window, widened to hold that time
-    "high": "f8",
-    "since_loading": "f8",  # hours from its trip's loading to its completion, without waiting
-    "latest_loading": "f8",  # for the head of its trip
-    "head_hours": "f8",  # from the day's beginning to its completion, without waiting
-    "latest_beginning": "f8",  # of the day, for the head
-    "tail_hours": "f8",  # from its start to the day's end, without waiting
-    "tail_end": "f8",  # the day cannot end sooner, however soon it starts
-    "tail_ready": "f8",  # of its trip
-    "head_weight": "f8",
-    "head_volume": "f8",
-    "tail_weight": "f8",
-    "tail_volume": "f8",
-}
-_TRUCK = {
-    "first": "i8",
-    "last": "i8",
-    "length": "i8",
-    "load": "f8",
-    "slots": "i8",
-    "cost": "f8",
-    "time_cost": "f8",  # the part of it that depends on timing
-    "done": "f8",  # its last stop's
-    "run": "i8",  # its row in `Inputs.kinds`, or NONE
-    "depot": "i8",
-    "ends": "f8",
-    "capacity": "f8",
-    "max_orders": "i8",
-    "distance_cost": "f8",
-    "fixed_cost": "f8",
-}
-_GENERAL_TRUCK = {
-    "trips": "i8",
-    "wage": "f8",  # as `general.least_wage` judges it
-    "max_weight": "f8",
-    "max_volume": "f8",
-    "max_trips": "i8",
-    "starts": "f8",
-    "max_hours": "f8",
-    "hour_cost": "f8",
-    "kind": "i8",
-    "at_stop": "?",
-    "under_way": "?",
-}
+from tara.coordinator.model.standing import absence_costs, claims
+from tara.coordinator.search.load import Load, limits_of, loads_of
+from tara.coordinator.search.records import Record, Records, columns, copied, new_records
+from tara.coordinator.search.windows import FAR, Window, own_windows
+from tara.protocol.arrays import Bools, Ints
 
 
-def records(count: int, **fields: str) -> Records:
-    return np.zeros(count, np.dtype(list(fields.items()), align=True)).view(np.recarray)
+class Head(Record):
+    """The times of a route up to a stop's completion."""
+
+    busy: float  # hours without waiting
+    since_loading: float  # those of them since its trip began to load
+    latest_loading: float  # of its trip
+    latest_beginning: float  # of the day
+    completion: float  # the earliest
+
+
+class Tail(Record):
+    """The times of a route from a stop's start."""
+
+    latest_start: float
+    busy: float  # hours without waiting
+    earliest_end: float  # of the day, however soon the stop starts
+    ready: float  # the first loading that may take the rest of its trip
+
+
+class Stop(Record):
+    """What a scan reads of every stop stands together, to share the processor's cache lines."""
+
+    head: Head
+    after: int
+    truck: int
+    place: int
+    at_customer: bool  # an end marker is not, unless its truck stands at one
+    on_board: bool
+    reload: bool  # the truck loads before it. With `distance`, `back` and `drive`, its `legs.Leg`
+    distance: float
+    tail: Tail
+    back: float
+    drive: float
+    before: int
+    low: float  # its window, widened to hold its completion
+    high: float
+    completion: float  # in the best timing, once the route has been timed
+    loads: float  # likewise, if it reloads and its driver takes breaks
+    window: Window  # its own, or the one that was chosen when it was inserted
+    head_load: Load  # these two reach as far as its trip does
+    tail_load: Load
+
+    load: Load  # from here on it is the order, and never changes
+    setup: float
+    unloading: float
+    first_window: int
+    window_count: int
+    ready: float
+    group: int
+    only_truck: int
+    told_truck: int
+    told_time: float
+    claim: int  # see `standing.py`
+    absence_cost: float
+
+
+class Truck(Record):
+    length: int  # of its route, in stops
+    trips: int
+    load: Load  # of its last trip
+    cost: float  # infinite if it breaks a rule
+    time_cost: float  # the part of it that depends on timing
+    wage: float  # as `segments.close_day` judges it
+
+    first: int  # from here on it is the truck, and never changes
+    last: int
+    alike: int  # its row in `State.alike`, or NONE
+    limit: Load
+    depot: int
+    distance_cost: float
+    fixed_cost: float
+    hour_cost: float
+    max_trips: int
+    starts: float
+    ends: float
+    max_hours: float
+    kind: int
+    under_way: bool
+    takes_breaks: bool
+    paid_breaks: bool
+    next_break: int
+    max_driving: float
+    rest: float
+    since_rest: float
 
 
 class Routes(NamedTuple):
-    stops: Records
-    trucks: Records
+    stops: Records[Stop]
+    trucks: Records[Truck]
 
     def copy(self) -> "Routes":
-        # As bytes, since numpy copies records field by field.
-        return Routes(
-            *(np.asarray(p).view(np.uint8).copy().view(p.dtype, np.recarray) for p in self)
-        )
+        return Routes(copied(self.stops), copied(self.trucks))
 
 
-def empty_routes(problem: Problem, inputs: Inputs, places: Ints) -> Routes:
-    """Records have only the fields that the problem's rules need."""
-    orders, fleet, count = len(problem), problem.fleet, len(problem.fleet.capacity)
-    stop_fields, truck_fields = _STOP | ({} if problem.hard_windows else _SOFT_STOP), _TRUCK
-    if not problem.plain:
-        stop_fields = _STOP | _GENERAL_ORDER | _TRIP_SUMS | _GENERAL_SUMS
-        truck_fields = _TRUCK | _GENERAL_TRUCK
-    stops, trucks = records(orders + 2 * count, **stop_fields), records(count, **truck_fields)
-    for name in stop_fields.keys() & problem.orders._fields:
-        stops[name][:orders] = getattr(problem.orders, name)
-    for name in truck_fields.keys() & fleet._fields:
-        trucks[name] = getattr(fleet, name)
-    stops.place[:orders] = places
-    stops.slots[:orders] = np.where(problem.orders.exclusive, ALL_SLOTS, 1)
-    stops.truck[:orders] = trucks.run = NONE
-    trucks.first = orders + 2 * np.arange(count)
-    trucks.last = trucks.first + 1
-    stops.after[trucks.first], stops.before[trucks.last] = trucks.last, trucks.first
-    stops.truck[trucks.first] = stops.truck[trucks.last] = np.arange(count)
-    runs = trucks.run
-    for run, (first, end) in enumerate(inputs.kinds.tolist()):
-        runs[first:end] = run
-    if inputs.legs.roads is problem.roads:
-        stops.place[trucks.first], stops.place[trucks.last] = fleet.origin, fleet.finish
-    else:
-        trucks.depot = 0
-    if not problem.plain:
-        if not (inputs.terms.hard or inputs.terms.early):  # an edge without a price is no edge
-            stops.earliest = 0.0
-        if not (inputs.terms.hard or inputs.terms.late):
-            stops.latest = NEVER
-        stops.low, stops.high = stops.earliest, stops.latest
-    return Routes(stops, trucks)
+def empty_routes(problem: Problem, alike: Ints) -> Routes:
+    """A field with the name of a column of the problem is filled from that."""
+    count, fleet = len(problem), problem.fleet
+    numbers = np.arange(len(fleet.capacity))
+    routes = Routes(new_records(Stop, count + 2 * len(numbers)), new_records(Truck, len(numbers)))
+    stops, trucks = columns(routes.stops), columns(routes.trucks)
+    orders, first, last = stops[:count], stops[count::2], stops[count + 1 :: 2]
+    for records, source in ((orders, problem.orders), (trucks, fleet)):
+        for name in set(source._fields).intersection(records.dtype.names):
+            records[name] = getattr(source, name)
+
+    orders.place, orders.load = problem.orders.location, loads_of(problem.orders)
+    orders.claim, orders.absence_cost = claims(problem), absence_costs(problem)
+    orders.at_customer, orders.truck = True, NONE
+    orders.window = own_windows(problem)
+
+    trucks.first, trucks.last = count + 2 * numbers, count + 2 * numbers + 1
+    trucks.limit, trucks.alike = limits_of(fleet), NONE
+    for row, (begin, end) in enumerate(alike.tolist()):
+        trucks["alike"][begin:end] = row
+
+    first.truck = last.truck = numbers
+    first.after, last.before, last.after = trucks.last, trucks.first, NONE
+    first.place, last.place, first.at_customer = fleet.origin, fleet.finish, fleet.at_stop
+    first.completion, last.completion = fleet.starts, FAR
+    first.head.completion, first.head.latest_loading = fleet.starts, FAR
+    first.head.latest_beginning = np.where(fleet.under_way, fleet.starts, FAR)
+    last.tail.latest_start = fleet.ends
+    return routes
 
 
 @inlined
-def join(stops: Records, before: int, after: int) -> None:
+def may_carry(truck: Truck, number: int, order: Stop, suits: Bools) -> bool:
+    suited: bool = suits[order.group, truck.kind]
+    return suited and order.only_truck in (NONE, number)
+
+
+@inlined
+def join(stops: Records[Stop], before: int, after: int) -> None:
     stops[before].after = after
     stops[after].before = before
 
 
 @inlined
-def link(stops: Records, order: int, before: int) -> None:
+def link(stops: Records[Stop], order: int, before: int) -> None:
     join(stops, order, stops[before].after)
     join(stops, before, order)
     stops[order].truck = stops[before].truck
 
 
 @inlined
-def unlink(stops: Records, order: int) -> None:
+def unlink(stops: Records[Stop], order: int) -> None:
     join(stops, stops[order].before, stops[order].after)
     stops[order].truck = NONE
 
 
 @inlined
-def holds(truck: Record, load: float, slots: int) -> bool:
-    """Whether one trip may carry this. An exclusive order alone is the one way past the count."""
-    fits: bool = load <= truck.capacity + EDGE and (slots <= truck.max_orders or slots == ALL_SLOTS)
-    return fits
-
-
-@inlined
 def copy_route(source: Routes, target: Routes, truck: int) -> None:
     target.trucks[truck] = source.trucks[truck]
-    stop, last = source.trucks[truck].first, source.trucks[truck].last
-    while stop != last:
+    stop = source.trucks[truck].first
+    while stop != NONE:
         target.stops[stop] = source.stops[stop]
         stop = source.stops[stop].after
-    target.stops[last] = source.stops[last]

@@ -6,72 +6,94 @@ import numpy as np
 
 from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.jit import inlined
-from tara.coordinator.model.problem import ALL_RULES
-from tara.coordinator.search.general import refresh_general
-from tara.coordinator.search.hard import refresh_hard
-from tara.coordinator.search.inputs import PRICED_TIMES, Inputs
-from tara.coordinator.search.places import new_places
+from tara.coordinator.search.inputs import Inputs
+from tara.coordinator.search.places import Place, new_shortlist
+from tara.coordinator.search.pricing import price_route
+from tara.coordinator.search.records import (
+    Record,
+    Records,
+    columns,
+    new_record,
+    new_records,
+    overwrite,
+)
 from tara.coordinator.search.rng import Rng
-from tara.coordinator.search.routes import Records, Routes, copy_route, records
-from tara.coordinator.search.soft import refresh_soft
+from tara.coordinator.search.routes import Routes, copy_route, unlink
 from tara.coordinator.search.timing import Workspace, new_workspace
-from tara.protocol.arrays import Bools, Floats, Ints
+from tara.protocol.arrays import Floats, Ints
 
-_TALLY = {
-    "touched": "i8",
-    "unsaved": "i8",
-    "pooled": "i8",
-    "insertions": "i8",
-    "cost": "f8",  # of `kept`, with the orders skipped but not those left out
-    "left_out": "i8",  # its claims unmet
-    "absent": "i8",  # its orders in no truck
-    "used": "i8",
-    "best_cost": "f8",
-    "best_left_out": "i8",
-    "at_best": "?",  # `kept` is the best so far, and `best` is out of date
-}
+
+class Tally(Record):
+    touched: int  # these three are the lengths in use of the state's lists
+    unsaved: int
+    pooled: int
+    iterations: int
+    insertions: int
+    wide_effort: int  # spent on wide ruins, in orders moved
+    cost: float  # of `kept`, with the orders skipped but not those left out
+    left_out: int  # its claims unmet
+    absent: int  # its orders in no truck
+    used: int  # its trucks
+    best_cost: float
+    best_left_out: int
+    at_best: bool  # `kept` is the best so far, and `best` is out of date
+
+
+class Marks(Record):
+    """Of one truck."""
+
+    touched: bool
+    unsaved: bool
+    scanned_at: int  # the last insertion that looked at it
+
+
+class Alike(Record):
+    """A run of trucks that are alike, of which only one spare need be tried."""
+
+    spare: int  # a truck that is not in use, or NONE
+    in_use_until: int  # no truck before this one is spare
+    end: int
+    shunned_at: int  # the iteration in which its spare is a last resort
 
 
 class State(NamedTuple):
     trial: Routes
     kept: Routes
     best: Routes
-    tally: Records  # one record
+    tally: Tally
+    marks: Records[Marks]
     touched: Ints  # the trucks whose routes differ between trial and kept
-    is_touched: Bools
     unsaved: Ints  # the trucks whose routes differ between kept and best
-    is_unsaved: Bools
     candidates: Ints  # the trucks to look at for one insertion
-    scanned: Ints  # by truck: the last insertion that looked at it
     pool: Ints  # the orders to insert
     pool_keys: Floats
-    spares: Ints  # by kind: a truck that is not in use
-    spares_from: Ints  # by kind: all before this one are in use
-    places: Records
+    alike: Records[Alike]
+    place: Place  # the best so far for one insertion
+    shortlist: Records[Place]
     work: Workspace
     rng: Rng
 
 
-def new_state(routes: Routes, inputs: Inputs, rng: Rng, *, plain: bool) -> State:
-    orders, trucks = len(inputs.claims), len(routes.trucks)
-    touched, unsaved, candidates, scanned = np.zeros((4, trucks), np.int64)
+def new_state(routes: Routes, orders: int, runs: Ints, breaks: Floats, rng: Rng) -> State:
+    touched, unsaved, candidates = np.zeros((3, len(routes.trucks)), np.int64)
+    alike = new_records(Alike, len(runs))
+    columns(alike).in_use_until, columns(alike).end = runs.T
+    columns(alike).shunned_at = NONE
     return State(
-        trial=routes.copy(),
+        trial=routes,
         kept=routes.copy(),
         best=routes.copy(),
-        tally=records(1, **_TALLY),
+        tally=new_record(Tally),
+        marks=new_records(Marks, len(routes.trucks)),
         touched=touched,
-        is_touched=np.zeros(trucks, np.bool_),
         unsaved=unsaved,
-        is_unsaved=np.zeros(trucks, np.bool_),
         candidates=candidates,
-        scanned=scanned,
         pool=np.zeros(orders, np.int64),
         pool_keys=np.zeros(orders),
-        spares=np.zeros(len(inputs.kinds), np.int64),
-        spares_from=inputs.kinds[:, 0].copy(),
-        places=new_places(),
-        work=new_workspace(orders, plain=plain),
+        alike=alike,
+        place=new_record(Place),
+        shortlist=new_shortlist(),
+        work=new_workspace(orders, breaks),
         rng=rng,
     )
 
@@ -79,50 +101,56 @@ def new_state(routes: Routes, inputs: Inputs, rng: Rng, *, plain: bool) -> State
 def follow(state: State, leader: State) -> None:
     """Goes on from the leader's plan. The best so far stays its own."""
     for routes in (state.trial, state.kept):
-        for own, theirs in zip(routes, leader.kept, strict=True):
-            np.asarray(own).view(np.uint8)[:] = np.asarray(theirs).view(np.uint8)
-    for name in ("cost", "left_out", "absent", "used"):
-        state.tally[name] = leader.tally[name]
-    state.spares_from[:] = leader.spares_from
-    state.unsaved[:], state.is_unsaved[:] = np.arange(len(state.unsaved)), True
-    state.tally["unsaved"] = len(state.unsaved)
+        overwrite(routes.stops, leader.kept.stops)
+        overwrite(routes.trucks, leader.kept.trucks)
+    tally, theirs = state.tally, leader.tally
+    tally.cost, tally.left_out = theirs.cost, theirs.left_out
+    tally.absent, tally.used = theirs.absent, theirs.used
+    columns(state.alike).in_use_until = columns(leader.alike).in_use_until
+    tally.unsaved = len(state.unsaved)
+    state.unsaved[:], columns(state.marks).unsaved = np.arange(tally.unsaved), True
 
 
 @inlined
 def refresh(state: State, inputs: Inputs, truck: int) -> None:
-    """Call it after any change to a truck's day in `trial`."""
-    if not state.is_touched[truck]:
-        state.is_touched[truck] = True
-        state.touched[state.tally[0].touched] = truck
-        state.tally[0].touched += 1
-    stops, day, roads = state.trial.stops, state.trial.trucks[truck], inputs.legs.roads
-    if ALL_RULES:
-        refresh_general(stops, day, roads, inputs.suits, inputs.terms, state.work)
-    elif PRICED_TIMES:
-        refresh_soft(stops, day, roads, inputs.terms, state.work)
-    else:
-        refresh_hard(stops, day, roads, inputs.terms.depot.opens + inputs.terms.depot.loading)
+    """Call it after any change to a truck's route in `trial`."""
+    if not state.marks[truck].touched:
+        state.marks[truck].touched = True
+        state.touched[state.tally.touched] = truck
+        state.tally.touched += 1
+    price_route(state.trial.stops, state.trial.trucks[truck], inputs, state.work)
     _note_if_spare(state, truck)
 
 
 @inlined
-def _note_if_spare(state: State, truck: int) -> None:
-    day = state.trial.trucks[truck]
-    if not day.length and day.run != NONE:
-        state.spares_from[day.run] = min(state.spares_from[day.run], truck)
+def _note_if_spare(state: State, number: int) -> None:
+    truck = state.trial.trucks[number]
+    if not truck.length and truck.alike != NONE:
+        alike = state.alike[truck.alike]
+        alike.in_use_until = min(alike.in_use_until, number)
 
 
 @inlined
 def add_to_pool(state: State, order: int) -> None:
-    state.pool[state.tally[0].pooled] = order
-    state.tally[0].pooled += 1
+    state.pool[state.tally.pooled] = order
+    state.tally.pooled += 1
+
+
+@inlined
+def take_out(state: State, order: int, merge_trips: bool) -> None:
+    """From its route to the pool. Unless trips are to merge, the next stop inherits a loading."""
+    stops = state.trial.stops
+    after = stops[stops[order].after]
+    after.reload = not merge_trips and (after.reload or stops[order].reload)
+    unlink(stops, order)
+    add_to_pool(state, order)
 
 
 @inlined
 def added_cost(state: State) -> float:
     """What the trial's routes cost more than the kept ones."""
     added = 0.0
-    for truck in state.touched[: state.tally[0].touched]:
+    for truck in state.touched[: state.tally.touched]:
         added += state.trial.trucks[truck].cost - state.kept.trucks[truck].cost
     return added
 
@@ -130,10 +158,10 @@ def added_cost(state: State) -> float:
 @inlined
 def settle(state: State, source: Routes, target: Routes) -> None:
     """Makes trial and kept agree again."""
-    tally = state.tally[0]
+    tally = state.tally
     for truck in state.touched[: tally.touched]:
         copy_route(source, target, truck)
-        state.is_touched[truck] = False
+        state.marks[truck].touched = False
         _note_if_spare(state, truck)
     for order in state.pool[: tally.pooled]:
         if source.stops[order].truck == NONE:
@@ -142,9 +170,9 @@ def settle(state: State, source: Routes, target: Routes) -> None:
 
 
 @inlined
-def find_spares(state: State, inputs: Inputs) -> None:
-    for kind in range(len(state.spares)):
-        truck, end = state.spares_from[kind], inputs.kinds[kind, 1]
-        while truck < end and state.trial.trucks[truck].length:
+def find_spares(state: State) -> None:
+    for alike in state.alike:
+        truck = alike.in_use_until
+        while truck < alike.end and state.trial.trucks[truck].length:
             truck += 1
-        state.spares_from[kind], state.spares[kind] = truck, truck if truck < end else NONE
+        alike.in_use_until, alike.spare = truck, truck if truck < alike.end else NONE

@@ -1,30 +1,25 @@
-"""The one door into the compiled search, so that each set of rules is compiled once."""
+"""The one door into the compiled search, so that it is one program."""
 
 import math
 from enum import IntEnum
 
 from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.jit import inlined
-from tara.coordinator.model.problem import ALL_RULES
 from tara.coordinator.search.anneal import anneal, start
-from tara.coordinator.search.general_timing import time_route
-from tara.coordinator.search.inputs import PRICED_TIMES, Inputs
+from tara.coordinator.search.best_times import time_route
+from tara.coordinator.search.inputs import Inputs
 from tara.coordinator.search.recreate import place
-from tara.coordinator.search.routes import FAR, link, unlink
-from tara.coordinator.search.soft import lay_out
+from tara.coordinator.search.routes import join, link, unlink
 from tara.coordinator.search.state import State, find_spares, refresh, settle
-from tara.coordinator.search.timing import time_day
 
 TRIES = 4  # to insert an order, as a scan overlooks a place now and then
 FIRM = 1e4  # times the price of a shift: more than any window or wage is worth
 
 
 class Task(IntEnum):
-    START = (
-        0  # from `trial`, less what breaks a rule, and with the first `count` of the pool put in
-    )
+    START = 0  # from `trial`, less what breaks a rule, with the first `count` of the pool put in
     ANNEAL = 1  # for `count` iterations
-    TIME = 2  # set `done` in `best` to each stop's completion
+    TIME = 2  # set each stop's completion in `best`
 
 
 def perform(state: State, inputs: Inputs, task: int, count: int, hot: float, cold: float) -> None:
@@ -49,13 +44,11 @@ def _mend(state: State, inputs: Inputs, count: int) -> None:
             if stops[order].truck != NONE:
                 break
             settle(state, state.trial, state.kept)  # so that no truck counts as just changed
-            find_spares(state, inputs)
-            place(state, inputs, order, False, 1.0)
-            if (
-                stops[order].truck != NONE
-                and state.trial.trucks[stops[order].truck].cost == math.inf
-            ):
-                _shed(state, inputs, stops[order].truck)
+            find_spares(state)
+            stop = stops[order]
+            place(state, inputs, order, False, math.inf if stop.claim else stop.absence_cost)
+            if stop.truck != NONE and state.trial.trucks[stop.truck].cost == math.inf:
+                _shed(state, inputs, stop.truck)
 
 
 @inlined
@@ -63,7 +56,7 @@ def _shed(state: State, inputs: Inputs, truck: int) -> None:
     """Builds the day anew in its sequence, without each stop that would break a rule."""
     stops, day = state.trial.stops, state.trial.trucks[truck]
     stop = stops[day.first].after
-    stops[day.first].after, stops[day.last].before = day.last, day.first
+    join(stops, day.first, day.last)
     while stop != day.last:
         following = stops[stop].after
         link(stops, stop, stops[day.last].before)
@@ -78,17 +71,9 @@ def _shed(state: State, inputs: Inputs, truck: int) -> None:
 @inlined
 def _time_best(state: State, inputs: Inputs) -> None:
     stops, terms, work = state.best.stops, inputs.terms, state.work
-    for day in state.best.trucks:
-        if ALL_RULES:
-            if day.length:
-                least = time_route(stops, day, terms, work, 1.0)
-                # The times that were told stand, unless changing them is worth a move.
-                if terms.move and time_route(stops, day, terms, work, FIRM) > least + terms.move:
-                    time_route(stops, day, terms, work, 1.0)
-                for entry in work.line[1 : day.length + 1]:
-                    stops[entry.stop].done = stops[entry.stop].time
-        elif PRICED_TIMES:  # with hard windows it is that already
-            size = lay_out(stops, day, inputs.legs.roads, terms, work.line)
-            time_day(work, size, FAR, terms)
-            for entry in work.line[:size]:
-                stops[entry.stop].done = entry.soonest + entry.wait
+    for truck in state.best.trucks:
+        if truck.length:
+            least = time_route(stops, truck, inputs, work, 1.0)
+            # The times that were told stand, unless changing them is worth a move.
+            if terms.move and time_route(stops, truck, inputs, work, FIRM) > least + terms.move:
+                time_route(stops, truck, inputs, work, 1.0)

@@ -6,7 +6,7 @@ plans go on from the better ones.
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from threading import Event
@@ -49,8 +49,14 @@ def available_cores() -> int:
 
 
 def search(
-    problem: Problem, start: Plan, stop: Event, on_progress: SearchProgress | None = None
+    problem: Problem,
+    start: Plan,
+    stop: Event,
+    on_progress: SearchProgress | None = None,
+    *,
+    part: tuple[float, float] = (0.0, 1.0),
 ) -> Found:
+    """It cools through that `part` of the whole way from hot to cold."""
     settings = problem.scenario.settings
     count = settings.workers or (REPEATABLE_WORKERS if settings.iterations else available_cores())
     if not len(problem):
@@ -62,7 +68,8 @@ def search(
     began += max(0.0, engine.loading_seconds - min(LOADING_SECONDS, settings.improve / 2))
     scale = _usual_cost(engine)
     hot = WARM if len(problem) > MANY_ORDERS or engine.inputs.terms.move else HOT
-    workers = [_Worker(engine, state, scale, hot, stop) for state in states]
+    temperatures = [scale * hot * (COLD / hot) ** share for share in part]
+    workers = [_Worker(engine, state, temperatures, stop) for state in states]
     searching, seconds = perf_counter(), settings.improve - (perf_counter() - began)
     with ThreadPoolExecutor(count) as threads:
         for stage in range(STAGES):
@@ -90,10 +97,9 @@ def search(
 
 def _first_states(engine: Engine, schedule: Schedule, count: int) -> list[State]:
     problem = engine.problem
-    fill = not (problem.plain and problem.hard_windows)  # there, annealing is left to do it
-    states = [engine.start(schedule, worker, fill=fill) for worker in range(count)]
+    states = [engine.start(schedule, worker) for worker in range(count)]
     if len(problem) > MANY_ORDERS:  # undoing a poor start would take all the time there is
-        fresh = engine.start(Schedule.allocate(len(problem)), fill=True)
+        fresh = engine.start(Schedule.allocate(len(problem)))
         if _score(fresh) < _score(states[0]):
             for state in states[1:]:
                 follow(state, fresh)
@@ -102,18 +108,13 @@ def _first_states(engine: Engine, schedule: Schedule, count: int) -> list[State]
 
 
 def _score(state: State) -> tuple[int, float]:
-    return state.tally[0].left_out, state.tally[0].cost
+    return state.tally.left_out, state.tally.cost
 
 
 def _usual_cost(engine: Engine) -> float:
     """The cost of a short leg, which sets the scale of the temperature."""
-    problem, inputs, places = engine.problem, engine.inputs, engine.places
-    roads, near = inputs.legs.roads, places[inputs.neighbours[0, :, 1:11]]
-    from_depot = (
-        roads.distances[0]
-        if inputs.legs.hours_into.size
-        else distances_from_depot(problem, roads, places)
-    )
+    problem, roads, places = engine.problem, engine.problem.roads, engine.problem.orders.location
+    near, from_depot = places[engine.inputs.neighbours[0, :, 1:11]], distances_from_depot(problem)
     legs = np.append(distances_between(roads, places[:, None], near), 0.1 * from_depot.mean())
     legs = legs[(legs > 0) & (legs < NEVER)]
     rate = (problem.fleet.distance_cost + problem.fleet.hour_cost / roads.speed).mean()
@@ -126,8 +127,7 @@ def _usual_cost(engine: Engine) -> float:
 class _Worker:
     engine: Engine
     state: State
-    scale: float
-    hot: float
+    temperatures: Sequence[float]  # the first and the last
     stop: Event
     iterations: int = 0
     per_slice: int = 1
@@ -136,7 +136,7 @@ class _Worker:
         return _score(self.state)
 
     def best_score(self) -> tuple[int, float]:
-        return self.state.tally[0].best_left_out, self.state.tally[0].best_cost
+        return self.state.tally.best_left_out, self.state.tally.best_cost
 
     def run_timed(self, until: float, began: float, seconds: float) -> None:
         while not self.stop.is_set() and (now := perf_counter()) < began + until * seconds:
@@ -147,14 +147,15 @@ class _Worker:
             self.per_slice = max(1, int(self.per_slice * min(2.0, pace)))
 
     def run_counted(self, since: float, until: float, iterations: int) -> None:
-        for done in range(0, iterations, SLICE_ITERATIONS):
+        for first in range(0, iterations, SLICE_ITERATIONS):
             if self.stop.is_set():
                 return
-            count = min(SLICE_ITERATIONS, iterations - done)
-            spent = [since + (until - since) * k / iterations for k in (done, done + count)]
+            count = min(SLICE_ITERATIONS, iterations - first)
+            spent = [since + (until - since) * k / iterations for k in (first, first + count)]
             self._run(count, *spent)
 
     def _run(self, iterations: int, since: float, until: float) -> None:
-        hot, cold = (self.scale * self.hot * (COLD / self.hot) ** spent for spent in (since, until))
+        first, last = self.temperatures
+        hot, cold = (first * (last / first) ** spent for spent in (since, until))
         self.engine.anneal(self.state, iterations, hot, cold)
         self.iterations += iterations

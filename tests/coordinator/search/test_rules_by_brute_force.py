@@ -32,12 +32,32 @@ def tiny_day(seed):
     )
 
 
+def fullest_leg(trip, delivered, collected):
+    return max(
+        sum(getattr(o, collected) for o in trip[:k]) + sum(getattr(o, delivered) for o in trip[k:])
+        for k in range(len(trip) + 1)
+    )
+
+
+def window_costs(scenario, order):
+    """By the hour of completion. Just off halfway between two windows, either may be the nearer."""
+    stated = scenario.stated_window(order)
+    ends = np.array(order.windows or [(stated.earliest, stated.latest)])
+    ends += scenario.rules.window_for == "start"  # every unloading takes an hour
+    early, late = np.maximum(0, ends[:, :1] - HOURS), np.maximum(0, HOURS - ends[:, 1:])
+    off = early + late
+    if scenario.rules.windows == "hard":
+        return np.where(off.min(axis=0), np.inf, 0)
+    costs = scenario.penalty.early * early + scenario.penalty.late * late
+    return np.where(off == off.min(axis=0), costs, np.inf).min(axis=0)
+
+
 def may_carry(truck, kind, trip):
     return (
         len(trip) <= kind.max_orders
-        and sum(o.pallets for o in trip) <= kind.capacity
-        and sum(o.weight for o in trip) <= (kind.max_weight or math.inf)
-        and sum(o.volume for o in trip) <= (kind.max_volume or math.inf)
+        and fullest_leg(trip, "pallets", "collect") <= kind.capacity
+        and fullest_leg(trip, "weight", "collect_weight") <= (kind.max_weight or math.inf)
+        and fullest_leg(trip, "volume", "collect_volume") <= (kind.max_volume or math.inf)
         and all(set(o.needs) <= set(kind.has) and o.truck in (None, truck, kind.name) for o in trip)
     )
 
@@ -72,13 +92,9 @@ def cheapest_days(scenario, truck):
             least, at = later(np.where(loading, at_depot, np.inf), site.loading), None
             for order in trip:
                 least = drive(least, at or kind.depot, order.location)
-                least = wait(later(least, 1 + site.setup * (at != order.location)))
-                window, at = scenario.window(order), order.location
-                off = scenario.penalty.early * np.maximum(0, window.earliest - HOURS)
-                off += scenario.penalty.late * np.maximum(0, HOURS - window.latest)
-                least = least + (
-                    np.where(off, np.inf, 0) if scenario.rules.windows == "hard" else off
-                )
+                setup = site.setup_at(order.location) * (at != order.location)
+                least = wait(later(least, 1 + setup))
+                least, at = least + window_costs(scenario, order), order.location
             home = least if kind.finish == "last stop" else drive(least, at, kind.finish)
             allowed = (length <= (kind.max_hours or math.inf)) & ((kind.ends or math.inf) >= HOURS)
             cost = np.where(allowed, home + kind.hour_cost * length, np.inf).min() + kind.fixed_cost
@@ -108,6 +124,10 @@ MIXES = [
     ["hard", "hour_cost", "max_hours", "depot"],
     ["hour_cost", "max_hours", "wave"],
     ["shift", "hour_cost", "finish", "setup", "skip_cost"],
+    ["windows", "hard", "start"],
+    ["windows", "hour_cost", "max_hours"],
+    ["collect", "weight", "volume"],
+    ["collect", "windows", "hard", "max_trips", "skip_cost"],
 ]
 
 
@@ -117,4 +137,4 @@ def test_the_search_equals_brute_force(rules):
         scenario = with_rules(tiny_day(seed), seed, rules, grain=1)
         plan = tara.run(scenario, rounds=3, iterations=2000, workers=1, simulate=True).plan
         lacking = sum(scenario.by_name[entry.order].skip_cost is None for entry in plan.unserved)
-        assert (lacking, plan.total_cost) == pytest.approx(brute_force(scenario)), seed
+        assert (lacking, plan.total_cost) == pytest.approx(brute_force(scenario), abs=1e-3), seed

@@ -12,8 +12,9 @@ from support import random_scenario, simple_scenario, stops_of, with_rules
 import tara
 from tara import Order
 from tara.coordinator.model.depot_hours import DepotHours
-from tara.coordinator.model.jit import switched
+from tara.coordinator.model.timeline.driver import break_table
 from tara.coordinator.search.inputs import Terms
+from tara.coordinator.search.routes import FAR
 from tara.coordinator.search.timing import new_workspace, time_day
 from tara.studies.synthetic import synthetic_day
 
@@ -57,17 +58,18 @@ def test_timing_matches_brute_force(seed):
     rng = random.Random(seed)
     site = tara.Site(4, rng.choice([8, 14, 22]), loading=rng.choice([0, 1]))
     penalty = tara.Penalty(rng.choice([0, 10, 100, 370]), rng.choice([0, 35, 100]))
-    stops, work, time = [], new_workspace(6, plain=True), site.opens + site.loading
+    stops, work, time = [], new_workspace(6, break_table([])[0]), site.opens + site.loading
     for k in range(rng.randint(1, 5)):
         way_back = rng.randint(0, 3) if k and rng.random() < 0.6 else None
         lead, opens = rng.randint(0, 4), rng.randint(4, 16 + 8 * k)
         stops.append((way_back, lead, opens, opens + rng.choice([0, 0, 3])))
         entry = work.line[k]
-        entry.back = -1 if way_back is None else time + way_back
+        entry.reload, entry.back = way_back is not None, time + (way_back or 0)
+        entry.early, entry.late, entry.most = penalty.early, penalty.late, FAR
         time += lead + (0 if way_back is None else way_back + site.loading)
         entry.low, entry.high = stops[-1][2] - time, stops[-1][3] - time
     terms = Terms(False, DepotHours.of(site), penalty.early, penalty.late, 0, 0, math.inf, False)
-    cost = switched(time_day, {"ALL_RULES": False})(work, len(stops), math.inf, terms)
+    cost = time_day(work, len(stops), math.inf, terms)
     assert cost == pytest.approx(best_timing(stops, site, penalty, 1))
 
 
