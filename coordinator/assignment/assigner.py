@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tara.coordinator.assignment.breaks import paid_hours, visit_times
 from tara.coordinator.assignment.truck_index import (
     TruckIndex,
     build_index,
@@ -23,10 +24,18 @@ from tara.coordinator.assignment.trucks import (
     within_hours,
 )
 from tara.coordinator.model.columns import NONE
-from tara.coordinator.model.jit import compiled, inlined, interpreted, kernel, packed, switched
-from tara.coordinator.model.problem import ALL_RULES, Problem
+from tara.coordinator.model.jit import compiled, inlined, interpreted, kernel, packed
+from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.roads import NOWHERE, hours_to_finish, leg_distance
 from tara.coordinator.model.schedule import Schedule
+from tara.coordinator.model.timeline.times import arrival as arrival_after
+from tara.coordinator.model.windows import (
+    aim,
+    asked_window,
+    last_window,
+    nearest_window,
+    with_own_windows,
+)
 from tara.protocol.arrays import Floats, Ints
 from tara.protocol.window import EDGE
 
@@ -76,12 +85,16 @@ class Assigner:
         self._on_board = problem.orders.on_board if problem.orders.on_board.any() else None
         self._asked = np.full(len(problem), np.nan)  # the last round's arrival times
         view = packed if compile else interpreted
+        skips = bool(np.isfinite(problem.orders.skip_cost).any())
         day = Day(
-            orders=view(problem.orders),
+            orders=view(with_own_windows(problem.orders)),
             fleet=view(problem.fleet),
             depot=problem.depot,
             roads=problem.roads if compile else interpreted(problem.roads),
             suits=problem.fleet.suits,
+            all_rules=skips or not problem.plain,
+            windows=view(problem.windows),
+            breaks=problem.fleet.breaks if compile else interpreted(problem.fleet).breaks,
         )
         self._arguments: tuple[Any, ...] = (
             self._asked if compile else self._asked.data,
@@ -91,15 +104,11 @@ class Assigner:
             build_index(problem) if indexed and len(problem) else None,
             _Terms(wait, penalty.early, penalty.late, float(problem.impossible_cost)),
         )
-        skips = bool(np.isfinite(problem.orders.skip_cost).any())
-        switches = {"ALL_RULES": skips or not problem.plain}
-        self._assign: Any
+        self._assign: Any = _assign
         if compile:
             what = f"the truck assignment{' for large fleets' * indexed}"
             example = self.schedule.sequence, self.schedule.start, *self._arguments
-            self._assign = compiled(_assign, what, switches, *example)
-        else:
-            self._assign = switched(_assign, switches)
+            self._assign = compiled(_assign, what, *example)
 
     def __call__(self, arrival: Floats, priority: Floats | None = None) -> Score:
         """Step 2 takes orders by rising arrival time, or by `priority`; ties go in file order."""
@@ -130,24 +139,28 @@ def _assign(
     index: TruckIndex | None,
     terms: _Terms,
 ) -> tuple[int, float, float, float]:
-    orders = day.orders
+    orders, all_rules = day.orders, day.all_rules
     park(trucks, day)
     settled = _follow_last_round(sequence, arrival, asked, day, trucks, schedule)
     if index is not None:
         file_all(index, trucks)
     for order in sequence[settled:]:
         wanted = arrival[order] if terms.wait else -math.inf
+        if all_rules and orders.window_count[order]:  # its arrival time tells which it asks for
+            aim(
+                orders, order, day.windows, asked_window(orders, order, day.windows, arrival[order])
+            )
         truck, there, not_before = NONE, math.inf, orders.first_start[order]
-        if ALL_RULES:  # a truck whose day is over by then would have to unload it early
+        if all_rules:  # a truck whose day is over by then would have to unload it early
             window_opens = orders.earliest[order] - orders.unloading[order]
             not_before = max(not_before, min(wanted, window_opens))
             truck, there = _own_truck(trucks, order, not_before, day)
-        if truck == NONE and not (ALL_RULES and orders.only_truck[order] != NONE):
+        if truck == NONE and not (all_rules and orders.only_truck[order] != NONE):
             if index is None:
                 truck, there = _earliest_by_scan(trucks, order, not_before, day)
             else:
                 truck, there = earliest_by_index(index, trucks, order, not_before, day)
-        if ALL_RULES and truck == NONE and not_before > orders.first_start[order]:
+        if all_rules and truck == NONE and not_before > orders.first_start[order]:
             not_before = orders.first_start[order]
             truck, there = _latest_by_scan(trucks, order, not_before, day)
         if truck == NONE or not _worth_serving(order, there, day, terms):
@@ -155,12 +168,18 @@ def _assign(
             continue
         latest = latest_start(trucks, truck, order, day)
         start = max(there, min(wanted, latest), orders.first_start[order])  # step 5
-        if ALL_RULES and trucks.began[truck] == math.inf:
-            start = min(start, within_hours(truck, order, start, day))
         new_trip = not joins(trucks, truck, order, not_before, day)
-        take(trucks, truck, order, start, new_trip, day)
+        if all_rules and day.fleet.takes_breaks[truck]:
+            start, loads = visit_times(trucks, truck, order, start, new_trip, day)
+            if start == math.inf:  # there is only time for what it offered
+                start, loads = visit_times(trucks, truck, order, not_before, new_trip, day)
+            schedule.loads[order] = loads
+        elif all_rules and trucks.began[truck] == math.inf:
+            start = _first_of_day(truck, order, start, max(there, not_before), day)
         schedule.truck[order], schedule.new_trip[order] = truck, new_trip
-        schedule.start[order], schedule.completion[order] = start, trucks.free[truck]
+        schedule.start[order] = start
+        take(trucks, order, schedule, day)
+        schedule.completion[order] = trucks.free[truck]
         if index is not None:
             refile(index, trucks, truck)
     unserved, msd, order_cost = _deviations(day, schedule, terms)
@@ -177,9 +196,8 @@ def _follow_last_round(
         order = sequence[position]
         if order != schedule.sequence[position] or arrival[order] != asked[order]:
             return position
-        truck = schedule.truck[order]
-        if truck != NONE:
-            take(trucks, truck, order, schedule.start[order], schedule.new_trip[order], day)
+        if schedule.truck[order] != NONE:
+            take(trucks, order, schedule, day)
     return len(sequence)
 
 
@@ -220,10 +238,18 @@ def _latest_by_scan(trucks: Trucks, order: int, not_before: float, day: Day) -> 
 
 
 @inlined
+def _first_of_day(truck: int, order: int, wanted: float, offered: float, day: Day) -> float:
+    """A start that keeps `max_hours`. In a rush hour, only the one offered may do."""
+    start = min(wanted, within_hours(truck, order, wanted, day))
+    fits = offered - EDGE <= start <= within_hours(truck, order, start, day) + EDGE
+    return start if fits or not len(day.roads.slowdown) else offered
+
+
+@inlined
 def _worth_serving(order: int, there: float, day: Day, terms: _Terms) -> bool:
     orders = day.orders
     worth: bool = there <= orders.last_start[order] + EDGE
-    if ALL_RULES:
+    if day.all_rules:
         late = there + orders.unloading[order] - orders.latest[order] - EDGE
         worth &= terms.late_cost * late <= orders.skip_cost[order]
     return worth
@@ -231,13 +257,16 @@ def _worth_serving(order: int, there: float, day: Day, terms: _Terms) -> bool:
 
 @inlined
 def _leave_out(order: int, day: Day, schedule: Schedule) -> None:
-    """Hearing that it is very late makes an order move up. One that may be skipped is let be."""
+    """Hearing that it is very late makes an order move up. One that may be skipped is let be,
+    once it has asked for its last window.
+    """
     orders = day.orders
-    schedule.truck[order] = NONE
-    past_closing = max(day.depot.closes, orders.latest[order]) + 1.0
-    schedule.completion[order] = past_closing + orders.unloading[order]
-    if ALL_RULES and orders.skip_cost[order] < math.inf:
-        schedule.completion[order] = orders.latest[order]
+    schedule.truck[order], latest = NONE, orders.latest[order]
+    if orders.window_count[order]:
+        latest = day.windows.latest[last_window(orders, order)]
+    schedule.completion[order] = max(day.depot.closes, latest) + 1.0 + orders.unloading[order]
+    if orders.skip_cost[order] < math.inf and orders.latest[order] == latest:
+        schedule.completion[order] = latest
 
 
 @kernel
@@ -246,8 +275,11 @@ def _deviations(day: Day, schedule: Schedule, terms: _Terms) -> tuple[int, float
     orders = day.orders
     unserved, squares, cost = 0, 0.0, terms.impossible_cost
     for order in range(len(schedule.completion)):
-        early = max(0.0, orders.earliest[order] - schedule.completion[order])
-        late = max(0.0, schedule.completion[order] - orders.latest[order])
+        completion = schedule.completion[order]
+        if day.all_rules and orders.window_count[order]:
+            aim(orders, order, day.windows, nearest_window(orders, order, day.windows, completion))
+        early = max(0.0, orders.earliest[order] - completion)
+        late = max(0.0, completion - orders.latest[order])
         squares += early * early + late * late
         cost += terms.early_cost * early + terms.late_cost * late
         if schedule.truck[order] == NONE:
@@ -270,7 +302,10 @@ def _driving(trucks: Trucks, day: Day) -> tuple[float, float]:
                 driven += leg_distance(day.roads, at, finish)
             distance += driven
             cost += driven * fleet.distance_cost[truck] + fleet.fixed_cost[truck]
-            if ALL_RULES:
-                ends = trucks.free[truck] + hours_to_finish(day.roads, at, finish)
+            if day.all_rules and fleet.takes_breaks[truck]:
+                cost += fleet.hour_cost[truck] * paid_hours(trucks, truck, day)
+            elif day.all_rules:
+                way_home = hours_to_finish(day.roads, at, finish)
+                ends = arrival_after(day.roads, way_home, trucks.free[truck])
                 cost += fleet.hour_cost[truck] * (ends - trucks.began[truck])
     return distance, cost

@@ -18,8 +18,9 @@ from tara.coordinator.assignment.trucks import Day, Trucks, offer
 from tara.coordinator.assignment.zones import split_into_zones
 from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.jit import inlined, kernel
-from tara.coordinator.model.problem import ALL_RULES, Problem
+from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.roads import leg_hours
+from tara.coordinator.model.slowdown import least_factor
 from tara.protocol.arrays import Floats, Ints
 from tara.protocol.window import EDGE
 
@@ -35,6 +36,7 @@ class TruckIndex(NamedTuple):
     stack: Ints
     zone: Ints
     least_hours: Floats  # [target zone, origin zone]
+    least_factor: float  # of the slowdown
     sizes: Floats  # a truck of class c has room for sizes[c] pallets
     size_class: Ints  # by order: the lowest class that may hold it
     soonest: Floats  # [class, zone]: the earliest free time in that class or a higher one
@@ -56,7 +58,7 @@ def build_index(problem: Problem) -> TruckIndex:
         leftmost[node] = leftmost[2 * node]
     locations = len(problem.scenario.travel.locations)
     zone, least_hours = split_into_zones(problem.roads, locations, 3 * math.isqrt(count))
-    pallets = problem.orders.pallets
+    pallets, quickest = problem.orders.pallets, least_factor(problem.roads.slowdown)
     sizes = np.unique(np.sort(pallets)[np.arange(ROOM_CLASSES) * len(pallets) // ROOM_CLASSES])
     head, tail = np.zeros((2, len(least_hours), len(sizes)), np.int64)
     previous, following, filed_zone, filed_class = np.zeros((4, count), np.int64)
@@ -68,7 +70,8 @@ def build_index(problem: Problem) -> TruckIndex:
         leftmost=leftmost,
         stack=np.zeros(128, np.int64),
         zone=zone,
-        least_hours=least_hours,
+        least_hours=least_hours * quickest,
+        least_factor=quickest,
         sizes=sizes,
         size_class=np.searchsorted(sizes, pallets, "right") - 1,
         soonest=np.zeros((len(sizes), len(least_hours))),
@@ -125,10 +128,9 @@ def _from_depot(
     way_out = math.inf
     for depot in index.depots:
         way_out = min(way_out, leg_hours(day.roads, depot, orders.location[order]))
-    if ALL_RULES:
-        way_out += day.depot.setup
+    way_out = way_out * index.least_factor + orders.setup[order]
     winner, best = NONE, math.inf
-    loaded = orders.ready[order] + day.depot.loading if ALL_RULES else -math.inf
+    loaded = orders.ready[order] + day.depot.loading
     index.stack[0], depth = 1, 1
     while depth:
         depth -= 1
@@ -137,7 +139,7 @@ def _from_depot(
         promising = bound < best or (bound == best and truck < winner)
         if not promising or orders.pallets[order] > index.largest[node] + EDGE:
             continue
-        if ALL_RULES and max(bound, not_before) > index.last_ends[node] + EDGE:
+        if day.all_rules and max(bound, not_before) > index.last_ends[node] + EDGE:
             continue
         if 2 * node < len(index.leaves):
             sooner = 2 * node + (index.leaves[2 * node + 1] < index.leaves[2 * node])
@@ -169,15 +171,13 @@ def refile(index: TruckIndex, trucks: Trucks, truck: int) -> None:
 def _set_leaf(index: TruckIndex, trucks: Trucks, truck: int) -> None:
     node = len(index.leaves) // 2 + truck
     index.leaves[node] = trucks.reloaded[truck]
-    if ALL_RULES:
-        index.last_ends[node] = trucks.ends[truck]
+    index.last_ends[node] = trucks.ends[truck]
 
 
 @inlined
 def _set_branch(index: TruckIndex, node: int) -> None:
     index.leaves[node] = min(index.leaves[2 * node], index.leaves[2 * node + 1])
-    if ALL_RULES:
-        index.last_ends[node] = max(index.last_ends[2 * node], index.last_ends[2 * node + 1])
+    index.last_ends[node] = max(index.last_ends[2 * node], index.last_ends[2 * node + 1])
 
 
 @inlined

@@ -5,11 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tara.coordinator.assignment.breaks import take_breaks, visit_times
 from tara.coordinator.model.columns import NONE, Fleet, Orders
-from tara.coordinator.model.depot_hours import DepotHours, last_loading, next_loading
+from tara.coordinator.model.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.jit import inlined, kernel
-from tara.coordinator.model.problem import ALL_RULES
 from tara.coordinator.model.roads import Roads, hours_to_finish, leg_distance, leg_hours
+from tara.coordinator.model.schedule import Schedule
+from tara.coordinator.model.timeline.times import (
+    driving_from,
+    driving_until,
+    first_start,
+    loading_due,
+    loading_for,
+)
+from tara.coordinator.model.windows import Windows
 from tara.protocol.arrays import Bools, Floats, Ints
 from tara.protocol.window import EDGE
 
@@ -17,13 +26,16 @@ CLOSED = -1.0  # the room on a trip that nothing more may join
 
 
 class Day(NamedTuple):
-    """What a round reads and never changes."""
+    """What a round reads and never changes, but for the window at which it aims an order."""
 
     orders: Orders
     fleet: Fleet
     depot: DepotHours
     roads: Roads
     suits: Bools  # the fleet's
+    all_rules: bool  # or the shorter path of a plain problem
+    windows: Windows
+    breaks: Floats  # the fleet's
 
 
 class Trucks(NamedTuple):
@@ -34,15 +46,20 @@ class Trucks(NamedTuple):
     trips: Ints
     room: Floats  # pallets that may still join that trip
     driven: Floats
-    weight: Floats  # on that trip
+    weight: Floats  # on that trip's fullest leg
     volume: Floats
+    carried: Floats  # pallets on board after its last stop
+    carried_weight: Floats
+    carried_volume: Floats
     loaded: Floats  # when its loading began
     began: Floats  # when its wage began; infinite until then
     ends: Floats  # by its shift and by its hours
+    next_break: Ints
+    since_rest: Floats
 
     @classmethod
     def allocate(cls, count: int) -> "Trucks":
-        whole = "at", "stops", "trips"
+        whole = "at", "stops", "trips", "next_break"
         return cls(*(np.zeros(count, np.int64 if key in whole else float) for key in cls._fields))
 
 
@@ -56,11 +73,16 @@ def park(trucks: Trucks, day: Day) -> None:
         trucks.stops[truck] = trucks.trips[truck] = 0
         trucks.room[truck] = CLOSED
         trucks.driven[truck] = 0.0
-        if ALL_RULES:
+        trucks.ends[truck] = fleet.ends[truck]
+        if day.all_rules:
             trucks.began[truck] = back if fleet.under_way[truck] else math.inf
-            trucks.ends[truck] = fleet.ends[truck]
+            trucks.next_break[truck] = fleet.next_break[truck]
+            trucks.since_rest[truck] = fleet.since_rest[truck]
+            trucks.carried[truck] = fleet.carried[truck]
+            trucks.carried_weight[truck] = fleet.carried_weight[truck]
+            trucks.carried_volume[truck] = fleet.carried_volume[truck]
             if fleet.at_stop[truck]:
-                back += leg_hours(day.roads, fleet.origin[truck], fleet.depot[truck])
+                back = _there(day, fleet.origin[truck], fleet.depot[truck], back)
             _plan_reload(trucks, truck, back, day)
         else:
             trucks.reloaded[truck] = back + day.depot.loading
@@ -72,12 +94,13 @@ def offer(trucks: Trucks, truck: int, order: int, not_before: float, day: Day) -
 
     Beyond plain problems, it must also be able to unload then, or at `not_before` if that is later.
     """
-    if ALL_RULES:
+    if day.all_rules:
         return _offer_under_all_rules(trucks, truck, order, not_before, day)[0]
     orders = day.orders
-    if orders.pallets[order] <= trucks.room[truck] + EDGE and not orders.exclusive[order]:
+    pallets = orders.pallets[order]
+    if pallets <= trucks.room[truck] + EDGE and not orders.exclusive[order]:
         leaves, origin = trucks.free[truck], trucks.at[truck]
-    elif orders.pallets[order] <= day.fleet.capacity[truck] + EDGE:
+    elif pallets <= day.fleet.capacity[truck] + EDGE:
         leaves, origin = trucks.reloaded[truck], day.fleet.depot[truck]
     else:
         return math.inf
@@ -88,7 +111,7 @@ def offer(trucks: Trucks, truck: int, order: int, not_before: float, day: Day) -
 @inlined
 def joins(trucks: Trucks, truck: int, order: int, not_before: float, day: Day) -> bool:
     """Whether the truck's offer is for its current trip."""
-    if ALL_RULES:
+    if day.all_rules:
         return _offer_under_all_rules(trucks, truck, order, not_before, day)[1]
     fits: bool = day.orders.pallets[order] <= trucks.room[truck] + EDGE
     return fits and not day.orders.exclusive[order]
@@ -98,35 +121,68 @@ def joins(trucks: Trucks, truck: int, order: int, not_before: float, day: Day) -
 def _offer_under_all_rules(
     trucks: Trucks, truck: int, order: int, not_before: float, day: Day
 ) -> tuple[float, bool]:
-    orders, fleet, depot, roads, suits = day
+    if not_before > trucks.ends[truck] + EDGE:
+        return math.inf, False
+    orders, fleet, depot, roads, suits = day.orders, day.fleet, day.depot, day.roads, day.suits
     only, location = orders.only_truck[order], orders.location[order]
     if (only != NONE and only != truck) or not suits[orders.group[order], fleet.kind[truck]]:
         return math.inf, False
-    deadline = latest_start(trucks, truck, order, day) + EDGE
-    if not_before > deadline:
+    deadline = _start_to_end_by(truck, order, trucks.ends[truck], day) + EDGE
+    if orders.last_start[order] + EDGE < deadline:
+        deadline = orders.last_start[order] + EDGE
+    if not_before > deadline or trucks.free[truck] > deadline:
         return math.inf, False
-    if orders.on_board[order] or _has_room(trucks, truck, order, day):
-        there = trucks.free[truck] + leg_hours(roads, trucks.at[truck], location)
+    may_join = orders.on_board[order] or _has_room(trucks, truck, order, day)
+    if may_join and _can_collect(trucks, truck, order, day):
+        there = _there(day, trucks.at[truck], location, trucks.free[truck])
         if trucks.at[truck] != location or not (trucks.stops[truck] or fleet.at_stop[truck]):
-            there += depot.setup
+            there += orders.setup[order]
+        if there <= deadline and fleet.takes_breaks[truck]:
+            there = _after_breaks(trucks, truck, order, there, not_before, False, day)
         if there <= deadline:
             return there, True
-    if (
-        orders.on_board[order]
-        or orders.pallets[order] > fleet.capacity[truck] + EDGE
-        or orders.weight[order] > fleet.max_weight[truck] + EDGE
-        or orders.volume[order] > fleet.max_volume[truck] + EDGE
-    ):
+    leaves = max(trucks.reloaded[truck], orders.ready[order] + depot.loading)
+    if leaves > deadline or orders.on_board[order] or _is_too_large(truck, order, day):
         return math.inf, False
-    way_out = _way_out(truck, order, day)
-    there = max(trucks.reloaded[truck], orders.ready[order] + depot.loading) + way_out
-    if there <= deadline and trucks.began[truck] == math.inf:
+    way_out = leg_hours(roads, fleet.depot[truck], location)
+    there = first_start(roads, way_out, orders.setup[order], leaves)
+    if there <= deadline and fleet.takes_breaks[truck]:
+        there = _after_breaks(trucks, truck, order, there, not_before, True, day)
+    elif there <= deadline and trucks.began[truck] == math.inf:
         start = max(there, not_before)
         if start > within_hours(truck, order, start, day) + EDGE:  # it would wait too long there
-            there = next_loading(depot, start - way_out - depot.loading) + depot.loading + way_out
+            loads = next_loading(
+                depot, loading_due(roads, depot, way_out, orders.setup[order], start)
+            )
+            there = first_start(roads, way_out, orders.setup[order], loads + depot.loading)
             if there > within_hours(truck, order, there, day) + EDGE:
                 return math.inf, False
     return (there if there <= deadline else math.inf), False
+
+
+@inlined
+def _after_breaks(
+    trucks: Trucks, truck: int, order: int, there: float, wanted: float, new_trip: bool, day: Day
+) -> float:
+    """A break that only fills a wait leaves the offer as it is."""
+    start, _ = visit_times(trucks, truck, order, wanted, new_trip, day)
+    return start if start > max(there, wanted) + EDGE else there
+
+
+@inlined
+def _is_too_large(truck: int, order: int, day: Day) -> bool:
+    orders, fleet = day.orders, day.fleet
+    pallets = fleet.capacity[truck]
+    weight, volume = fleet.max_weight[truck], fleet.max_volume[truck]
+    too_large: bool = (
+        orders.pallets[order] > pallets + EDGE
+        or orders.weight[order] > weight + EDGE
+        or orders.volume[order] > volume + EDGE
+        or orders.collect[order] > pallets + EDGE
+        or orders.collect_weight[order] > weight + EDGE
+        or orders.collect_volume[order] > volume + EDGE
+    )
+    return too_large
 
 
 @inlined
@@ -143,11 +199,24 @@ def _has_room(trucks: Trucks, truck: int, order: int, day: Day) -> bool:
 
 
 @inlined
+def _can_collect(trucks: Trucks, truck: int, order: int, day: Day) -> bool:
+    orders, fleet = day.orders, day.fleet
+    weight = trucks.carried_weight[truck] + orders.collect_weight[order]
+    volume = trucks.carried_volume[truck] + orders.collect_volume[order]
+    fits: bool = (
+        trucks.carried[truck] + orders.collect[order] <= fleet.capacity[truck] + EDGE
+        and weight <= fleet.max_weight[truck] + EDGE
+        and volume <= fleet.max_volume[truck] + EDGE
+    )
+    return fits
+
+
+@inlined
 def latest_start(trucks: Trucks, truck: int, order: int, day: Day) -> float:
     """By the order's hard window and the end of the truck's day."""
     latest: float = day.orders.last_start[order]
-    if ALL_RULES:
-        latest = min(latest, trucks.ends[truck] - _rest_of_day(truck, order, day))
+    if day.all_rules:
+        latest = min(latest, _start_to_end_by(truck, order, trucks.ends[truck], day))
     return latest
 
 
@@ -155,65 +224,94 @@ def latest_start(trucks: Trucks, truck: int, order: int, day: Day) -> float:
 def within_hours(truck: int, order: int, start: float, day: Day) -> float:
     """The latest start of a day's first stop within `max_hours`, if it loads for this `start`."""
     loads = _loads_for(truck, order, start, day)
-    latest: float = loads + day.fleet.max_hours[truck] - _rest_of_day(truck, order, day)
-    return latest
+    return _start_to_end_by(truck, order, loads + day.fleet.max_hours[truck], day)
 
 
 @inlined
-def _way_out(truck: int, order: int, day: Day) -> float:
-    drive = leg_hours(day.roads, day.fleet.depot[truck], day.orders.location[order])
-    return drive + day.depot.setup
+def _there(day: Day, origin: int, target: int, leaves: float) -> float:
+    roads = day.roads
+    return leaves + driving_from(roads, leg_hours(roads, origin, target), leaves)
 
 
 @inlined
 def _loads_for(truck: int, order: int, start: float, day: Day) -> float:
-    return last_loading(day.depot, start - _way_out(truck, order, day) - day.depot.loading)
+    way_out = leg_hours(day.roads, day.fleet.depot[truck], day.orders.location[order])
+    return loading_for(day.roads, day.depot, way_out, day.orders.setup[order], start)
 
 
 @inlined
-def _rest_of_day(truck: int, order: int, day: Day) -> float:
-    way_home = hours_to_finish(day.roads, day.orders.location[order], day.fleet.finish[truck])
-    hours: float = day.orders.unloading[order] + way_home
-    return hours
+def _start_to_end_by(truck: int, order: int, ends: float, day: Day) -> float:
+    orders, roads = day.orders, day.roads
+    way_home = hours_to_finish(roads, orders.location[order], day.fleet.finish[truck])
+    if len(roads.slowdown):  # asked here, as small runs are not compiled and pay for each call
+        way_home = driving_until(roads, way_home, ends)
+    start: float = ends - (orders.unloading[order] + way_home)
+    return start
 
 
 @inlined
-def take(trucks: Trucks, truck: int, order: int, start: float, new_trip: bool, day: Day) -> None:
-    """Moves the truck to the order, by way of the depot for a new trip."""
-    orders, fleet, roads = day.orders, day.fleet, day.roads
+def take(trucks: Trucks, order: int, schedule: Schedule, day: Day) -> None:
+    """Moves the order's truck there, by way of the depot for a new trip."""
+    truck, start, new_trip = schedule.truck[order], schedule.start[order], schedule.new_trip[order]
+    orders, fleet, roads, all_rules = day.orders, day.fleet, day.roads, day.all_rules
+    takes_breaks = all_rules and fleet.takes_breaks[truck]
+    if takes_breaks:
+        take_breaks(trucks, truck, order, start, schedule.loads[order], day)
     location, home = orders.location[order], fleet.depot[truck]
     if new_trip:
-        if trucks.stops[truck] or (ALL_RULES and fleet.at_stop[truck]):
+        if trucks.stops[truck] or fleet.at_stop[truck]:
             trucks.driven[truck] += leg_distance(roads, trucks.at[truck], home)
         trucks.at[truck] = home
         trucks.stops[truck] = 0
         trucks.trips[truck] += 1
         trucks.room[truck] = fleet.capacity[truck]
-    if ALL_RULES:
+    trucks.room[truck] -= orders.pallets[order]
+    if all_rules:
         if new_trip:
             trucks.weight[truck] = trucks.volume[truck] = 0.0
-            trucks.loaded[truck] = _loads_for(truck, order, start, day)
+            trucks.carried[truck] = trucks.carried_weight[truck] = trucks.carried_volume[truck] = (
+                0.0
+            )
+            trucks.loaded[truck] = (
+                schedule.loads[order] if takes_breaks else _loads_for(truck, order, start, day)
+            )
             trucks.began[truck] = min(trucks.began[truck], trucks.loaded[truck])
             trucks.ends[truck] = min(
                 fleet.ends[truck], trucks.began[truck] + fleet.max_hours[truck]
             )
-        trucks.weight[truck] += orders.weight[order]
-        trucks.volume[truck] += orders.volume[order]
+        _carry(trucks, truck, order, day)
     trucks.driven[truck] += leg_distance(roads, trucks.at[truck], location)
     trucks.at[truck] = location
     trucks.free[truck] = completion = start + orders.unloading[order]
     trucks.stops[truck] += 1
-    trucks.room[truck] -= orders.pallets[order]
     if orders.exclusive[order] or trucks.stops[truck] >= fleet.max_orders[truck]:
         trucks.room[truck] = CLOSED
-    _plan_reload(trucks, truck, completion + leg_hours(roads, location, home), day)
+    way_back = leg_hours(roads, location, home)
+    if all_rules:
+        way_back = driving_from(roads, way_back, completion)
+    _plan_reload(trucks, truck, completion + way_back, day)
+
+
+@inlined
+def _carry(trucks: Trucks, truck: int, order: int, day: Day) -> None:
+    """A delivery weighs on every leg so far. The leg after the stop has all that was collected."""
+    orders = day.orders
+    trucks.carried[truck] += orders.collect[order]
+    trucks.carried_weight[truck] += orders.collect_weight[order]
+    trucks.carried_volume[truck] += orders.collect_volume[order]
+    trucks.room[truck] = min(trucks.room[truck], day.fleet.capacity[truck] - trucks.carried[truck])
+    weight = trucks.weight[truck] + orders.weight[order]
+    volume = trucks.volume[truck] + orders.volume[order]
+    trucks.weight[truck] = max(weight, trucks.carried_weight[truck])
+    trucks.volume[truck] = max(volume, trucks.carried_volume[truck])
 
 
 @inlined
 def _plan_reload(trucks: Trucks, truck: int, back: float, day: Day) -> None:
-    leaves = next_loading(day.depot, back) + day.depot.loading
+    depot = day.depot
+    leaves = next_loading(depot, back) + depot.loading
     if trucks.trips[truck] >= day.fleet.max_trips[truck] or (
-        ALL_RULES and leaves > trucks.ends[truck] + EDGE
+        day.all_rules and leaves > trucks.ends[truck] + EDGE
     ):
         leaves = math.inf
     trucks.reloaded[truck] = leaves
