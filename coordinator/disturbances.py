@@ -3,9 +3,28 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import assert_never
 
-from tara.coordinator.day.disturbance import disturbed
 from tara.coordinator.day.events import Event
+from tara.coordinator.day.happenings import (
+    Breakdown,
+    Cancel,
+    Delay,
+    Done,
+    Failed,
+    OrderChange,
+    Repair,
+    TruckChange,
+    Undo,
+)
+from tara.coordinator.day.revisions import (
+    Locations,
+    changed_order,
+    known_order,
+    known_truck,
+    refuse_unless_in_state,
+)
+from tara.coordinator.model.fleet import TruckState
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import DIRECTIONS
 from tara.protocol.arrays import Floats
@@ -45,7 +64,7 @@ class Script:
 
     @property
     def new_orders(self) -> list[str]:
-        return [str(event.order) for event in self.events if event.event == "order"]
+        return [str(event.order) for event in self.events if isinstance(event.what, OrderChange)]
 
     def until(self, round: int) -> list[Event]:
         return [event for event in self.events if (event.round or 0) <= round]
@@ -78,8 +97,40 @@ def after(scenario: Scenario, events: Sequence[Event]) -> Scenario:
     return disturbed(scenario, events)
 
 
+def disturbed(scenario: Scenario, events: Iterable[Event]) -> Scenario:
+    """Orders keep their sequence, and new ones follow. A delay puts off a truck's whole day."""
+    orders, states = dict(scenario.by_name), dict(scenario.truck_states)
+    places = Locations(scenario)
+    for event in events:
+        with event.blamed():
+            match what := event.what:
+                case OrderChange():
+                    orders[what.order] = changed_order(scenario, orders, what, places)
+                case Cancel() | Done():
+                    del orders[known_order(orders, what.order).name]
+                case Delay() | Breakdown() | Repair():
+                    states[what.truck] = _upset(scenario, states.get(what.truck), what)
+                case Failed() | TruckChange() | Undo():
+                    raise InputError("it needs a running day, with at in place of round", "event")
+                case _:
+                    assert_never(what)
+    return replace(
+        scenario, orders=list(orders.values()), travel=places.travel(), truck_states=states
+    )
+
+
+def _upset(
+    scenario: Scenario, state: TruckState | None, what: Delay | Breakdown | Repair
+) -> TruckState:
+    starts = scenario.trucks_in_force[known_truck(scenario, what.truck)].starts or 0.0
+    state = state or TruckState(free=max(starts, scenario.site.opens))
+    refuse_unless_in_state(scenario, what, broken=not state.in_service)
+    free = state.free + what.hours if isinstance(what, Delay) else state.free
+    return replace(state, free=free, in_service=not isinstance(what, Breakdown))
+
+
 def ended_by(events: Iterable[Event]) -> set[str]:
-    return {str(event.order) for event in events if event.event in ("cancel", "done")}
+    return {str(event.order) for event in events if isinstance(event.what, Cancel | Done)}
 
 
 def _refuse_unless_playable(event: Event, rounds: int) -> None:

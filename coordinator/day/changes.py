@@ -1,11 +1,13 @@
 """What a replan means for those who were told the plan before."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tara.coordinator.day.events import Event
-from tara.coordinator.model.plan import Plan, Unserved
+from tara.coordinator.day.happenings import Cancel, OrderChange
+from tara.coordinator.model.plan import Plan, Stop, Unserved
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.windows import hours_early
 
 NOTICEABLE = 1 / 60  # hours; a smaller shift does not show on a stop list
 
@@ -23,7 +25,10 @@ class Move:
 
 @dataclass(frozen=True, kw_only=True)
 class Changes:
-    """`late` has the hours of each order that is late now and was not, or is later than it was."""
+    """`late` has the hours of each order that is late now and was not, or is later than it was.
+
+    `early` is its like, for orders that would be complete before their windows open.
+    """
 
     at: float
     events: tuple[Event, ...]
@@ -34,6 +39,7 @@ class Changes:
     late: dict[str, float]
     cost_before: float
     cost: float
+    early: dict[str, float] = field(default_factory=dict)
 
 
 def changes_between(
@@ -41,12 +47,14 @@ def changes_between(
 ) -> Changes:
     """`scenario` holds the orders as they are after the events."""
     told, listed = _visits(before), {entry.order for entry in before.unserved}
-    edited = {event.order for event in events if event.event == "order"}
+    edited = {event.order for event in events if isinstance(event.what, OrderChange)}
     moved: list[Move] = []
     added: list[Move] = []
-    late = {}
-    for order, (truck, completion) in _visits(after).items():
-        told_truck, told_completion = told.get(order, (None, None))
+    late: dict[str, float] = {}
+    early: dict[str, float] = {}
+    for order, (truck, stop) in _visits(after).items():
+        told_truck, told_stop = told.get(order, (None, None))
+        completion, told_completion = stop.completion, told_stop.completion if told_stop else None
         shifted = told_completion is None or abs(completion - told_completion) >= NOTICEABLE
         if shifted or truck != told_truck:
             move = Move(
@@ -57,26 +65,31 @@ def changes_between(
                 told_completion=told_completion,
             )
             (moved if told_truck else added).append(move)
-        if order in edited or (shifted and completion > (told_completion or 0.0)):
-            overdue = completion - scenario.window(scenario.by_name[order]).latest
-            if overdue >= NOTICEABLE:
-                late[order] = overdue
+        error = hours_early(scenario, stop)
+        further_off = shifted and (
+            told_completion is None or (told_completion - completion) * error > 0
+        )
+        if abs(error) >= NOTICEABLE and (order in edited or further_off):
+            (early if error > 0 else late)[order] = abs(error)
+    cancelled = (str(event.order) for event in events if isinstance(event.what, Cancel))
+    gone = (order for order in told if order not in scenario.by_name)
     return Changes(
         at=at,
         events=tuple(events),
         moved=tuple(moved),
         added=tuple(added),
-        cancelled=tuple(str(event.order) for event in events if event.event == "cancel"),
+        cancelled=tuple(dict.fromkeys([*cancelled, *gone])),
         dropped=tuple(entry for entry in after.unserved if entry.order not in listed),
         late=late,
+        early=early,
         cost_before=before.total_cost,
         cost=after.total_cost,
     )
 
 
-def _visits(plan: Plan) -> dict[str, tuple[str, float]]:
+def _visits(plan: Plan) -> dict[str, tuple[str, Stop]]:
     return {
-        stop.order: (day.truck, stop.completion)
+        stop.order: (day.truck, stop)
         for day in plan.trucks
         for trip in day.trips
         for stop in trip.stops

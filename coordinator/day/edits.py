@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
-from tara.coordinator.day.events import POSITION, Event
+from tara.coordinator.day.events import ANY_TRUCK, POSITION, Event
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 
@@ -31,6 +31,8 @@ def table_edits(
         values = order_values(order, {key: getattr(was, key) for key in _USUAL} if was else _USUAL)
         if not was:
             values |= {"earliest": order.earliest, "latest": order.latest, "notes": order.notes}
+        if was and was.truck and not order.truck:
+            values["truck"] = ANY_TRUCK
         if "location" in values and (positions := table.travel.coordinates) is not None:
             row = table.travel.index[order.location]
             values |= zip(POSITION, positions[row].tolist(), strict=True)

@@ -4,65 +4,59 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cached_property
 
-from tara.coordinator.day.steps import Kind, trips_of
-from tara.coordinator.day.workday import Workday, undelivered
+from tara.coordinator.day.state import State
+from tara.coordinator.day.workday import Workday
 from tara.coordinator.model.fleet import TruckState
 from tara.coordinator.model.plan import Plan, Promise, Stop, Trip, TruckDay
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.schedule import from_trucks, to_plan
-
-_ELSEWHERE = TruckState(in_service=False)
+from tara.coordinator.model.timeline.steps import Kind, trips_of
+from tara.coordinator.model.windows import window_near
 
 
 class Rest:
-    """`trucks` has what the present plan has yet to do, and `told` the plan that people know.
+    """`trucks` has what the present plan has yet to do. People know the `promised` workdays.
 
-    With `keep_loads`, what is on board counts as past, and only later loadings are left. With
-    `among`, the other trucks that have work are left out, and their orders with them.
+    With `keep_loads`, what is on board counts as past, and only later loadings are left.
     """
 
     def __init__(
         self,
-        whole: Scenario,
-        workdays: Mapping[str, Workday],
-        now: float,
-        told: Mapping[str, Workday],
+        state: State,
+        promised: Mapping[str, Workday],
         rescheduled: Collection[str] = (),
         *,
         keep_loads: bool = False,
-        among: Collection[str] | None = None,
     ) -> None:
-        late = now > whole.site.opens
-        states = dict.fromkeys(whole.fleet, TruckState(free=now)) if late else {}
-        past: set[str] = set()
-        returns: dict[str, float] = {}  # of orders that ride back, when they can be loaded anew
+        whole, now = state.scenario, state.now
+        states = dict.fromkeys(whole.fleet, TruckState(free=now)) if now > whole.site.opens else {}
+        past = set(state.facts.given_up)
+        collects = any(order.collects for order in whole.orders)
+        back: dict[str, float] = {}
         trucks, self.kept = [], dict[str, tuple[Trip, ...]]()
-        for truck, workday in workdays.items():
-            if among is not None and truck not in among:
-                states[truck] = _ELSEWHERE
-                past.update(workday.errors(whole))
-                continue
+        for truck, workday in state.workdays.items():
             steps, begun = workday.steps, workday.begun(now)
             if keep_loads:
                 self.kept[truck] = trips_of(steps[begun : (begun := _end_of_trip(workday, begun))])
             states[truck] = workday.state(now, begun)
+            if collects and states[truck].on_board:
+                load = state.facts.forward.load_after(steps[:begun])
+                states[truck] = replace(states[truck], load=load)
             past.update(step.orders[0] for step in steps[:begun] if step.kind is Kind.UNLOAD)
-            if begun and steps[begun - 1].kind is Kind.DRIVE and steps[begun - 1].end > now:
-                returns |= dict.fromkeys(_riding_back(workday, begun), steps[begun - 1].end)
+            back |= workday.coming_back(now)
             if trips := trips_of(steps[begun:]):
                 trucks.append(TruckDay(truck, trips))
         orders = [
-            replace(order, ready=max(order.ready, returns[order.name]))
-            if order.name in returns
+            replace(order, ready=max(order.ready, back[order.name]))
+            if order.name in back
             else order
             for order in whole.orders
             if order.name not in past
         ]
         promises = {
             stop.order: Promise(truck, _as_expected(whole, stop, rescheduled))
-            for truck, workday in told.items()
-            if among is None or truck in among
+            for truck, workday in promised.items()
             for trip in workday.trips
             for stop in trip.stops
             if stop.order not in past
@@ -90,7 +84,8 @@ def _as_expected(scenario: Scenario, stop: Stop, rescheduled: Collection[str]) -
     """A customer who has asked for another window expects that, and not what was told before."""
     if stop.order not in rescheduled:
         return stop.completion
-    return stop.completion + scenario.window(scenario.by_name[stop.order]).error(stop.completion)
+    window = window_near(scenario, scenario.by_name[stop.order], stop.completion)
+    return stop.completion + window.error(stop.completion)
 
 
 def _end_of_trip(workday: Workday, begun: int) -> int:
@@ -101,9 +96,3 @@ def _end_of_trip(workday: Workday, begun: int) -> int:
         if workday.steps[number].kind is Kind.UNLOAD:
             end = number + 1
     return end
-
-
-def _riding_back(workday: Workday, begun: int) -> tuple[str, ...]:
-    """On a drive that follows its trip at once. A later one finds the truck empty."""
-    follows = workday.steps[begun - 2].kind is not Kind.DRIVE
-    return undelivered(workday.steps[:begun]) if follows else ()

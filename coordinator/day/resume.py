@@ -1,30 +1,37 @@
 """From a plan that someone kept, and perhaps edited, to a running day."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 from tara.coordinator.day.edits import table_edits
 from tara.coordinator.day.events import Event
-from tara.coordinator.day.machine import RunningDay
-from tara.coordinator.model.check import driven_plan
-from tara.coordinator.model.order import Order
-from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
+from tara.coordinator.day.happenings import Cancel, OrderChange
+from tara.coordinator.day.revisions import with_values
+from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.model.plan import Plan, Stop, Trip, TruckDay
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.timeline.steps import trips_of
+from tara.coordinator.model.timeline.typed import HALF_MINUTE, meant_start, without_leftover_times
 
 
-def day_from_plan(
-    morning: Scenario, trucks: Sequence[TruckDay], unserved: Sequence[Unserved]
-) -> tuple[RunningDay, tuple[str, ...]]:
-    """Also the rules that the plan breaks. The stops that break them are left waiting."""
-    plan, broken = driven_plan(morning, trucks, unserved)
+def day_from_plan(morning: Scenario, plan: Plan, progress: str) -> RunningDay:
+    """The stops that break a rule are left waiting."""
     seen: set[str] = set()
     days: dict[str, TruckDay] = {}
     for day in plan.trucks:
         if day.truck in morning.fleet and day.truck not in days:
             days[day.truck] = TruckDay(day.truck, tuple(_unseen(t, seen) for t in day.trips))
-    return RunningDay(morning).following(replace(plan, trucks=tuple(days.values()))), broken
+    return RunningDay.of(morning, progress).adopt(replace(plan, trucks=tuple(days.values())))
+
+
+def refitted(day: RunningDay) -> RunningDay:
+    """With a future that keeps the rules, which may have been edited since it was planned."""
+    futures = (
+        TruckDay(truck, trips_of(day.state.retimed(truck, workday).steps[workday.begun(day.now) :]))
+        for truck, workday in day.workdays.items()
+    )
+    return day.with_future(futures)
 
 
 def with_edits(day: RunningDay, trucks: Sequence[TruckDay]) -> tuple[RunningDay, list[str]]:
@@ -62,54 +69,37 @@ def with_edits(day: RunningDay, trucks: Sequence[TruckDay]) -> tuple[RunningDay,
     refused += [
         f"order {name} breaks a rule where it stands" for name in wanted if name in left_out
     ]
-    return replace(edited, told=edited.workdays), refused
+    return replace(edited, promised=edited.workdays), refused
 
 
 def _with_times(
     trips: Sequence[Trip], planned: Mapping[str, tuple[str, Stop]], scenario: Scenario
 ) -> tuple[Trip, ...]:
-    """A time rounded to the minute is the planned one. Times that no longer rise are dropped."""
-    starts = [stop.start for trip in trips for stop in trip.stops]
-    in_order = all(a <= b for a, b in pairwise([0.0, *starts]))
+    """A time that is the planned one, rounded to the minute, stands for that."""
 
     def timed(stop: Stop) -> Stop:
-        if not in_order:
-            order = scenario.by_name[stop.order]
-            return Stop(
-                stop.order, scenario.window(order).earliest - scenario.unloading(order), 0.0
-            )
         _, was = planned.get(stop.order, ("", stop))
-        return was if abs(was.start - stop.start) < 1 / 60 else stop
+        if was is not stop and abs(was.start - stop.start) < 2 * HALF_MINUTE:
+            return was
+        if not math.isnan(stop.completion):
+            return stop
+        order = scenario.by_name[stop.order]
+        start = meant_start(scenario, order, stop.start)
+        return Stop(stop.order, start, start + scenario.unloading(order))
 
+    trips = without_leftover_times(trips)
     return tuple(Trip(tuple(map(timed, trip.stops)), trip.loads) for trip in trips)
-
-
-def not_yet_applied(day: RunningDay, events: Iterable[Event]) -> list[Event]:
-    """A file of events may be kept all day, and given again with more rows."""
-    applied, fresh = Counter(map(_identity, day.events)), []
-    for event in events:
-        if applied[_identity(event)]:
-            applied[_identity(event)] -= 1
-        else:
-            fresh.append(event)
-    return fresh
 
 
 def edits_since(day: RunningDay, table: Scenario) -> list[Event]:
     """What has been done to the orders table since the day last saw it, as events of now."""
-    seen = {order.name: order for order in day.morning}
+    seen = {order.name: order for order in day.morning.orders}
     for event in day.events:
-        name = str(event.order)
-        if event.in_table and event.event == "cancel":
-            seen.pop(name, None)
-        elif event.in_table:
-            values = event.order_values
-            seen[name] = replace(seen[name], **values) if name in seen else Order(name, **values)
+        if event.in_table and isinstance(what := event.what, Cancel):
+            seen.pop(what.order, None)
+        elif isinstance(what := event.what, OrderChange) and what.in_table:
+            seen[what.order] = with_values(seen.get(what.order), what.order, what.values)
     return list(table_edits(seen, table, day.scenario.by_name, day.now))
-
-
-def _identity(event: Event) -> tuple[object, ...]:
-    return event.at, event.event, event.order or event.truck, event.hours, event.in_table
 
 
 def _unseen(trip: Trip, seen: set[str]) -> Trip:

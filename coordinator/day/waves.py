@@ -8,8 +8,9 @@ fits well into a trip that goes now, or would be left with too little time for a
 
 from dataclasses import replace
 
-from tara.coordinator.day.machine import RunningDay
+from tara.coordinator.day.happenings import OrderChange
 from tara.coordinator.day.rest import Rest
+from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.fleet import TruckState
 from tara.coordinator.model.plan import Plan, TruckDay
@@ -23,7 +24,7 @@ MOST_SHARED = 2 / 3  # of a waiting trip's cost, if new orders far outnumber tho
 
 def expects_company(day: RunningDay) -> bool:
     """On a day with waves on which most orders were not known in the morning."""
-    return bool(day.scenario.site.wave) and len(day.scenario.orders) > 2 * len(day.morning)
+    return bool(day.scenario.site.wave) and len(day.scenario.orders) > 2 * len(day.morning.orders)
 
 
 def wave_after(scenario: Scenario, time: float) -> float:
@@ -34,7 +35,7 @@ def wave_after(scenario: Scenario, time: float) -> float:
 def _orders_per_wave(day: RunningDay) -> float:
     """Over the last wave, or on a slow day over the time in which a few orders usually come."""
     site = day.scenario.site
-    times = [event.at or 0.0 for event in day.events if event.event == "order"]
+    times = [entry.at for entry in day.fold.entries if isinstance(entry.what, OrderChange)]
     wave = site.wave or 0.0
     span = max(wave, A_FEW * (day.now - site.opens) / max(1, len(times)))
     return sum(time > day.now - span + A_MOMENT for time in times) * wave / span
@@ -45,7 +46,7 @@ class Wave:
 
     def __init__(self, day: RunningDay) -> None:
         self._day, scenario = day, day.scenario
-        self.rest = Rest(scenario, day.workdays, day.now, {}, keep_loads=True)
+        self.rest = Rest(day.state, {}, keep_loads=True)
         self._later = wave_after(scenario, wave_after(scenario, day.now - A_MOMENT))
         new = _orders_per_wave(day)
         self.shared = MOST_SHARED * new / max(1, new + len(self.rest.scenario.orders))
@@ -91,5 +92,5 @@ class Wave:
         for day in plan.trucks:
             trips[day.truck] = (*trips.get(day.truck, ()), *day.trips)
         day_plan = replace(plan, trucks=tuple(TruckDay(*item) for item in trips.items()))
-        adopted = self._day.following(day_plan)
+        adopted = self._day.adopt(day_plan)
         return replace(adopted, reasons={**self._day.reasons, **adopted.reasons})

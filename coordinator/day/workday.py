@@ -5,13 +5,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from tara.coordinator.day.steps import AT_CUSTOMER, Kind, Step, trips_of
-from tara.coordinator.model.fleet import LAST_STOP, TruckState, TruckType
+from tara.coordinator.model.fleet import TruckState, TruckType
 from tara.coordinator.model.plan import Trip
-from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.timeline.breaks_so_far import ready_for_more, with_begun_breaks
+from tara.coordinator.model.timeline.steps import (
+    AT_CUSTOMER,
+    Kind,
+    Step,
+    asked_trips,
+    day_end,
+    is_over,
+    paid_hours,
+    trips_of,
+    undelivered,
+)
 from tara.protocol.window import EDGE
-
-_OUTAGES = Kind.BREAKDOWN, Kind.REPAIR
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,13 +33,8 @@ class Workday:
         return trips_of(self.steps)
 
     @cached_property
-    def unloadings(self) -> tuple[Step, ...]:
-        return tuple(step for step in self.steps if step.kind is Kind.UNLOAD)
-
-    @cached_property
-    def loaded(self) -> frozenset[str]:
-        """The orders of all its loadings, past and planned."""
-        return frozenset().union(*(step.orders for step in self.steps if step.kind is Kind.LOAD))
+    def unloadings(self) -> dict[str, Step]:
+        return {step.orders[0]: step for step in self.steps if step.kind is Kind.UNLOAD}
 
     @cached_property
     def distance(self) -> float:
@@ -41,28 +44,50 @@ class Workday:
     def cost(self) -> float:
         if not self.trips:
             return 0.0
-        hours = day_end(self.kind, self.steps) - (self.trips[0].loads or 0.0)
-        kind = self.kind
+        kind, hours = self.kind, paid_hours(self.kind, self.steps)
         return kind.fixed_cost + kind.distance_cost * self.distance + kind.hour_cost * hours
 
-    def errors(self, scenario: Scenario) -> dict[str, float]:
-        """Each stop's `Window.error`. A change to one of its orders makes a new workday."""
-        errors: dict[str, float] | None = self.__dict__.get("_errors")
-        if errors is None:
-            errors = self.__dict__["_errors"] = {
-                stop.order: scenario.window(scenario.by_name[stop.order]).error(stop.completion)
-                for trip in self.trips
-                for stop in trip.stops
-            }
-        return errors
+    @cached_property
+    def _certain(self) -> int:
+        return max(
+            (k + 1 for k, step in enumerate(self.steps) if step.reported or step.overdue), default=0
+        )
 
     @cached_property
-    def _reported(self) -> int:
-        return max((k + 1 for k, step in enumerate(self.steps) if step.reported), default=0)
+    def next_to_report(self) -> int | None:
+        """The place of its first unloading that nobody has reported."""
+        unloadings = (k for k, step in enumerate(self.steps) if step.kind is Kind.UNLOAD)
+        return next((k for k in unloadings if not self.steps[k].reported), None)
 
     def begun(self, now: float) -> int:
-        """How many steps are past changing. One that starts just now is not."""
-        return bisect_left(self.steps, now - EDGE, self._reported, key=lambda step: step.start)
+        """How many steps no plan can change. One that starts just now is not among them."""
+        return bisect_left(self.steps, now - EDGE, self._certain, key=lambda step: step.start)
+
+    def past(self, now: float) -> tuple[Step, ...]:
+        return self.steps[: self.begun(now)]
+
+    def future(self, now: float) -> tuple[Step, ...]:
+        return self.steps[self.begun(now) :]
+
+    def asked(self, now: float) -> tuple[Trip, ...]:
+        """Its future, with the times that the plan asked for."""
+        return asked_trips(self.future(now))
+
+    def to_load(self, now: float) -> set[str]:
+        return {o for step in self.future(now) if step.kind is Kind.LOAD for o in step.orders}
+
+    def on_board(self, now: float) -> tuple[str, ...]:
+        """What it can still deliver without loading again."""
+        return deliverable(self.past(now))
+
+    def coming_back(self, now: float) -> dict[str, float]:
+        """The orders that are on their way back to the depot, each with when it will be there."""
+        past = self.past(now)
+        breakdowns = (step for step in past if step.kind is Kind.BREAKDOWN and step.arrives > now)
+        back = {order: step.arrives for step in breakdowns for order in step.orders}
+        if past and past[-1].kind is Kind.DRIVE and past[-1].end > now:
+            back |= dict.fromkeys(deliverable(past[:-1]), past[-1].end)
+        return back
 
     def state(self, now: float, begun: int) -> TruckState:
         """After the first `begun` steps."""
@@ -71,39 +96,20 @@ class Workday:
             return TruckState(free=free)
         last, loads = past[-1], [step.start for step in past if step.kind is Kind.LOAD]
         at_depot = last.kind not in AT_CUSTOMER and last.location == self.kind.depot
-        return TruckState(
+        state = TruckState(
             free=max(free, last.end),
             at=None if at_depot else last.location,
-            on_board=undelivered(past) if last.kind in (Kind.LOAD, *AT_CUSTOMER) else (),
+            on_board=deliverable(past),
             began=loads[0] if loads else None,
             finished=day_end(self.kind, past) if is_over(self.kind, last) else None,
             trips=len(loads),
             in_service=last.kind is not Kind.BREAKDOWN,
         )
+        if not self.kind.takes_breaks:
+            return state
+        begun_breaks = with_begun_breaks(self.kind, past, past, max(now, last.start))
+        return ready_for_more(self.kind, begun_breaks, state)[1]
 
 
-def undelivered(steps: Sequence[Step]) -> tuple[str, ...]:
-    """What the last loading put on the truck, and is neither unloaded nor cancelled."""
-    gone: set[str] = set()
-    for step in reversed(steps):
-        if step.kind is Kind.LOAD:
-            gone.update(step.cancelled)
-            return tuple(order for order in step.orders if order not in gone)
-        gone.update(step.orders)
-    return ()
-
-
-def is_over(kind: TruckType, last: Step) -> bool:
-    """Whether a day could end after this step, with no more driving."""
-    at_finish = last.location == kind.finish and last.kind not in AT_CUSTOMER
-    return at_finish or kind.finish == LAST_STOP or last.kind in _OUTAGES
-
-
-def day_end(kind: TruckType, steps: Sequence[Step]) -> float:
-    """A breakdown on the road ends the day, unless the truck works again."""
-    worked = len(steps)
-    while worked and steps[worked - 1].kind in _OUTAGES:
-        worked -= 1
-    if worked < len(steps) and not (worked and is_over(kind, steps[worked - 1])):
-        return steps[worked].start
-    return steps[worked - 1].end
+def deliverable(past: Sequence[Step]) -> tuple[str, ...]:
+    return undelivered(past) if past and past[-1].kind in (Kind.LOAD, *AT_CUSTOMER) else ()

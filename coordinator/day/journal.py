@@ -1,0 +1,125 @@
+"""The journal of a running day: events and adopted plans, as they were heard. It only grows."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from tara.coordinator.day.events import Event
+from tara.coordinator.day.happenings import Done, Failed, Happening, OrderChange, Report, Undo
+from tara.coordinator.model.plan import TruckDay
+
+SAME_VISIT = 0.5  # hours within which two reports of one order are taken to be of one visit
+
+
+@dataclass(frozen=True)
+class Adoption:
+    """From now on these trucks go on with these trips, and no stop starts before its `start`.
+
+    Other trucks go on as before. The `dropped` orders lose their stops.
+    """
+
+    trucks: tuple[TruckDay, ...] = ()
+    dropped: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Entry:
+    """It happened `at` one time of the day, and was `heard` at that time or a later one."""
+
+    id: str
+    at: float
+    heard: float
+    content: Event | Adoption
+    by: str | None = None  # the truck that a report was taken to be of, if it named none
+    withdraws: tuple[str, ...] = ()  # of an undo: the plans that go with the event
+    refused: str | None = None  # why an event of a replay could not be
+
+    @cached_property
+    def what(self) -> Happening | Adoption:
+        if isinstance(self.content, Adoption):
+            return self.content
+        what = self.content.what
+        return replace(what, truck=self.by) if self.by and isinstance(what, Report) else what
+
+
+Journal = tuple[Entry, ...]
+
+
+def entry_id(content: Event | Adoption, before: int) -> str:
+    """`before` is how many events came before an event, or how many entries before a plan."""
+    if isinstance(content, Adoption):
+        return f"plan {before + 1}"
+    return content.id or f"#{before + 1}"
+
+
+def events_in(entries: Iterable[Entry]) -> tuple[Event, ...]:
+    return tuple(e.content for e in entries if isinstance(e.content, Event) and not e.refused)
+
+
+def undone(journal: Sequence[Entry]) -> set[str]:
+    """The ids of the entries that were taken back. An undo can be undone too."""
+    ids: set[str] = set()
+    for entry in reversed(journal):
+        if isinstance(entry.what, Undo) and entry.id not in ids and not entry.refused:
+            ids.update((entry.what.undoes, *entry.withdraws))
+    return ids
+
+
+def in_force(journal: Sequence[Entry]) -> Journal:
+    """The entries that are neither undone nor corrected, in the order in which they happened."""
+    gone = undone(journal)
+    entries = [e for e in journal if not (e.id in gone or e.refused or isinstance(e.what, Undo))]
+    by_order: dict[str, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        if isinstance(entry.what, Report | OrderChange):
+            by_order[entry.what.order].append(entry)
+    corrected: set[Entry] = set()
+    counts_from: dict[Entry, float] = {}
+    for story in by_order.values():
+        if len(story) > 1:
+            corrected.update(_corrected(story))
+            counts_from |= _entered_after_the_fact([e for e in story if e not in corrected])
+    standing = (entry for entry in entries if entry not in corrected)
+    return tuple(sorted(standing, key=lambda entry: counts_from.get(entry, entry.at)))
+
+
+def standing(events: Sequence[Event]) -> tuple[Event, ...]:
+    """`in_force`, for events alone. Each must have its time."""
+    entries, ids = [], set[str]()
+    for number, event in enumerate(events):
+        if event.at is None:
+            raise event.refusal("a running day's events have at, and not round", "round")
+        if (name := entry_id(event, number)) not in ids:  # it may have been sent twice
+            ids.add(name)
+            entries.append(Entry(id=name, at=event.at, heard=event.at, content=event))
+    return events_in(in_force(entries))
+
+
+def _corrected(story: Sequence[Entry]) -> Iterable[Entry]:
+    """Of one order's entries, the reports of a visit that was reported again."""
+    changes = [entry.at for entry in story if isinstance(entry.what, OrderChange)]
+    reports = [entry for entry in story if isinstance(entry.what, Report)]
+    for place, report in enumerate(reports):
+        if any(_of_one_visit(report, later, changes) for later in reports[place + 1 :]):
+            yield report
+
+
+def _of_one_visit(one: Entry, other: Entry, changes: Sequence[float]) -> bool:
+    """An order is delivered once, and then no truck calls again. It may fail more than once."""
+    first, second = sorted((one, other), key=lambda entry: entry.at)
+    if not isinstance(first.what, Failed) or first.at == second.at:
+        return True
+    sent_again = any(first.at <= time <= second.at for time in changes)
+    if sent_again or (first.what.window and isinstance(second.what, Done)):
+        return False
+    alike = isinstance(second.what, Failed) and second.what.window == first.what.window == {}
+    return alike or second.at - first.at < SAME_VISIT
+
+
+def _entered_after_the_fact(story: Sequence[Entry]) -> dict[Entry, float]:
+    """An order that was reported before it was entered counts as known by then."""
+    reported = min((e.at for e in story if isinstance(e.what, Report)), default=None)
+    first = story[0]
+    is_new = isinstance(first.what, OrderChange) and first.what.names_a_place
+    return {first: reported} if is_new and reported is not None and reported < first.at else {}

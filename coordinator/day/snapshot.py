@@ -1,0 +1,92 @@
+"""A running day put together again from what was stored: its journal, and its trucks' steps."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from tara.coordinator.day.facts import Facts
+from tara.coordinator.day.fold import Fold
+from tara.coordinator.day.journal import Adoption, Entry, events_in, in_force
+from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.day.state import State
+from tara.coordinator.day.workday import Workday
+from tara.coordinator.model.plan import Stop, Trip, TruckDay
+from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.timeline.retime import SLACK
+from tara.coordinator.model.timeline.steps import Kind, Step, asked_trips
+from tara.protocol.errors import InputError
+
+
+def facts_of(morning: Scenario, journal: Sequence[Entry]) -> Facts:
+    facts = Facts(morning)
+    for entry in in_force(journal):
+        if not isinstance(entry.what, Adoption):
+            with suppress(InputError):  # as the fold passes it over
+                facts = facts.after(entry.what, entry.at)
+    return facts
+
+
+def restored(morning: Scenario, journal: Sequence[Entry], snapshot: State) -> RunningDay:
+    """The snapshot is a cache of the fold. It also keeps the past if a table is edited."""
+    entries = in_force(journal)
+    start = replace(snapshot, facts=Facts(morning), now=0.0, workdays={})
+    return RunningDay(
+        journal=tuple(journal),
+        fold=Fold(entries, {len(entries): snapshot, 0: start}),
+        now=snapshot.now,
+        promised=snapshot.workdays if snapshot.now or events_in(entries) else {},
+    )
+
+
+def under(day: RunningDay, morning: Scenario) -> RunningDay:
+    """The same day, with this scenario's fleet, travel and settings."""
+    facts = facts_of(morning, day.journal)
+    kinds = facts.scenario.trucks_in_force
+    for truck in day.workdays.keys() - kinds.keys():
+        if day.workdays[truck].steps:
+            raise InputError(f"truck {truck} is not in the fleet")
+    workdays = {t: replace(w, kind=kinds[t]) for t, w in day.workdays.items() if t in kinds}
+    snapshot = replace(day.state, facts=facts, workdays=workdays)
+    return replace(restored(morning, day.journal, snapshot), reasons=day.reasons)
+
+
+def with_progress(day: RunningDay, progress: str) -> RunningDay:
+    """The same journal, read by the other rule for stops that nobody has reported."""
+    if progress == day.progress:
+        return day
+    fold = RunningDay.of(day.morning, progress).fold.over(day.fold.entries)
+    return replace(day, fold=fold)
+
+
+def implied_adoptions(state: State) -> Iterator[tuple[float, Adoption]]:
+    """For a day that was stored without its plans: each trip was adopted by the time it loaded."""
+    for truck, workday in state.workdays.items():
+        steps = list(_before_any_delay(state, workday))
+        for number, step in enumerate(workday.past(state.now)):
+            if step.kind is Kind.LOAD:
+                trips = tuple(_as_loaded(steps[number:]))
+                yield step.start, Adoption((TruckDay(truck, trips),))
+    futures = (TruckDay(truck, work.asked(state.now)) for truck, work in state.workdays.items())
+    yield state.now, Adoption(tuple(futures))
+
+
+def _before_any_delay(state: State, workday: Workday) -> Iterator[Step]:
+    """A stop that began on arrival asked for no later start, or a delay would count twice."""
+    loads = 0.0
+    for number, step in enumerate(workday.steps):
+        loads = step.start if step.kind is Kind.LOAD else loads
+        if step.kind is Kind.UNLOAD and step.start <= workday.steps[number - 1].end + SLACK:
+            soonest = state.facts.forward.first_start(workday.kind, step.location, loads)
+            yield step._replace(asked=min(step.asked, soonest))
+        else:
+            yield step
+
+
+def _as_loaded(steps: Sequence[Step]) -> Iterator[Trip]:
+    """An order that was loaded and never delivered must have had a stop. It gets the last."""
+    loadings = (step for step in steps if step.kind is Kind.LOAD)
+    for loading, trip in zip(loadings, asked_trips(steps), strict=True):
+        delivered = {stop.order for stop in trip.stops}
+        last = trip.stops[-1].completion if trip.stops else loading.end
+        others = (Stop(order, last, last) for order in loading.orders if order not in delivered)
+        yield Trip((*trip.stops, *others), trip.loads)
