@@ -1,16 +1,21 @@
 """The order agent: the only thing that changes an arrival time."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import repeat
+from random import Random
 from typing import NamedTuple
 
 from tara.agents.blame import with_line
+from tara.agents.draws import Draws
 from tara.agents.feedback import Law
 from tara.agents.named_state import tidy_state
+from tara.agents.window_choice import Choice, Heard, choose
 from tara.protocol.errors import RunError
 from tara.protocol.messages import ARRIVAL_LIMIT, Completions
 from tara.protocol.window import Window
+
+_FIRST_CHOICE = Choice()
 
 
 class Control(NamedTuple):
@@ -21,6 +26,7 @@ class Control(NamedTuple):
     step: float
     predict: bool
     may_sleep: bool
+    seed: int = 0
 
 
 class LawFailed(RunError):
@@ -33,47 +39,71 @@ class OrderAgent:
     """Is told news of its own order, then acts on it. It is also the `Feedback` of its law."""
 
     __slots__ = (
-        "_echoed",
+        "_drawn_in",
+        "_draws",
         "_law",
         "_may_sleep",
         "_predict",
         "_run",
+        "_seed",
         "_told",
         "arrival",
         "asleep",
+        "choice",
         "completion",
+        "echoed",
+        "finished",
+        "first_round",
         "gain",
         "heard",
+        "last_round",
         "memory",
         "order",
+        "orders",
         "round",
+        "score",
         "state",
         "step",
         "waited",
         "window",
+        "windows",
     )
 
-    def __init__(self, order: str, window: Window, gain: float, control: Control) -> None:
+    def __init__(
+        self, order: str, windows: tuple[Window, ...], gain: float, control: Control
+    ) -> None:
         self.order = order
-        self.window = window
+        self.windows, self.window, self.choice = windows, windows[0], _FIRST_CHOICE
         self.gain = gain
         self.arrival = self.memory = 0.0
         self.state: dict[str, float] = {}
-        self.completion = self.waited = self._told = self._echoed = 0.0
-        self.heard = self.round = 0
-        self.asleep = False
-        self._run, self._law, self.step, self._predict, self._may_sleep = control
+        self.completion = self.waited = self._told = self.echoed = self.score = 0.0
+        self.heard = self.round = self.orders = self.first_round = self.last_round = 0
+        self.asleep = self.finished = False
+        self._run, self._law, self.step, self._predict, self._may_sleep, self._seed = control
+        self._draws: Draws | None = None  # until a law asks, as it takes 2.5 kB
+        self._drawn_in = -1
 
     @property
     def age(self) -> int:
         return self.round - self.heard
 
+    @property
+    def random(self) -> Random:
+        if self._draws is None:
+            self._draws = Draws(0)
+        if self._drawn_in != self.round:
+            self._drawn_in = self.round
+            self._draws.seed(f"{self._seed}/{self.order}/{self.round}")
+        return self._draws
+
     def act(self) -> None:
         """Applies the law to the news last heard."""
         before = self.arrival
         # The Smith predictor adds the moves that the stale completion cannot have seen.
-        self.completion = self._told + (before - self._echoed) if self._predict else self._told
-        law = self._law
+        self.completion = self._told + (before - self.echoed) if self._predict else self._told
+        law, is_choosing = self._law, len(self.windows) > 1
+        settled = self._choose_window() if is_choosing else None
         try:
             arrival = before + float(law(self))
             if not -ARRIVAL_LIMIT <= arrival <= ARRIVAL_LIMIT:
@@ -87,12 +117,20 @@ class OrderAgent:
         except (Exception, SystemExit) as error:
             message = f"the control law failed for order {self.order}: {with_line(error, law)}"
             raise LawFailed(message, self._run) from error
-        self.arrival = arrival
-        self.asleep = self._may_sleep and arrival == before
+        self.arrival = arrival if settled is None else settled
+        self.asleep = self._may_sleep and arrival == before and not is_choosing
+
+    def _choose_window(self) -> float | None:
+        heard = Heard(self._told, self.waited, self.age, is_current=self.echoed == self.arrival)
+        self.choice, settled = choose(self.windows, self.choice, self.arrival, heard)
+        self.window = self.windows[self.choice.aim]
+        return settled
 
 
-def tell(agents: Iterable[OrderAgent], news: Completions) -> list[OrderAgent]:
+def tell(agents: Sequence[OrderAgent], news: Completions) -> list[OrderAgent]:
     """Gives each agent its own row of the news. Returns those that have something to act on."""
+    if len(news.score):
+        _tell_score(agents, news)
     awake, round = [], news.round
     for agent, source, told, echoed, waited in zip(
         agents,
@@ -104,10 +142,19 @@ def tell(agents: Iterable[OrderAgent], news: Completions) -> list[OrderAgent]:
     ):
         if source > agent.heard:
             agent.heard = source
-            if not (agent.asleep and told == agent._told and echoed == agent._echoed):
+            if not (agent.asleep and told == agent._told and echoed == agent.echoed):
                 agent.round = round
                 agent.waited = waited
                 agent._told = told
-                agent._echoed = echoed
+                agent.echoed = echoed
                 awake.append(agent)
     return awake
+
+
+def _tell_score(agents: Sequence[OrderAgent], news: Completions) -> None:
+    """Apart from the rest, so that the paper's laws spend no time on it."""
+    day = news.agents, news.first_round, news.last_round
+    for agent, source, score in zip(agents, news.source.tolist(), news.score.tolist(), strict=True):
+        if source > agent.heard:
+            agent.score, agent.finished = score, False
+            agent.orders, agent.first_round, agent.last_round = day

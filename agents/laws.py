@@ -1,6 +1,7 @@
 """Control laws. A law returns how far its agent moves its arrival time."""
 
 from tara.agents.feedback import Feedback, Law
+from tara.agents.probing import probing
 from tara.agents.yielding import yielding
 from tara.protocol.window import EDGE
 
@@ -20,6 +21,9 @@ def dynamic(feedback: Feedback) -> float:
     return 0.0
 
 
-LAWS: dict[str, Law] = {"static": static, "dynamic": dynamic, "yielding": yielding}
-# Pure functions of the completion: their agents may sleep, and the gain has a known bound.
-PAPER_LAWS = "static", "dynamic"
+LAWS: dict[str, Law] = {
+    "static": static,
+    "dynamic": dynamic,
+    "yielding": yielding,
+    "probing": probing,
+}

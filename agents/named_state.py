@@ -4,6 +4,7 @@ They keep their sequence and their type, so a law cannot tell that its agent has
 """
 
 import math
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any
 
@@ -17,15 +18,21 @@ def tidy_state(state: Any) -> None:
     """Makes numpy's numbers plain ones. Raises ValueError for what could not follow an agent."""
     if type(state) is not dict:
         raise ValueError(f"state must stay a dict, and is a {type(state).__name__}")
-    if len(state) > STATE_NUMBERS:
-        raise ValueError(f"state holds {len(state)} numbers; the limit is {STATE_NUMBERS}")
+    _check_names(tuple(state))
     for name, value in state.items():
+        if type(value) is not float or not math.isfinite(value):
+            state[name] = _plain(name, value)
+
+
+@lru_cache(maxsize=256)  # a law keeps the same names from round to round
+def _check_names(names: tuple[object, ...]) -> None:
+    if len(names) > STATE_NUMBERS:
+        raise ValueError(f"state holds {len(names)} numbers; the limit is {STATE_NUMBERS}")
+    for name in names:
         if not isinstance(name, str) or len(name.encode()) > STATE_NAME_BYTES:
             raise ValueError(
                 f"a name in state must be text of at most {STATE_NAME_BYTES} bytes, not {name!r}"
             )
-        if type(value) is not float or not math.isfinite(value):
-            state[name] = _plain(name, value)
 
 
 def _plain(name: str, value: Any) -> float:

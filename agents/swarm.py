@@ -9,12 +9,14 @@ import numpy as np
 
 from tara.agents.agent import Control, OrderAgent, tell
 from tara.agents.feedback import Law
-from tara.agents.laws import PAPER_LAWS
 from tara.agents.named_state import pack_state, unpack_state
 from tara.agents.parameters import with_parameters
+from tara.agents.window_choice import Choice
 from tara.protocol.codec import BadFrame
-from tara.protocol.messages import Arrivals, Completions, Deal, Welcome
-from tara.protocol.window import Window
+from tara.protocol.messages import PAPER_LAWS, Arrivals, Completions, Deal, Welcome
+from tara.protocol.window import Window, unpack_windows
+
+_NO_FLAGS = np.empty(0, np.bool_)
 
 
 class Work(NamedTuple):
@@ -38,7 +40,9 @@ class Swarm:
             step=terms.step,
             predict=terms.predict,
             may_sleep=terms.law in PAPER_LAWS,
+            seed=terms.seed,
         )
+        self._chooses = False  # some agent has had several windows
         self._asked: tuple[Completions, list[OrderAgent]] | None = None
 
     def take(self, deal: Deal) -> Work:
@@ -48,30 +52,27 @@ class Swarm:
             raise BadFrame("other deal")
         try:
             states = list(map(unpack_state, deal.state or repeat(b"", len(deal.orders))))
+            windows = _windows(deal)
         except (ValueError, TypeError) as error:
             raise BadFrame("malformed") from error
         self.deal, agents = deal.deal, self.agents
+        self._chooses |= any(deal.windows)
         leaving = deal.ended.tolist() if deal.base else list(agents)
         ended = [agents.pop(number) for number in leaving if number in agents]
         gains = deal.gain if len(deal.gain) else np.full(len(deal.orders), self._gain)
-        columns = (
-            deal.orders,
-            deal.earliest,
-            deal.latest,
-            gains,
-            deal.arrival,
-            deal.memory,
-            deal.heard,
-        )
+        columns = deal.orders, gains, deal.arrival, deal.memory, deal.heard
+        choices = map(Choice, deal.aim.tolist() or repeat(0), deal.tries.tolist() or repeat(0))
         started = []
-        for name, state, number, earliest, latest, gain, arrival, memory, heard in zip(
-            deal.names, states, *(column.tolist() for column in columns), strict=True
+        for name, state, own, choice, number, gain, arrival, memory, heard in zip(
+            deal.names, states, windows, choices, *(c.tolist() for c in columns), strict=False
         ):
             if agent := agents.get(number):
-                agent.window, agent.asleep = Window(earliest, latest), False
+                agent.windows, agent.window, agent.asleep = own, own[0], False
                 continue
-            agent = agents[number] = OrderAgent(name, Window(earliest, latest), gain, self._control)
+            agent = agents[number] = OrderAgent(name, own, gain, self._control)
             agent.arrival, agent.memory, agent.state, agent.heard = arrival, memory, state, heard
+            if choice.aim or choice.tries:
+                agent.choice, self._chooses = choice, True
             started.append(agent)
         return Work(ended=ended, started=started)
 
@@ -93,7 +94,9 @@ class Swarm:
             return None
         (news, agents), self._asked = self._asked, None
         asleep = [agent.asleep for agent in agents] if self._control.may_sleep else []
+        finished = [agent.finished for agent in agents] if len(news.score) else []
         states = [agent.state for agent in agents]
+        choices = [agent.choice for agent in agents] if self._chooses else []
         return Arrivals(
             run=news.run,
             deal=news.deal,
@@ -105,7 +108,18 @@ class Swarm:
             heard=_column("q", [agent.heard for agent in agents]),
             asleep=_column("?", asleep),
             state=list(map(pack_state, states)) if any(states) else [],
+            finished=_column("?", finished) if any(finished) else _NO_FLAGS,
+            aim=_column("q", [choice.aim for choice in choices]),
+            tries=_column("q", [choice.tries for choice in choices]),
         )
+
+
+def _windows(deal: Deal) -> list[tuple[Window, ...]]:
+    spans = map(Window, deal.earliest.tolist(), deal.latest.tolist())
+    return [
+        unpack_windows(packed) if packed else (span,)
+        for span, packed in zip(spans, deal.windows or repeat(b""), strict=False)
+    ]
 
 
 def _column(kind: str, values: list[Any]) -> Any:

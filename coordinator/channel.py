@@ -14,6 +14,7 @@ import numpy as np
 
 from tara.coordinator.broadcasts import BroadcastWatch
 from tara.coordinator.exchange import NO_NEWS, News
+from tara.coordinator.rounds import Rounds
 from tara.protocol.arrays import Ints
 from tara.protocol.messages import BATCH_ORDERS, Arrivals, Completions, Deal, Message
 
@@ -111,7 +112,7 @@ class Channel:
         elif len(numbers) or self.version > 1:  # an empty one shows that the host is alive
             self.requests.append(Request(news, numbers))
 
-    def send_in_lock_step(self, round: int, now: float) -> list[Outgoing]:
+    def send_in_lock_step(self, rounds: Rounds, now: float) -> list[Outgoing]:
         """The next request, or the unanswered one again."""
         if not self.requests or (self._sent and now < self.resend_at):
             return []
@@ -120,23 +121,23 @@ class Channel:
         else:
             self.asked_at = now
         self.resend_at = now + max(self.stats.resend_after, (now - self.asked_at) / 2)
-        outgoing, all_dealt = self._deals_due(round, now)
+        outgoing, all_dealt = self._deals_due(rounds, now)
         if all_dealt:
-            outgoing.append(self._news(self.requests[0], round, now, may_broadcast=not self._sent))
+            outgoing.append(self._news(self.requests[0], rounds, now, may_broadcast=not self._sent))
         self._sent = True
         return outgoing
 
-    def send_freely(self, round: int, now: float) -> list[Outgoing]:
+    def send_freely(self, rounds: Rounds, now: float) -> list[Outgoing]:
         """All its news, once. Only deals are sent again."""
         if not self.requests:
             return []
-        outgoing, all_dealt = self._deals_due(round, now)
+        outgoing, all_dealt = self._deals_due(rounds, now)
         if self._unconfirmed and now >= self.resend_at:
             self.resend_at = now + self.stats.resend_after
         else:
             outgoing = []
         while all_dealt and self.requests:
-            outgoing.append(self._news(self.requests.popleft(), round, now, may_broadcast=True))
+            outgoing.append(self._news(self.requests.popleft(), rounds, now, may_broadcast=True))
         return outgoing
 
     def confirm(self, answer: Arrivals, now: float) -> bool:
@@ -153,28 +154,30 @@ class Channel:
         self.resend_at, self._sent = -math.inf, False
         return self.requests.popleft()
 
-    def _deals_due(self, round: int, now: float) -> tuple[list[Outgoing], bool]:
+    def _deals_due(self, rounds: Rounds, now: float) -> tuple[list[Outgoing], bool]:
         outgoing: list[Outgoing] = []
         room = DEAL_BYTES
         for deal, size in self._unconfirmed:
             room -= size
             if outgoing and room < 0:
-                probe = self._completions(_PROBE, deal.base, round, now)
+                probe = self._completions(_PROBE, deal.base, rounds, now)
                 return [*outgoing, Outgoing(self.host, probe)], False
             outgoing.append(Outgoing(self.host, deal))
         return outgoing, True
 
-    def _news(self, request: Request, round: int, now: float, *, may_broadcast: bool) -> Outgoing:
+    def _news(
+        self, request: Request, rounds: Rounds, now: float, *, may_broadcast: bool
+    ) -> Outgoing:
         # News that follows a deal takes the same socket, or it could overtake it.
         broadcast = may_broadcast and not self._unconfirmed
         broadcast = broadcast and self.broadcasts.send(now, self.stats.resend_after)
-        return Outgoing(self.host, self._completions(request, self.deal, round, now), broadcast)
+        return Outgoing(self.host, self._completions(request, self.deal, rounds, now), broadcast)
 
-    def _completions(self, request: Request, deal: int, round: int, now: float) -> Completions:
+    def _completions(self, request: Request, deal: int, rounds: Rounds, now: float) -> Completions:
         return Completions(
             run=self._run,
             deal=deal,
-            round=round,
+            round=rounds.round,
             sent=now,
             orders=request.numbers,
             source=request.news.source,
@@ -182,4 +185,5 @@ class Channel:
             echoed=request.news.echoed,
             waited=request.news.waited,
             version=self.version,
+            **rounds.scoreboard(request.news.source),
         )

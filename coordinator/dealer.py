@@ -11,12 +11,16 @@ import numpy as np
 
 from tara.coordinator.channel import DEAL_BYTES, Channel, SizedDeal
 from tara.coordinator.exchange import News
+from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.windows import windows_of
 from tara.coordinator.rounds import Rounds
 from tara.protocol.arrays import Ints
 from tara.protocol.codec import MAX_FRAME_BYTES, encode
 from tara.protocol.messages import BATCH_ORDERS, Deal
+from tara.protocol.window import pack_windows
 
 _ROW_BYTES = 60  # of a deal, beside an order's name and state
+_CHOICE_BYTES = 11  # more, beside its windows, in a deal that has those
 _NONE: Ints = np.empty(0, np.int64)
 
 
@@ -33,18 +37,18 @@ class Dealer:
         """Whether the orders have changed since they were dealt."""
         return self._numbers is not self._rounds.exchange.numbers
 
-    def deal_out(self, channels: Collection[Channel]) -> list[Channel]:
-        """Gives each host an even share. Returns those of protocol 1 whose deal is too large."""
+    def deal_out(self, channels: Collection[Channel]) -> bool:
+        """Gives each host an even share. Says if that is too large for any host of protocol 1."""
         exchange = self._rounds.exchange
         by_number = exchange.numbers.argsort(kind="stable")
-        orders, hosts, overloaded = len(by_number), len(channels), []
+        orders, hosts, overloaded = len(by_number), len(channels), False
         exchange.wake(slice(None))
         for seat, channel in enumerate(channels):
             self._seat(channel, by_number[seat * orders // hosts : (seat + 1) * orders // hosts])
             deals = self._deals(channel, channel.orders, base=0)
             channel.hand(deals)
             if deals[0].size > MAX_FRAME_BYTES / 2 and len(encode(deals[0].deal)) > MAX_FRAME_BYTES:
-                overloaded.append(channel)
+                overloaded = True
         self._problem, self._numbers = self._rounds.problem, exchange.numbers
         return overloaded
 
@@ -63,6 +67,11 @@ class Dealer:
         changed = np.ones(len(exchange.numbers), np.bool_)
         changed[kept] = was.earliest[before] != now.earliest[kept]
         changed[kept] |= was.latest[before] != now.latest[kept]
+        several = (was.window_count[before] + now.window_count[kept]) > 0
+        for old, new in zip(before[several].tolist(), kept[several].tolist(), strict=True):
+            changed[new] |= _packed_windows(self._problem, old) != _packed_windows(
+                self._rounds.problem, new
+            )
         exchange.wake(changed)
         places = [new_place[channel.orders] for channel in channels]
         new_orders = np.delete(exchange.everyone, kept)  # their numbers rise, and are the highest
@@ -112,6 +121,10 @@ class Dealer:
         sizes = _ROW_BYTES + np.array([len(name.encode()) for name in names], np.int64)
         if states:
             sizes += list(map(len, states))
+        chooses = problem.orders.window_count[orders].any() or agents.tries[orders].any()
+        windows = [_packed_windows(problem, order) for order in orders.tolist()] if chooses else []
+        if windows:
+            sizes += [_CHOICE_BYTES + len(packed) for packed in windows]
         deals = []
         for part in [slice(None)] if channel.version == 1 else _parts(sizes):
             self._count += 1
@@ -133,11 +146,21 @@ class Dealer:
                 state=states[part],
                 base=base,
                 ended=ended,
+                windows=windows[part],
+                aim=agents.aim[own] if chooses else _NONE,
+                tries=agents.tries[own] if chooses else _NONE,
                 version=channel.version,
             )
             deals.append(SizedDeal(deal, int(sizes[part].sum()) + 4 * len(ended)))
             base, ended = deal.deal, _NONE
         return deals
+
+
+def _packed_windows(problem: Problem, order: int) -> bytes:
+    if not problem.orders.window_count[order]:
+        return b""
+    scenario = problem.scenario
+    return pack_windows(windows_of(scenario, scenario.orders[problem.rows[order]]))
 
 
 def _parts(sizes: Ints) -> Iterator[slice]:

@@ -50,7 +50,10 @@ class Exchange:
     """Times are on the links' clock: the round in lock-step, milliseconds when running free."""
 
     # With a value for each agent. These are what it takes to go on after a crash.
-    COLUMNS = "arrival", "memory", "heard", "in_use", "based_on", "counted", "born"
+    COLUMNS = (
+        "arrival", "memory", "heard", "in_use", "based_on", "counted", "born", "finished", "aim",
+        "tries",
+    )  # fmt: skip
 
     def __init__(self, names: list[str], arrival: Floats, settings: Settings) -> None:
         count = len(names)
@@ -62,6 +65,8 @@ class Exchange:
         self.memory = np.zeros(count)
         self.heard = np.zeros(count, np.int64)
         self.state: NDArray[np.object_] | None = None  # packed, once any agent has one
+        self.finished = np.zeros(count, np.int64)  # `heard` when it last said so, or 0
+        self.aim, self.tries = np.zeros((2, count), np.int64)  # its choice among several windows
         # What has come through the link: the arrival time, and the news behind it.
         self.in_use = arrival.copy()
         self.based_on = np.zeros(count, np.int64)
@@ -177,6 +182,10 @@ class Exchange:
         """How many agents' latest news is older than the links' delay and `rounds` more."""
         return int((self._silences(round) > self._silent_after - SILENT_ROUNDS + rounds).sum())
 
+    def all_finished(self, since: int) -> bool:
+        """Whether every agent has finished, on news of round `since` or later."""
+        return bool((self.finished >= np.maximum(self.heard, since)).all())
+
     def change(self, names: list[str], before: Ints, first: Floats, round: int) -> None:
         """The agents are now those of `names`. Each was at its place in `before`, or is new.
 
@@ -208,6 +217,10 @@ class Exchange:
     def _note(self, orders: Selection, answer: Arrivals, rows: Selection) -> None:
         self.arrival[orders], self.memory[orders] = answer.arrival[rows], answer.memory[rows]
         self.heard[orders] = answer.heard[rows]
+        if len(answer.finished):
+            self.finished[orders] = np.where(answer.finished[rows], answer.heard[rows], 0)
+        if len(answer.aim) and len(answer.tries):
+            self.aim[orders], self.tries[orders] = answer.aim[rows], answer.tries[rows]
         if answer.state and self.state is None:
             self.state = np.array([b""] * len(self.everyone), object)
         if self.state is not None:

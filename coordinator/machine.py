@@ -41,6 +41,7 @@ from tara.coordinator.channel import Channel, HostStats, Outgoing
 from tara.coordinator.dealer import Dealer
 from tara.coordinator.exchange import News
 from tara.coordinator.members import Admission, Members, shown_name
+from tara.coordinator.needs import Need, needs_of, shortfall
 from tara.coordinator.rounds import Rounds, Stage
 from tara.protocol.codec import BadFrame, OtherVersion
 from tara.protocol.messages import (
@@ -96,6 +97,7 @@ class Coordinator:
         self._settings = rounds.settings
         self._dealer = Dealer(rounds, run)
         self._admission = admission or Admission()
+        self.needs = [*needs_of(rounds.problem), *self._admission.needs]
         self._wanted = hosts
         self._broadcast_port = broadcast_port
         self._standing = standing
@@ -208,7 +210,8 @@ class Coordinator:
         if host not in self._channels:
             if self._admission.is_stranger(host):
                 return "not admitted"
-            if why := self._admission.refusal(hello, settings.law, len(self._channels)):
+            why = shortfall(self.needs, hello.version)
+            if why := why or self._admission.refusal(hello, settings.law, len(self._channels)):
                 self._refuse(host, f"host {shown_name(hello)}", why, hello.version)
                 return "not admitted"
             self.members.add(host, hello, self.run, now)
@@ -230,6 +233,7 @@ class Coordinator:
             host_timeout=settings.host_timeout,
             params=settings.params,
             standing=self._standing,
+            seed=settings.seed,
             version=version,
         )
 
@@ -336,7 +340,7 @@ class Coordinator:
             names = (channel.stats.name for channel in channels if channel.requests)
             self._wait(now, f"an answer from {', '.join(names)}")
         for channel in channels:
-            self._outbox += channel.send_in_lock_step(rounds.round, now)
+            self._outbox += channel.send_in_lock_step(rounds, now)
 
     def _open_round(self, news: News) -> None:
         self._deal()
@@ -353,24 +357,29 @@ class Coordinator:
         if not self.rounds.verdict and (news := self.rounds.exchange.news(time)):
             self._dealer.hand_out(news, self._channels.values())
         for channel in self._channels.values():
-            self._outbox += channel.send_freely(self.rounds.round, now)
+            self._outbox += channel.send_freely(self.rounds, now)
 
     def _deal(self) -> None:
         members, channels = self.members, self._channels
+        if self._dealer.is_behind:
+            self._renew_needs()
         while channels and (members.joined or members.orphans):
             members.joined = members.orphans = False
             log.info(
                 "%s: dealt %d orders to %d hosts", self, len(self.rounds.problem), len(members)
             )
-            for channel in self._dealer.deal_out(channels.values()):
-                name = members.remove(channel.host).name
-                why = (
-                    "it speaks protocol version 1, and version 2 is needed for a deal of over 64 MB"
-                )
-                self._admission.new_needs = "a deal of over 64 MB"
-                self._refuse(channel.host, f"host {name}", why, channel.version)
+            if self._dealer.deal_out(channels.values()):
+                self._admission.needs.append(Need(2, "a deal of over 64 MB"))
+                self._renew_needs()
         if channels and self._dealer.is_behind:
             self._dealer.amend(channels.values())
+
+    def _renew_needs(self) -> None:
+        """Turns away the members that no longer meet them."""
+        self.needs = [*needs_of(self.rounds.problem), *self._admission.needs]
+        for host, channel in list(self._channels.items()):
+            if why := shortfall(self.needs, channel.version):
+                self._refuse(host, f"host {self.members.remove(host).name}", why, channel.version)
 
     def _close(self, now: float) -> None:
         self.phase, self._since = Phase.CLOSING, now

@@ -3,9 +3,10 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tara.coordinator.channel import Channel, HostStats
+from tara.coordinator.needs import Need
 from tara.protocol.messages import HOST_ID_BYTES, MAX_HOSTS, Hello
 
 log = logging.getLogger("tara.coordinator")
@@ -20,7 +21,7 @@ class Admission:
     invited: Collection[bytes] | None = None
     most_hosts: int = MAX_HOSTS
     digest: str = ""  # of the law's file; if there is none here, the first host's stands in
-    new_needs: str = ""  # words for what the run needs that protocol 1 lacks
+    needs: list[Need] = field(default_factory=list)  # beyond those that the problem shows
 
     def refusal(self, hello: Hello, law: str, present: int) -> str | None:
         if present >= self.most_hosts:
@@ -28,8 +29,6 @@ class Admission:
                 "the most" if present >= MAX_HOSTS else "all that its open files (ulimit -n) allow"
             )
             return f"the coordinator has {present:,} hosts, which is {cause}"
-        if hello.version == 1 and self.new_needs:
-            return f"it speaks protocol version 1, and version 2 is needed for {self.new_needs}"
         theirs = hello.digests.get(law)
         self.digest = self.digest or theirs or ""
         if theirs and theirs != self.digest:

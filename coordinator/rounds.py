@@ -1,7 +1,8 @@
 """The loop around the assignment: play a round, keep the best, and know when to stop."""
 
+from array import array
 from collections.abc import Callable, Collection, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.schedule import Schedule
 from tara.coordinator.stability import longest_set_delay
 from tara.coordinator.verdict import REAL_GAIN, Verdict, judge_unconverged
-from tara.protocol.arrays import Floats
-from tara.protocol.messages import ARRIVAL_LIMIT
+from tara.protocol.arrays import Floats, Ints
+from tara.protocol.messages import ARRIVAL_LIMIT, PAPER_LAWS
 
 
 class Played(NamedTuple):
@@ -75,6 +76,9 @@ class Rounds:
         self.longest_delay = longest_set_delay(settings)
         self.streaks: list[int] = []  # that each problem before the present one ended with
         self.verdict: Verdict | None = None
+        self.scores = array("d")  # of every round, if the law hears them
+        self._hears_score = settings.law not in PAPER_LAWS
+        self._by_cost = settings.score == "cost"
         self._last_round = settings.rounds
         self._change: _Change | None = None
         self._forget_best()
@@ -113,7 +117,9 @@ class Rounds:
         self.round += 1
         self.time = time
         self.recorder.add(score, staleness, arrival)
-        if score[:3] < self.best[:3]:
+        if self._hears_score:
+            self.scores.append(self._number(score))
+        if self._rank(score) < self._rank(self.best):
             self._note_best(score)
         self.longest_delay = max(self.longest_delay, staleness.most_fresh)
         self.streak = self.streak + 1 if self._within_tolerance(score) else 0
@@ -127,6 +133,17 @@ class Rounds:
                 )
             )
 
+    def scoreboard(self, source: Ints) -> dict[str, Any]:
+        """What goes with the news of these rounds, as fields of Completions."""
+        if not self._hears_score:
+            return {}
+        return {
+            "score": np.frombuffer(self.scores)[source - 1],
+            "agents": len(self.problem),
+            "first_round": self.since,
+            "last_round": self._last_round,
+        }
+
     def skip_to(self, round: int) -> None:
         """Takes the problem of that round, for a state file to fill in the rest."""
         if events := self.script.until(round):
@@ -135,6 +152,9 @@ class Rounds:
 
     def reopen(self) -> None:
         """Broadcasts again for a restored round. An emulated link still holds its messages."""
+        if self._hears_score:
+            history = self.recorder.history()
+            self.scores = array("d", history.total_cost if self._by_cost else history.msd)
         if self.verdict is None and self.exchange.down is None:
             self._assign(self.exchange.in_use)
             self._broadcast(self.time)
@@ -201,11 +221,19 @@ class Rounds:
         self.best = Score(unserved=len(self.problem) + 1, msd=0.0, total_cost=0.0, distance=0.0)
         self.best_arrival = self.exchange.in_use.copy()
         self.best_round = self.gained_round = 0  # the latter is that of the last real gain
-        self.gained_msd = 0.0
+        self.gained_score = 0.0
+
+    def _number(self, score: Score) -> float:
+        """The one that laws hear."""
+        return score.total_cost if self._by_cost else score.msd
+
+    def _rank(self, score: Score) -> tuple[float, ...]:
+        return (score.unserved, score.total_cost, score.msd) if self._by_cost else score[:3]
 
     def _note_best(self, score: Score) -> None:
-        if score.unserved < self.best.unserved or score.msd < (1 - REAL_GAIN) * self.gained_msd:
-            self.gained_round, self.gained_msd = self.round, score.msd
+        number = self._number(score)
+        if score.unserved < self.best.unserved or number < (1 - REAL_GAIN) * self.gained_score:
+            self.gained_round, self.gained_score = self.round, number
         self.best, self.best_round = score, self.round
         self.best_arrival[:] = self.exchange.in_use
 
@@ -222,13 +250,21 @@ class Rounds:
             return Verdict.DIVERGED  # an agent is at its limit
         if self.round < self.script.last_round:
             return None
-        if not len(self.problem) or (self.streak >= self.hold and (last or settings.stop_early)):
+        # Being on time is not the end for a law that hears the cost.
+        seeks_cost = self._by_cost and self._hears_score
+        stalled = (seeks_cost or not self.streak) and self._has_stalled()
+        may_stop = last or stalled or (settings.stop_early and not seeks_cost)
+        if not len(self.problem) or (self.streak >= self.hold and may_stop):
             return Verdict.CONVERGED
-        no_gain = self.round - self.gained_round
-        stalled = settings.stall and not self.streak and no_gain >= max(settings.stall, self.hold)
         if not (last or stalled):
             return None
         msd = self.recorder.history().msd
         own = msd[self.since - self.round - 1 :]
         verdict = judge_unconverged(own, max(msd[0], own[0]), settings.tolerance, self.hold)
         return Verdict.STALLED if stalled and verdict is not Verdict.DIVERGED else verdict
+
+    def _has_stalled(self) -> bool:
+        settings = self.settings
+        if settings.stall and self.round - self.gained_round >= max(settings.stall, self.hold):
+            return True
+        return self._hears_score and settings.stop_early and self.exchange.all_finished(self.since)

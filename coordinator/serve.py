@@ -41,7 +41,7 @@ async def serve_coordinator(
         most_orders = min(max(most_orders, len(coordinator.rounds.problem)), BATCH_ORDERS)
         for host, frame in sockets.receive():
             try:
-                message = decode(frame, 4096 + (32 + STATE_BYTES) * most_orders)
+                message = decode(frame, 4096 + (40 + STATE_BYTES) * most_orders)
             except BadFrame as fault:
                 coordinator.reject(host, fault)
                 continue

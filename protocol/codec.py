@@ -15,6 +15,7 @@ from tara.protocol.messages import STATE_BYTES, VERSIONS, Message
 MAX_FRAME_BYTES = 64 * 2**20
 MAX_TEXT = 1000
 MAX_KEYS = 64
+_SPARSE_SINCE = 3  # fields of this version or later are left out when they are empty or 0
 
 
 class BadFrame(ValueError):
@@ -33,10 +34,11 @@ def encode(message: Message) -> bytes:
     """In the message's own version, without the fields that this lacks."""
     version = message.version
     body: dict[str, object] = {"version": version, "type": type(message).__name__.lower()}
-    for name, _, write, since, _ in _FIELDS[type(message)]:
+    for name, _, write, since, column in _FIELDS[type(message)]:
         if since <= version:
             value = getattr(message, name)
-            body[name] = write(value) if write else value
+            if since < _SPARSE_SINCE or (len(value) if column else value):
+                body[name] = write(value) if write else value
     return bytes(msgpack.packb(body))
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from tara.protocol.arrays import Bools, Floats, Ints
 
-VERSION = 2
-VERSIONS = 1, 2  # a coordinator speaks to each host in that host's version
+VERSION = 3
+VERSIONS = 1, 2, 3  # a coordinator speaks to each host in that host's version
 MAX_HOSTS = 1000
 HOST_ID_BYTES = 16
 ARRIVAL_LIMIT = 1e12  # agents stay within this, so a diverging run cannot overflow
@@ -20,9 +20,19 @@ STATE_BYTES = 3 + STATE_NUMBERS * (2 + STATE_NAME_BYTES + 9)  # of the largest s
 # Orders in one message. This bounds a frame, and the time for which a host sends no heartbeat.
 BATCH_ORDERS = 20_000
 
-# Marks for the fields that version 1 lacks. Such a column has a value for each order, or none.
-_NEW = {"since": 2, "column": False}
-_NEW_COLUMN = {"since": 2, "column": True}
+# The built-in laws, each with the first version whose hosts have it.
+LAWS_SINCE = {"static": 1, "dynamic": 1, "yielding": 2, "probing": 3}
+# Pure functions of the completion: they are sent no score, and their agents may sleep.
+PAPER_LAWS = "static", "dynamic"
+
+
+def _since(version: int, *, column: bool = False) -> dict[str, Any]:
+    """Marks a field that earlier versions lack. Such a column has a value per order, or none."""
+    return {"since": version, "column": column}
+
+
+def _no_ints() -> Ints:
+    return np.empty(0, np.int64)
 
 
 def new_host_id() -> bytes:
@@ -42,7 +52,7 @@ class Hello(_Versioned):
     name: str
     beat: int
     dropped: int
-    digests: Mapping[str, str] = field(default_factory=dict, metadata=_NEW)  # of laws' files
+    digests: Mapping[str, str] = field(default_factory=dict, metadata=_since(2))  # of laws' files
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,8 +67,9 @@ class Welcome(_Versioned):
     predict: bool
     broadcast_port: int
     host_timeout: float
-    params: Mapping[str, Any] = field(default_factory=dict, metadata=_NEW)
-    standing: bool = field(default=False, metadata=_NEW)  # the host outlives the run
+    params: Mapping[str, Any] = field(default_factory=dict, metadata=_since(2))
+    standing: bool = field(default=False, metadata=_since(2))  # the host outlives the run
+    seed: int = field(default=0, metadata=_since(3))
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +88,7 @@ class Deal(_Versioned):
 
     With no `base` it replaces any earlier deal. Otherwise it is the difference from that deal:
     the agents of `ended` go, new `orders` start, and those that the host has get a new window.
+    An order has `windows` only if it has several. Its `aim` and `tries` are its choice among them.
     """
 
     run: str
@@ -88,15 +100,21 @@ class Deal(_Versioned):
     arrival: Floats
     memory: Floats
     heard: Ints
-    gain: Floats = field(default_factory=lambda: np.empty(0), metadata=_NEW_COLUMN)
-    state: list[bytes] = field(default_factory=list, metadata=_NEW_COLUMN)
-    base: int = field(default=0, metadata=_NEW)
-    ended: Ints = field(default_factory=lambda: np.empty(0, np.int64), metadata=_NEW)
+    gain: Floats = field(default_factory=lambda: np.empty(0), metadata=_since(2, column=True))
+    state: list[bytes] = field(default_factory=list, metadata=_since(2, column=True))
+    base: int = field(default=0, metadata=_since(2))
+    ended: Ints = field(default_factory=_no_ints, metadata=_since(2))
+    windows: list[bytes] = field(default_factory=list, metadata=_since(3, column=True))
+    aim: Ints = field(default_factory=_no_ints, metadata=_since(3, column=True))
+    tries: Ints = field(default_factory=_no_ints, metadata=_since(3, column=True))
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Completions(_Versioned):
-    """News for some of a host's orders: what round `source` made of the arrival time `echoed`."""
+    """News for some of a host's orders: what round `source` made of the arrival time `echoed`.
+
+    The day has `agents` agents, has been as it is since `first_round`, and ends by `last_round`.
+    """
 
     run: str
     deal: int
@@ -106,7 +124,11 @@ class Completions(_Versioned):
     source: Ints
     completion: Floats
     echoed: Floats
-    waited: Floats = field(default_factory=lambda: np.empty(0), metadata=_NEW_COLUMN)
+    waited: Floats = field(default_factory=lambda: np.empty(0), metadata=_since(2, column=True))
+    score: Floats = field(default_factory=lambda: np.empty(0), metadata=_since(3, column=True))
+    agents: int = field(default=0, metadata=_since(3))
+    first_round: int = field(default=0, metadata=_since(3))
+    last_round: int = field(default=0, metadata=_since(3))
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -114,6 +136,7 @@ class Arrivals(_Versioned):
     """The answer to Completions: the state of the same agents once they have acted.
 
     An agent that is `asleep` promises not to move until its completion or its echo changes.
+    One that is `finished` has nothing more to try.
     """
 
     run: str
@@ -124,8 +147,15 @@ class Arrivals(_Versioned):
     arrival: Floats
     memory: Floats
     heard: Ints
-    asleep: Bools = field(default_factory=lambda: np.empty(0, np.bool_), metadata=_NEW_COLUMN)
-    state: list[bytes] = field(default_factory=list, metadata=_NEW_COLUMN)
+    asleep: Bools = field(
+        default_factory=lambda: np.empty(0, np.bool_), metadata=_since(2, column=True)
+    )
+    state: list[bytes] = field(default_factory=list, metadata=_since(2, column=True))
+    finished: Bools = field(
+        default_factory=lambda: np.empty(0, np.bool_), metadata=_since(3, column=True)
+    )
+    aim: Ints = field(default_factory=_no_ints, metadata=_since(3, column=True))
+    tries: Ints = field(default_factory=_no_ints, metadata=_since(3, column=True))
 
 
 @dataclass(frozen=True, slots=True)

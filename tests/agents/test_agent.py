@@ -14,7 +14,7 @@ from tara.protocol.window import Window
 
 def agent(law=LAWS["dynamic"], predict=False, may_sleep=False):
     control = Control(run="r", law=law, step=1.0, predict=predict, may_sleep=may_sleep)
-    made = OrderAgent("A", Window(10, 12), 0.5, control)
+    made = OrderAgent("A", (Window(10, 12),), 0.5, control)
     made.arrival = 10.0
     return made
 

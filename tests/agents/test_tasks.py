@@ -10,7 +10,7 @@ from tara.protocol.window import Window
 
 def agents(law, count):
     control = Control(run="r", law=law, step=1.0, predict=False, may_sleep=False)
-    return [OrderAgent(f"O{number}", Window(10, 12), 0.5, control) for number in range(count)]
+    return [OrderAgent(f"O{number}", (Window(10, 12),), 0.5, control) for number in range(count)]
 
 
 async def test_each_agent_acts_in_a_task_of_its_own_for_as_long_as_it_lives():

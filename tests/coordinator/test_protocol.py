@@ -139,12 +139,12 @@ def test_whoever_waits_gives_up_and_says_for_what():
 
 def test_another_version_is_refused_on_both_sides():
     coordinator = World(scenario_for(1)).coordinator
-    coordinator.reject(b"h" * 16, OtherVersion(3))
+    coordinator.reject(b"h" * 16, OtherVersion(9))
     [(_, refusal, _)] = coordinator.poll(0.0)
     assert isinstance(refusal, Finish)
-    assert "version 3" in refusal.error
-    with pytest.raises(tara.RunError, match="speaks protocol version 3"):
-        Host("h", 0.0, patience=1).reject(OtherVersion(3), 0.0)
+    assert "version 9" in refusal.error
+    with pytest.raises(tara.RunError, match="speaks protocol version 9"):
+        Host("h", 0.0, patience=1).reject(OtherVersion(9), 0.0)
 
 
 def test_a_host_never_loads_a_law_named_on_the_wire():

@@ -32,6 +32,9 @@ MESSAGES = [
     Welcome("r", 1, "pid", 0.6, 1.0, False, 0, 3.0, params={"kp": 0.2, "taps": [1, 2], "on": True}),
     Roster(beat=1, runs=["r", "s"], broadcast_port=5571, host_timeout=3.0),
     Deal("r", 2, INTS, ["a", "b"], *[FLOATS] * 4, INTS, gain=FLOATS, base=1, ended=INTS[:1]),
+    Welcome("r", 1, "pid", 0.6, 1.0, False, 0, 3.0, seed=2**63 - 1),
+    Completions("r", 1, 2, 0.5, INTS, INTS, *[FLOATS] * 4, agents=9, first_round=1, last_round=5),
+    replace(ARRIVALS, finished=np.array([True, False])),
     Finish("r", ""),
     Goodbye("r", 3, "why"),
 ]
@@ -73,7 +76,7 @@ def test_the_bytes_on_the_wire_are_as_documented():
         "orders": b"\0\0\0\0\7\0\0\0", "heard": b"\0\0\0\0\7\0\0\0",
         "arrival": FLOATS.astype("<f8").tobytes(), "memory": FLOATS.astype("<f8").tobytes(),
     }  # fmt: skip
-    second = msgpack.unpackb(encode(replace(ARRIVALS, asleep=np.array([True, False]))))
+    second = msgpack.unpackb(encode(replace(ARRIVALS, version=2, asleep=np.array([True, False]))))
     assert (second["version"], second["asleep"], second["state"]) == (2, b"\1\0", [])
 
 
@@ -111,5 +114,5 @@ def test_each_fault_has_its_cause(frame, cause):
 
 def test_another_version_is_told_apart():
     with pytest.raises(OtherVersion) as caught:
-        decode(msgpack.packb({"version": 3, "type": "anything"}))
-    assert caught.value.version == 3
+        decode(msgpack.packb({"version": 9, "type": "anything"}))
+    assert caught.value.version == 9

@@ -12,11 +12,12 @@ import tara
 from tara.agents.laws import LAWS
 from tara.agents.machine import Host
 from tara.api.runs import configure
-from tara.coordinator import channel, dealer
+from tara.coordinator import channel, dealer, machine
 from tara.coordinator.machine import Coordinator
 from tara.coordinator.members import Admission
+from tara.coordinator.needs import Need
 from tara.protocol.codec import encode
-from tara.protocol.messages import Completions, Deal, Finish, Hello, Welcome
+from tara.protocol.messages import VERSION, Completions, Deal, Finish, Hello, Welcome
 
 
 class OldHost(Host):
@@ -24,7 +25,7 @@ class OldHost(Host):
 
     def receive(self, message, now):
         assert message.version == 1
-        return super().receive(replace(message, version=2), now)
+        return super().receive(replace(message, version=VERSION), now)
 
     def poll(self, now):
         return [replace(message, version=1) for message in super().poll(now)]
@@ -89,6 +90,29 @@ def test_a_host_of_protocol_1_serves_a_disturbed_run_beside_a_new_one():
     assert mixed.coordinator.stats[old].answers > 5
 
 
+def test_an_old_host_is_turned_away_when_an_event_brings_a_need(monkeypatch):
+    def needs_of(problem):
+        return [Need(2, "order R")] if "R" in problem.names else []
+
+    monkeypatch.setattr(machine, "needs_of", needs_of)
+    day = configure("paper-24", {})
+    events = [tara.Event("order", round=6, order="R", location=day.orders[0].location, pallets=5)]
+    mixed = World(day, hosts=1, events=events)
+    old = mixed.add_host(OldHost)
+    with pytest.raises(tara.RunError, match="version 2 is needed for order R"):
+        mixed.run()
+    del mixed.hosts[old]
+    assert mixed.run() == World(day, events=events).run()
+    assert mixed.coordinator.stats[old].answers > 2
+
+
+def test_the_papers_laws_are_sent_nothing_of_the_score():
+    world = World(configure("paper-24", {"score": "cost"}))
+    world.run()
+    for news in sent(world, Completions):
+        assert len(encode(news)) == len(encode(replace(news, version=2)))
+
+
 def reply_to(hello, admission, present=0):
     rounds = World(configure("paper-24", {"law": "laws.py:pid"})).coordinator.rounds
     coordinator = Coordinator(rounds, "r", 0.0, hosts=9, admission=admission)
@@ -103,8 +127,13 @@ def reply_to(hello, admission, present=0):
     [
         (
             Hello("h", 1, 0, version=1),
-            Admission(new_needs="gains"),
+            Admission(needs=[Need(2, "gains")]),
             "version 2 is needed for gains",
+        ),
+        (
+            Hello("h", 1, 0, version=2),
+            Admission(needs=[Need(2, "gains"), Need(3, "a score")]),
+            "version 2, and version 3 is needed for a score",
         ),
         (Hello("h", 1, 0, {"laws.py:pid": "other"}), Admission(digest="first"), "differs"),
         (Hello("h", 1, 0, {"laws.py:pid": "other"}), Admission(), "differs"),
