@@ -1,0 +1,1 @@
+"""A plan on drawn days: its odds, and the margins that raise them."""
