@@ -1,5 +1,6 @@
 """Small scenarios from the text of their tables, or from the rows of a workbook."""
 
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -18,6 +19,38 @@ def workbook(rows):
     for row in rows:
         book.active.append(row)
     return book
+
+
+def rewritten(path, old, new):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    assert any(old in part for part in parts.values())
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part.replace(old, new))
+
+
+def ods(*rows):
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    content = (
+        f'<office:document-content {spaces} xmlns:calcext="calcext"><office:body>'
+        f'<office:spreadsheet><table:table table:name="S">{"".join(rows)}</table:table>'
+        "</office:spreadsheet></office:body></office:document-content>"
+    )
+    with zipfile.ZipFile("book.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", content)
+    return Path("book.ods").read_bytes()
+
+
+def ods_row(*texts, last="", marks=""):
+    cell = '<table:table-cell office:value-type="string"{}><text:p>{}</text:p></table:table-cell>'
+    cells = [cell.format(last * (k == len(texts)), text) for k, text in enumerate(texts, 1)]
+    return f"<table:table-row{marks}>{''.join(cells)}</table:table-row>"
 
 
 def load(orders=ORDERS, travel=TRAVEL, more="", date=None, **others):

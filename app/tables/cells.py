@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from tara.protocol.fields import LARGEST_NUMBER
+from tara.tables.limits import LONGEST_VALUE
 from tara.tables.remarks import unsettled
 from tara.tables.sheet_marks import NO_VALUE
 
@@ -14,7 +15,8 @@ Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff")) | {0xA0: " ", 0x202F: " "}
 _WIDE = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
-_NOTHING = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none"}
+_NOT_KNOWN = {"n/a", "na", "null"}
+_NOTHING = {"", "-", "--", "\u2013", "\u2014", "none", *_NOT_KNOWN}
 _YES = {"yes", "y", "true", "t", "1", "x", "si", "s", "sim", "verdadero", "verdadeiro", "oui",
         "vrai", "ja", "wahr", "✓", "✔"}  # fmt: skip
 _NO = {"no", "n", "false", "f", "0", "nao", "falso", "non", "faux", "nein", "falsch"}
@@ -62,12 +64,27 @@ def folded(cell: Cell) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
+def as_keyword(cell: Cell) -> str:
+    """One of a few known words, as people type it: in any case or width, perhaps with a stop."""
+    return " ".join(folded(cell).removesuffix(".").split())
+
+
+def is_short(cell: Cell) -> bool:
+    """Only such a cell may be a header, a number or a time. Patterns are slow on a long one."""
+    return not isinstance(cell, str) or len(cell) <= LONGEST_VALUE
+
+
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _NOTHING
 
 
+def is_not_known(cell: Cell) -> bool:
+    """A blank that may stand for a value which nobody had to hand."""
+    return isinstance(cell, str) and cell.lower() in _NOT_KNOWN
+
+
 def is_sum(label: Cell) -> bool:
-    return _SUM.fullmatch(folded(label)) is not None
+    return is_short(label) and _SUM.fullmatch(folded(label)) is not None
 
 
 def is_error(cell: Cell) -> bool:
@@ -78,7 +95,7 @@ def is_error(cell: Cell) -> bool:
 
 
 def yes_or_no(cell: Cell) -> bool:
-    word = folded(cell).removesuffix(".0")
+    word = as_keyword(cell).removesuffix(".0")
     if word not in _YES and word not in _NO and not is_blank(cell):
         raise ValueError(f"{as_text(cell)!r} is neither yes nor no")
     return word in _YES
@@ -92,7 +109,7 @@ class Numbers:
         self._separator = separator
 
     def signed(self, cell: Cell) -> float:
-        if isinstance(cell, str):
+        if isinstance(cell, str) and is_short(cell):
             value = self._parse(in_ascii_digits(cell))
         elif isinstance(cell, float | int) and not isinstance(cell, bool):
             value = float(cell)
@@ -127,7 +144,7 @@ def money(cell: Cell, numbers: Numbers) -> float:
 
 def _mark_in_use(cells: Iterable[Cell]) -> str | None:
     for cell in cells:
-        if isinstance(cell, str) and ("." in cell or "," in cell):
+        if isinstance(cell, str) and ("." in cell or "," in cell) and is_short(cell):
             number = re.sub(r" ?[^\W\d]+3?$", "", cell.strip("$€£¥ "))  # without its unit
             if _PLAIN.fullmatch(number) and not _EITHER.fullmatch(number):
                 return "," if "," in number else "."

@@ -2,7 +2,7 @@
 
 import re
 
-from tara.tables.cells import Cell, as_text
+from tara.tables.cells import Cell, as_text, is_short
 
 LIMITS = {"latitude": 90, "longitude": 180}
 
@@ -16,6 +16,8 @@ _SEXAGESIMAL = re.compile(
 
 def degrees(cell: Cell, axis: str, letter: str | None = None) -> float:
     """`letter` is the one that the column's header gives, if any."""
+    if not is_short(cell):
+        raise ValueError(f"it is far too long for a {axis}")
     # Degrees have no thousands, so either mark is a decimal one.
     text = as_text(cell).replace(",", ".").replace("\u2212", "-")
     if _PLAIN.fullmatch(text):

@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from tara.protocol.arrays import Floats
-from tara.protocol.errors import InputError, suggestion
+from tara.protocol.errors import suggestion
 from tara.tables.cells import Cell, as_text, folded, is_blank, is_sum
+from tara.tables.limits import TooLarge
 from tara.tables.table import Row, Table
 
 MAX_LOCATIONS = 3000
 
 _SPARE_COLUMNS = 10  # for labels, sums and remarks
+_PLAINLY_SHOWN = 20  # locations, of which half must head the first rows
 _NO_ROAD = re.compile(
     r"\+?(inf|infinity|infinite|\u221e)|no (road|route|path)|unreachable|zero_results|sin ruta"
 )
@@ -47,6 +49,15 @@ def label_column(rows: Sequence[Row]) -> int | None:
     return None
 
 
+def is_plainly_matrix(rows: Sequence[Row]) -> bool:
+    """Unlike a row of any table that shares a few times or counts with the rows below it."""
+    if (column := label_column(rows)) is None:
+        return False
+    names = {folded(cell) for cell in rows[0].cells if cell != ""}
+    labels = {folded(row.at(column)) for row in rows[1:]}
+    return 2 * len(names & labels) >= min(len(names), _PLAINLY_SHOWN)
+
+
 def align_matrix(table: Table, labels: int) -> None:
     """Leaves the labels in column 0, under a corner cell, and after them only locations."""
     header, names = table.header.cells, {folded(row.at(labels)) for row in table.rows}
@@ -72,12 +83,12 @@ def align_matrix(table: Table, labels: int) -> None:
 
 def refuse_if_too_many(place: str, locations: int) -> None:
     if locations > MAX_LOCATIONS:
-        raise InputError(f"{place}: {_too_many(f'{locations:,}')}")
+        raise TooLarge(f"{place}: {_too_many(f'{locations:,}')}")
 
 
 def refuse_wide_header(place: str, cells: int) -> None:
     if cells > MAX_LOCATIONS + _SPARE_COLUMNS:
-        raise InputError(f"{place}: {_too_many(f'about {cells:,}')}")
+        raise TooLarge(f"{place}: {_too_many(f'about {cells:,}')}")
 
 
 def _too_many(count: str) -> str:

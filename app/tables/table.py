@@ -11,6 +11,7 @@ from typing import ClassVar, NamedTuple
 
 from tara.protocol.errors import InputError
 from tara.tables.cells import Cell, as_text, folded, is_blank, tidy
+from tara.tables.limits import MAX_COLUMNS, MAX_HEADERS, TooLarge, row_limit
 from tara.tables.options import Reading
 from tara.tables.remarks import Answer, ask, some, warn
 from tara.tables.sheet_marks import NO_VALUE, SheetMarks
@@ -118,40 +119,47 @@ class NoHeaderError(InputError):
         return InputError, (str(self),)  # so that it can cross between processes
 
 
+class SeveralSheetsError(InputError):
+    def __init__(self, message: str, sheets: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.sheets = list(sheets)
+
+
 def read_table(
     path: Path,
     role: str,
     reading: Reading,
-    is_header: HeaderTest,
+    is_header: HeaderTest | Sequence[HeaderTest],
     wanted: str,
     most_rows: int,
     check_width: WidthCheck | None = None,
 ) -> Table:
     """The separator, or the sheet, is the one under which a header shows.
 
-    `role` is the scenario key that names the file; `wanted` describes its header.
+    `role` is the scenario key that names the file; `wanted` describes its header. Of several tests
+    for it, each is tried only if those before it find none.
     """
-    found, seen = [], []
-    for table, rows in _layouts(path, role, reading, most_rows, check_width):
-        top = []
+    layouts = _layouts(path, role, reading, most_rows, check_width)
+    for table, rows in layouts:
         for row in islice(rows, HEADER_WITHIN + 3):
             if check_width:
                 check_width(table.place, sum(cell != "" for cell in row.cells))
-            top.append(row)
-        seen += top[:HEADER_WITHIN]
-        start = next((k for k in range(len(top[:HEADER_WITHIN])) if is_header(top[k:])), None)
-        if start is not None:
-            table.titles += [" ".join(map(as_text, row.cells)) for row in top[:start]]
-            table.header, table.rows = top[start], top[start + 1 :]
-            found.append((table, rows))
-    if not found:
+            table.rows.append(row)
+    for test in is_header if isinstance(is_header, Sequence) else [is_header]:
+        if found := [(table, rows) for table, rows in layouts if _find_header(table, test)]:
+            break
+    else:
+        seen = [row for table, _ in layouts for row in table.rows[:HEADER_WITHIN]]
         raise NoHeaderError(path, wanted, seen)
     if len(found) > 1 and not found[0][0].separator:
         found = [_sheet_named_for(role, found, path)]
     table, rest = min(found, key=lambda entry: entry[0].header.number)
+    if not check_width and sum(cell != "" for cell in table.header.cells) > MAX_HEADERS:
+        raise TooLarge(f"{table.place}: more than the limit of {MAX_HEADERS:,} columns")
+    most_rows = row_limit(role, most_rows)
     table.rows += islice(rest, most_rows + 1)
     if len(table.rows) > most_rows:
-        raise InputError(f"{path}: more than the limit of {most_rows:,} rows")
+        raise TooLarge(f"{path}: more than the limit of {most_rows:,} rows", role)
     table.rows = [row for row in table.rows if row.cells not in (table.header.cells, _FENCE)]
     _join_second_header_row(table)
     _spread_merged_cells(table)
@@ -159,6 +167,16 @@ def read_table(
         rows_are = f"rows {some(hidden)} are" if hidden[1:] else f"row {hidden[0]} is"
         warn(f"{table.place}: {rows_are} hidden, and read all the same")
     return table
+
+
+def _find_header(table: Table, is_header: HeaderTest) -> bool:
+    """Among its rows so far. If there is one, those above it become titles."""
+    top = table.rows
+    start = next((k for k in range(len(top[:HEADER_WITHIN])) if is_header(top[k:])), None)
+    if start is not None:
+        table.titles += [" ".join(map(as_text, row.cells)) for row in top[:start]]
+        table.header, table.rows = top[start], top[start + 1 :]
+    return start is not None
 
 
 Layout = tuple[Table, Iterator[Row]]  # a table that is still empty, and the rows for it
@@ -182,7 +200,7 @@ def _layouts(
         ]
     text = decode(content, path, reading.encoding)
     if _has_far_more_rows(text, most_rows):
-        raise InputError(f"{path}: more than the limit of {most_rows:,} rows")
+        raise TooLarge(f"{path}: more than the limit of {most_rows:,} rows", role)
     return [
         (Table(str(path), no_header, [], mark), _csv_rows(text, mark, path))
         for mark in _marks(text)
@@ -203,7 +221,7 @@ def _sheet_named_for(role: str, found: list[Layout], path: Path) -> Layout:
         return next(entry for entry in found if folded(entry[0].titles[0]) == role)
     cause = f"{path}: sheets {' and '.join(map(repr, names))} could each be meant"
     ask(f"{role}_sheet", cause, {name: Answer("reading", f"{role}_sheet", name) for name in names})
-    raise InputError(f"{cause}; set [reading] {role}_sheet")
+    raise SeveralSheetsError(f"{cause}; set [reading] {role}_sheet", names)
 
 
 def _join_second_header_row(table: Table) -> None:
@@ -212,6 +230,9 @@ def _join_second_header_row(table: Table) -> None:
     below = table.rows[0].cells if table.rows else []
     added = {k: cell for k, cell in enumerate(below) if cell != header.at(k) and not is_blank(cell)}
     words = [folded(cell).strip("()[]. ") for cell in added.values()]
+    if below and all(cell in ("", "-") for cell in below):  # no column has a unit
+        del table.rows[0]
+        return
     if not added or not all(is_unit(word) or word in _SUBHEADS for word in words):
         return
     if 0 in added and len(words[0]) == 1:  # a name, though it is also the letter of a unit
@@ -249,20 +270,31 @@ def _marks(text: str) -> str:
 def _csv_rows(text: str, separator: str, path: Path) -> Iterator[Row]:
     # The last line is ours. If it is not a row of its own, an open quote has swallowed it.
     lines = chain((match[0] for match in re.finditer(".+\n?|\n", text)), ["\n", "\x01"])
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number, separators = 1, 0  # of the row that is being read, which may have many lines
+
+    def counted(line: str) -> str:
+        nonlocal separators
+        separators += line.count(separator)
+        if separators > MAX_COLUMNS:
+            if line.count(separator) < separators:  # a quote has joined these lines
+                raise csv.Error
+            raise TooLarge(f"{path}, row {number}: more than the limit of {MAX_COLUMNS:,} columns")
+        return line
 
     def records() -> Iterator[list[str]]:
-        number = 1
+        nonlocal number, separators
         try:
-            for cells in reader:
+            for cells in csv.reader(
+                map(counted, lines), delimiter=separator, skipinitialspace=True
+            ):
                 if cells == ["\x01"]:
                     return
                 if cells and cells[-1].endswith("\x01"):
                     raise csv.Error
                 yield cells
-                number += 1
+                number, separators = number + 1, 0
         except csv.Error:
-            if separator in text[:1000]:  # else this separator was only being tried
+            if separator in re.sub('"[^"]*"', "", text[:1000]):  # else it was only being tried
                 cause = "a quote is opened and never closed, or a cell is far too long"
                 raise InputError(f"{path}, row {number}: {cause}") from None
 

@@ -2,12 +2,13 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
 from tara.protocol.errors import InputError
+from tara.tables.limits import TooLarge
 from tara.tables.remarks import warn
 
 MAX_FILE_BYTES = 64 * 2**20
@@ -22,31 +23,38 @@ _MARKS = (
 _WESTERN = "cp1252", "mac_roman", "cp850"
 _LOWER = "áéíóúñüöäàèçãõâêôßåøæ"
 _LIKELY = re.compile(f"[{_LOWER}]|(?<![a-z])[{_LOWER.upper()}]|[\xa0°ºª€]|(?<= )[\u2013\u2014]")
-_confinement: ContextVar[Path | None] = ContextVar("confinement", default=None)
+_sent: ContextVar[Mapping[Path, bytes] | None] = ContextVar("sent", default=None)
 
 
 @contextmanager
-def confined_to(folder: Path) -> Iterator[None]:
-    """For files from a stranger: whichever setting names another, none outside `folder` is read."""
-    token = _confinement.set(folder.resolve())
+def reading_only(files: Mapping[Path, bytes]) -> Iterator[None]:
+    """For files from a stranger: they stand in for the disk, whichever setting names another."""
+    token = _sent.set(files)
     try:
         yield
     finally:
-        _confinement.reset(token)
+        _sent.reset(token)
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    sent = _sent.get()
+    if sent is not None and path not in sent:
+        raise InputError(f"{path}: cannot read: it is not among the files sent")
+    content = _from_disk(path, limit) if sent is None else sent[path]
+    if content is None or len(content) > limit:
+        raise TooLarge(f"{path}: larger than the limit of {limit // 2**20} MB")
+    return content
+
+
+def _from_disk(path: Path, limit: int) -> bytes | None:
+    """None if the file is known to be over the limit."""
     try:
-        if (folder := _confinement.get()) and not path.resolve().is_relative_to(folder):
-            raise ValueError("it is not among the files sent")
         with path.open("rb") as file:
-            too_large = path.stat().st_size > limit
-            content = b"" if too_large else file.read(None if path.is_file() else limit + 1)
+            if path.stat().st_size > limit:
+                return None
+            return file.read(None if path.is_file() else limit + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', error)}") from error
-    if too_large or len(content) > limit:
-        raise InputError(f"{path}: larger than the limit of {limit // 2**20} MB")
-    return content
 
 
 def read_text(path: Path) -> str:

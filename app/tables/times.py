@@ -23,6 +23,7 @@ _MONTHS = "jan ene|feb fev|mar|apr abr|may mai|jun|jul|aug ago|sep set|oct out|n
 _MONTH = {name: n for n, names in enumerate(_MONTHS.split("|"), 1) for name in names.split()}
 _PART = re.compile(r"(\d+(?:[.,]\d+)?) ?([a-z]++)\.?,? ?(?:and )?")
 _ZONE = re.compile(r" ?(?:z|utc|([-+])(\d\d):?(\d\d))$")
+_AGAIN = " again"
 _NAMED_TIMES = {"noon": 12.0, "midday": 12.0, "midnight": 0.0}
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _LIKELY_SERIALS = 36_526, 54_789  # a spreadsheet's counts of days, for the years 2000 to 2049
@@ -36,6 +37,7 @@ class NoTimeError(ValueError):
 class Moment(NamedTuple):
     date: datetime.date | None
     hours: float | None  # None for a date alone
+    again: bool | None = None  # if the clock shows it twice: whether the second is meant
 
 
 def clock_hours(cell: Cell) -> float | None:
@@ -103,6 +105,11 @@ class Times:
 
     def moment(self, cell: Cell, unit: str | None = None) -> Moment:
         """`unit` is that of the column, if its numbers count from midnight or from 1970."""
+        if isinstance(cell, str) and cell.lower().endswith(_AGAIN):
+            return self._moment(cell[: -len(_AGAIN)].strip(), unit)._replace(again=True)
+        return self._moment(cell, unit)
+
+    def _moment(self, cell: Cell, unit: str | None) -> Moment:
         if (hours := clock_hours(cell)) is not None:
             return Moment(None, hours)
         if isinstance(cell, datetime.datetime):
@@ -184,7 +191,9 @@ class Times:
             instant = instant.astimezone(zoneinfo.ZoneInfo(self._reading.time_zone))
         else:
             warn(f"{self._place}: times are read in UTC; for the depot's, set [reading] time_zone")
-        return Moment(instant.date(), clock_hours(instant.time()))
+        comes_twice = instant.replace(fold=0).utcoffset() != instant.replace(fold=1).utcoffset()
+        again = bool(instant.fold) if comes_twice else None
+        return Moment(instant.date(), clock_hours(instant.time()), again)
 
     def _date(self, match: re.Match[str], cell: str) -> datetime.date:
         first, second, third = match[1], match[3], match[4]

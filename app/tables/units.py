@@ -7,6 +7,7 @@ from tara.tables.cells import Cell, folded
 
 KM_PER_MILE = 1.609344
 
+_LONGEST_TITLE = 1000  # characters that are searched for a unit
 _WORD = re.compile(r"[a-z]+3?")
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
 _RATE = re.compile(r"\b[a-z]+3? ?(?:/| per | por | pro ) ?[a-z]+")
@@ -27,7 +28,7 @@ class Dimension:
 
     def in_header(self, header: Cell) -> str | None:
         """As in "Unloading (min)", "time_s" or "Minutes of driving"."""
-        text = _CLOCK_WORDS.sub("", folded(header))
+        text = _CLOCK_WORDS.sub("", folded(header)[:_LONGEST_TITLE])
         words = _WORD.findall(text)
         marked = words[-1:] + _marked_words(text)
         return self._first(marked) or self._first(_plain_words(words))
@@ -35,7 +36,9 @@ class Dimension:
     def in_title(self, title: str, *, loosely: bool = False) -> str | None:
         """As in "Driving times in minutes"; `loosely`, also as in "Driving minutes"."""
         # "At 60 km/h" and "within 24 h" name no unit for the table.
-        text = re.sub(r"(?<![a-z])\d[\d.,]* ?[a-z]+", "", _RATE.sub("", folded(title)))
+        text = re.sub(
+            r"(?<![a-z])\d[\d.,]* ?[a-z]+", "", _RATE.sub("", folded(title[:_LONGEST_TITLE]))
+        )
         words = _plain_words(_WORD.findall(text)) if loosely else []
         if loosely and (last := _WORD.findall(text)[-1:]) in (["min"], ["km"], ["kg"]):
             words += last

@@ -1,66 +1,92 @@
-"""The parts of an xlsx workbook that calamine passes over."""
+"""The extent of an xlsx workbook, and the parts of it that calamine passes over."""
 
-import io
 import re
-import zipfile
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from xml.etree import ElementTree
 
-from tara.protocol.errors import InputError
 from tara.tables.sheet_marks import NO_VALUE, SheetMarks
+from tara.tables.workbooks.extent import Extent, refuse_if_too_large
 
-MAX_CELLS = 40_000_000  # of the box round a sheet's values, which calamine holds in full
-
-_ERROR = re.compile(rb'(<(?:\w+:)?c [^>]*)\bt="e"')
+_ERROR = re.compile(rb'(<(?:\w+:)?c [^<>]*)\bt="e"')
 _FORMULA = re.compile(
-    rb"<(\w+:|)c( [^>]*)>\s*<\1f(?:\s[^>]*)?(?:/>|>[^<]*</\1f>)\s*(?:<\1v\s*/>|<\1v>([^<]*)</\1v>)?"
-    rb"\s*</\1c>"
+    rb"<(\w+:|)c( [^<>]*)>\s*<\1f(?:\s[^<>]*)?(?:/>|>[^<]*</\1f>)\s*+"
+    rb"(?:<\1v\s*/>|<\1v>([^<]*)</\1v>)?\s*</\1c>"
 )
-_FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>\s*<(?!/)')
-_HIDDEN = re.compile(rb'<(?:\w+:)?row(?=[^>]* hidden="(?:1|true)")[^>]* r="(\d+)"')
+_HIDDEN = re.compile(rb'<(?:\w+:)?row(?=[^<>]* hidden="(?:1|true)")[^<>]* r="(\d+)"')
+# A row or a cell, its place if that is given, and whether anything is in it.
+_ROW_OR_CELL = re.compile(
+    rb"""<(?:[\w.-]++:)?+(?:(row)|c)\b(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]*)(\d+))?+[^<>]*+>"""
+    rb"(?:(?<!/>)(?=\s*+<([^/])))?"
+)
+_SHARED_TEXT = re.compile(rb"<(?:[\w.-]++:)?+si\b")
+_SHARED_TEXT_CELL = re.compile(
+    rb"""\bt\s*=\s*["']s["'][^<>=]*+(?:=[^<>=]*+){0,9}>\s*<[^<>]*>\s*(\d+)"""
+)
+_DECLARED_RANGE = re.compile(rb"<(?:[\w.-]++:)?+dimension\b[^<>]*>(?:\s*</[\w.:-]*dimension>)?")
+_DECLARED_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']\d*["']""")
+_TOP_ROWS = 30
 
 
-def prepare_xlsx(archive: zipfile.ZipFile) -> tuple[bytes, dict[str, SheetMarks]]:
-    """A copy in which errors and formulas without a value are text, and the marks by sheet."""
-    recalculates = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
-    sheet_of, marks, copy = _sheet_names(archive), {}, io.BytesIO()
-    with zipfile.ZipFile(copy, "w") as target:
-        for name in dict.fromkeys(archive.namelist()):
-            part = archive.read(name)
-            if sheet := sheet_of.get(name.lower()):
-                _refuse_if_too_wide(part)
-                marks[sheet] = SheetMarks(hidden_rows={int(n) - 1 for n in _HIDDEN.findall(part)})
-                if b't="e"' in part:
-                    part = _ERROR.sub(rb'\1t="str"', part)
-                if re.search(rb"[<:]f[ >/]", part):
-                    part = _mark_formulas(part, bool(recalculates))
-            target.writestr(name, part)
-    return copy.getvalue(), marks
+def prepare_xlsx(parts: dict[str, bytes], wanted: str | None) -> dict[str, SheetMarks]:
+    """Makes text of errors and of formulas without a value, and gives the marks by sheet.
+
+    The sizes that the file declares go: they may be wrong, and calamine reserves memory by them.
+    """
+    recalculates = re.search(rb'fullCalcOnLoad="(1|true)"', parts["xl/workbook.xml"])
+    lengths, marks, extents = [], {}, {}
+    if texts := parts.get("xl/sharedstrings.xml"):
+        parts["xl/sharedstrings.xml"] = _DECLARED_COUNT.sub(b"", texts, count=1)
+        lengths = [len(text) for text in _SHARED_TEXT.split(texts)[1:]]
+    for sheet, name in sheets_to_read(parts.__getitem__, wanted):
+        part = _DECLARED_RANGE.sub(b"", parts[name]) if b"dimension" in parts[name] else parts[name]
+        if name in extents:
+            raise ValueError("two sheets are in one place")
+        extents[name] = _measure(part, lengths)
+        hidden = _HIDDEN.findall(part) if b" hidden=" in part else []
+        marks[sheet] = SheetMarks(hidden_rows={int(number) - 1 for number in hidden})
+        if b't="e"' in part:
+            part = _ERROR.sub(rb'\1t="str"', part)
+        if re.search(rb"[<:]f[ >/]", part):
+            part = _mark_formulas(part, bool(recalculates))
+        parts[name] = part
+    refuse_if_too_large(extents.values())
+    return marks
 
 
-def widest_first_row(archive: zipfile.ZipFile, wanted: str | None) -> int:
-    """How many values the longest of the sheets' first rows holds, without reading the rest."""
-    widest = 0
-    for name in archive.namelist():
-        sheet = re.search(r"worksheets/[^/]*\.xml$", name) and _sheet_names(archive).get(
-            name.lower()
-        )
-        if sheet and wanted in (None, sheet):
-            with archive.open(name) as part:
-                rows = re.split(rb"</(?:\w+:)?row>", part.read(2**20))
-            widest = max(widest, *(len(_FILLED.findall(row)) for row in rows[:30]))
-    return widest
+def widest_first_row(top: bytes) -> int:
+    """How many values the longest of a sheet's first rows holds."""
+    rows = re.split(rb"</(?:\w+:)?row>", top, maxsplit=_TOP_ROWS)[:_TOP_ROWS]
+    return max(_measure(row, []).values for row in rows)
 
 
-def _sheet_names(archive: zipfile.ZipFile) -> dict[str, str]:
-    """By the name of each sheet's part, in lower case."""
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    parts = {link.get("Id"): link.get("Target", "").lower() for link in links}
-    return {
-        "xl/" + parts[link].removeprefix("/").removeprefix("xl/"): sheet.get("name", "")
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-        for key, link in sheet.items()
-        if key.endswith("}id")
-    }
+def sheets_to_read(read: Callable[[str], bytes], wanted: str | None) -> Iterator[tuple[str, str]]:
+    """The `wanted` sheet or else each visible one, with the name of its part in lower case."""
+    links = ElementTree.fromstring(read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "").lower() for link in links}
+    for sheet in ElementTree.fromstring(read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        name, is_visible = sheet.get("name", ""), sheet.get("state", "visible") == "visible"
+        target = "".join(targets[link] for key, link in sheet.items() if key.endswith("}id"))
+        if target and (name == wanted if wanted else is_visible):
+            yield name, "xl/" + target.removeprefix("/").removeprefix("xl/")
+
+
+def _measure(part: bytes, lengths: Sequence[int]) -> Extent:
+    """A row or a cell that gives no place follows the one before."""
+    extent, row, column = Extent(), -1, -1
+    for match in _ROW_OR_CELL.finditer(part):
+        is_row, letters, number, is_filled = match.groups()
+        if is_row:
+            row, column = int(number) - 1 if number else row + 1, -1
+            continue
+        column = _column(letters) if letters else column + 1
+        if is_filled:
+            extent.add(int(number) - 1 if number else row, column)
+    if lengths:
+        uses = Counter(map(int, _SHARED_TEXT_CELL.findall(part)))
+        extent.characters = sum(lengths[text] * count for text, count in uses.items())
+    return extent
 
 
 def _mark_formulas(part: bytes, recalculates: bool) -> bytes:
@@ -80,22 +106,8 @@ def _mark_formulas(part: bytes, recalculates: bool) -> bytes:
     return _FORMULA.sub(marked, part)
 
 
-def _refuse_if_too_wide(part: bytes) -> None:
-    # The declared range counts cells that have a format and no value, so it can only acquit.
-    declared = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', part[:4096])
-    if declared and _column_number(declared[1]) * int(declared[2]) <= MAX_CELLS:
-        return
-    letters, last_row = {b"A"}, 1
-    for match in _FILLED.finditer(part):
-        letters.add(match[1])
-        last_row = max(last_row, int(match[2]))
-    last_column = max(letters, key=_column_number)
-    if _column_number(last_column) * last_row > MAX_CELLS:
-        raise InputError(
-            f"a sheet has values as far as {last_column.decode()}{last_row}, "
-            f"past the limit of {MAX_CELLS:,} cells; delete its unused rows and columns"
-        )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+@lru_cache(maxsize=4096)
+def _column(letters: bytes) -> int:
+    """Counting from 0."""
+    digits = reversed(letters[:8].upper())
+    return sum((letter - 64) * 26**place for place, letter in enumerate(digits)) - 1
