@@ -1,6 +1,8 @@
 PYTHON ?= python3
+NEWER_PYTHON ?= $(shell .ci/newer-python)
 BIN := .venv/bin
 LOWEST := .venv/lowest
+OSRM := .venv/osrm
 EDITABLE := install --quiet --config-settings editable_mode=strict -e
 INSTALL := $(BIN)/pip $(EDITABLE)
 
@@ -8,7 +10,7 @@ INSTALL := $(BIN)/pip $(EDITABLE)
 FILES := $(shell find agents app configs coordinator protocol -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 LINKED := build/linked-$(FILES)
 
-.PHONY: demo serve test lowest namespaces lint format bench-setup clean
+.PHONY: demo serve docs test test-osrm lowest namespaces lint format bench-setup clean
 
 demo: $(LINKED)
 	$(BIN)/tara run
@@ -16,8 +18,15 @@ demo: $(LINKED)
 serve: .venv/serve $(LINKED)
 	$(BIN)/tara serve --demo
 
+# The tests start hundreds of processes, which could not keep bytecode under PYTHONDONTWRITEBYTECODE.
 test: .venv/dev $(LINKED)
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m compileall -q build/__editable__*
+	$(BIN)/pytest -q -rfEs -n auto --maxprocesses 4 --dist loadfile
+
+# The tests with the real OSRM, which `make test` skips on Python 3.11.
+test-osrm: $(OSRM)/linked-$(FILES)
+	$(OSRM)/bin/python -c 'import osrm'
+	$(OSRM)/bin/pytest -q tests/app/roads/test_osrm.py
 
 # The tests, with each dependency at the lowest version that pyproject.toml allows.
 lowest:
@@ -25,6 +34,9 @@ lowest:
 	$(LOWEST)/bin/python tests/lowest.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/pip $(EDITABLE) '.[dev]' --constraint $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/pytest -q $(TESTS)
+
+docs: .venv/dev $(LINKED)
+	$(BIN)/python docs/make_reference.py
 
 namespaces: $(LINKED)
 	tests/namespaces.sh
@@ -51,6 +63,11 @@ clean:
 .venv/dev .venv/serve: pyproject.toml .venv/pyvenv.cfg
 	$(INSTALL) '.[$(@F)]'
 	@touch $@
+
+$(OSRM)/linked-$(FILES): pyproject.toml
+	$(or $(NEWER_PYTHON),$(error OSRM needs Python 3.12 or later; name one as NEWER_PYTHON)) -m venv $(OSRM)
+	$(OSRM)/bin/pip $(EDITABLE) '.[roads]' --no-compile hypothesis psutil pytest pytest-asyncio
+	@rm -f $(OSRM)/linked-* && touch $@
 
 $(LINKED): pyproject.toml .venv/pyvenv.cfg
 	$(INSTALL) .
