@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 
 from tara.coordinator.model.order import AMOUNTS
 from tara.files.scenarios.calendar import Calendar
+from tara.files.scenarios.vocabulary import first_format
+from tara.roads.settings import RoadSettings
 from tara.tables.cells import Cell, Numbers
 from tara.tables.options import Reading, Units
 from tara.tables.quantities import Quantities
 from tara.tables.table import Table
 from tara.tables.units import VOLUME, WEIGHT
 
-FORMAT = 2
+FORMAT = 3
 LOADS = dict(zip(AMOUNTS[1:], (WEIGHT, VOLUME), strict=True))
 
 
@@ -23,8 +25,19 @@ class Conventions:
     calendar: Calendar = field(default_factory=Calendar)
     columns: Mapping[str, str] = field(default_factory=dict)  # "" where a table has none
     notes: tuple[str, ...] = ()  # headers of columns that are only text
+    roads: RoadSettings | None = None  # what its positions are to be put on
+    has_traffic: bool = False
     seen_units: dict[str, str] = field(default_factory=dict)  # the first that a table named
     seen_headers: dict[str, str] = field(default_factory=dict)  # of the orders
+
+    def reads(self, key: str) -> bool:
+        """Whether a column of orders acts. An older format keeps its plan, unless it names one."""
+        odds = key == "on_time" and self.has_traffic
+        return self.format >= first_format(key) or key in self.columns or odds
+
+    @property
+    def reads_several_windows(self) -> bool:
+        return self.format >= 3 or "window" in self.columns
 
     def numbers(self, table: Table, columns: list[int | None]) -> Numbers:
         cells = (cell for column in columns for cell in table.column(column))

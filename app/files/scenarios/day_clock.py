@@ -1,10 +1,11 @@
-"""From times on a clock or a calendar to hours of the day that is planned."""
+"""From times on a clock or a calendar to hours of the planned day, as its clock shows them."""
 
 import datetime
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.site import Site
 from tara.tables.times import Moment
 
@@ -24,6 +25,10 @@ class DayClock:
 
     site: Site
     clock_times: bool = True
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "DayClock":
+        return cls(scenario.site_on_clock, scenario.clock_times)
 
     @property
     def night(self) -> bool:
@@ -85,7 +90,8 @@ def _as_written(earliest: Moment, latest: Moment) -> DayWindow:
     elif opens < 24 and (closes == 0 or opens - closes >= 24 - LONGEST_NIGHT):
         closes += 24
         day = earliest.date or (latest.date and latest.date - _ONE_DAY)
-    if closes < opens:
+    spans_the_change = latest.again and not earliest.again and opens - closes < 1
+    if (closes < opens and not spans_the_change) or (earliest.again and latest.again is False):
         raise ValueError(
             "the window is reversed: latest is before earliest. "
             "For the next morning add 24 hours, as in 33:00"

@@ -1,5 +1,6 @@
 """Where the trucks load, and where they finish."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median
 
@@ -16,13 +17,19 @@ from tara.tables.remarks import Answer, ask, warn
 _MOST_OFFERED = 9
 
 
-def depot_before_orders(file: TomlFile, places: Places, position: Position | None) -> str | None:
+def depot_before_orders(
+    file: TomlFile, places: Places, position: Position | None, trucks: Sequence[TruckType]
+) -> str | None:
     """None if only the orders table can tell where the depot is."""
     name = _named(file)
     if name is None and position and not places.tabled:
         name = "depot"
-    if name is None and not places.are_unknown:
-        name = _likely(list(places.tabled or places.positions), file)
+    is_used = any(truck.depot is None for truck in trucks)
+    if is_used and not places.tabled and places.only_of_trucks:
+        known = [place for place in places.positions if place not in places.only_of_trucks]
+        name = name or (_likely(known, file, is_used) if known else None)
+    elif name is None and not places.are_unknown:
+        name = _likely(list(places.tabled or places.positions), file, is_used)
     if name is None or not (position or places.tabled or places.knows(name)):
         return None
     return _located(file, places, name, position)
@@ -76,12 +83,15 @@ def _located(file: TomlFile, places: Places, name: str, position: Position | Non
             raise InputError(f"depot: {error}", "depot") from error
 
 
-def _likely(locations: list[str], file: TomlFile) -> str:
+def _likely(locations: list[str], file: TomlFile, is_used: bool) -> str:
+    """If every truck has a depot of its own, any will do for the scenario."""
     named = [name for name in locations if folded(name) in DEPOT_NAMES]
     if len(named) == 1:
         return named[0]
     if not locations:
         raise InputError(f"{file.path}: the travel table has no locations")
+    if not is_used:
+        return locations[0]
     offered = dict.fromkeys(named + locations[:_MOST_OFFERED])
     ask(
         "depot",

@@ -47,11 +47,13 @@ class Draft:
             f"# {line}" if line.startswith(f"{key} = ") else line for line in self._lines
         ]
 
-    def drop_section(self, section: str) -> None:
+    def replace_section(self, section: str, text: str) -> None:
         span = self._section(section)
-        del self._lines[span.start : span.stop]
+        self._lines[span.start : span.stop] = [*text.splitlines(), ""]
 
     def _section(self, name: str) -> range:
+        if name and not any(re.match(rf"\[+{re.escape(name)}]", line) for line in self._lines):
+            self._lines += ["", f"[{name}]"]
         heads = [k for k, line in enumerate(self._lines) if line.startswith("[")]
         start = (
             next(k for k in heads if self._lines[k].lstrip("[").startswith(f"{name}]"))
@@ -69,7 +71,7 @@ def fitted_fleet(scenario: Scenario) -> list[Answer]:
     wanted: dict[str, str | float | Sequence[str]] = {}
     if (count := min(MAX_TRUCKS, math.ceil(len(orders) / truck.max_orders))) > truck.count:
         wanted["count"] = count
-    if (largest := max(order.pallets for order in orders)) > truck.capacity:
+    if (largest := max(max(order.pallets, order.collect) for order in orders)) > truck.capacity:
         wanted["capacity"] = math.ceil(largest)
     if tags := sorted({tag for order in orders for tag in order.needs}):
         wanted["has"] = tags

@@ -1,35 +1,31 @@
-"""Rows of a table of orders that are no orders: sums, and remarks that stand alone."""
+"""Rows of a table that are no entries in it: sums, and remarks that stand alone."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable
 
-from tara.files.scenarios.travel.locations import Places
-from tara.tables.cells import as_text, is_blank, is_sum
+from tara.tables.cells import as_text, is_sum
 from tara.tables.remarks import some, warn
 from tara.tables.table import Row, Table
 
 _PROSE = re.compile(r"[^;|\t,]*\S\s+\S+\s+\S[^;|\t]*")
+_LONGEST_SAMPLE = 200
 
 
-def drop_footers(table: Table, columns: Mapping[str, int], places: Places) -> None:
-    position = columns.get("latitude", columns.get("position"))
-    order, location = columns.get("order"), columns.get("location", position)
+def drop_footers(
+    table: Table, is_entry: Callable[[Row], bool], label_column: int | None = None
+) -> None:
+    """`is_entry` keeps a row whatever it is called. A sum may say so under `label_column`."""
     last = next((row.number for row in reversed(table.rows) if len(_filled(row)) > 1), 0)
 
     def footer_label(row: Row) -> str | None:
-        """A sum lacks an order or a location, or has its label merged across both."""
-        name, place = row.at(order), row.at(location)
-        if name != "" and place not in ("", name):
+        if is_entry(row):
             return None
         first, *others = _filled(row)
-        if not others and (
-            first.startswith("# ") or (row.number > last and _PROSE.fullmatch(first))
-        ):
+        is_below = row.number > last > 0 or (not last and len(table.header.cells) > 1)
+        is_prose = is_below and _PROSE.fullmatch(first[:_LONGEST_SAMPLE])
+        if not others and (first.startswith("# ") or is_prose):
             return first
-        is_place = place != "" and (places.knows(as_text(place)) or not is_blank(row.at(position)))
-        if is_place and (name != "" or order is None):
-            return None
-        return next(filter(is_sum, (first, as_text(place))), None)
+        return next(filter(is_sum, (first, as_text(row.at(label_column)))), None)
 
     if footers := {row.number: label for row in table.rows if (label := footer_label(row))}:
         table.rows = [row for row in table.rows if row.number not in footers]

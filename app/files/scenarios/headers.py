@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from tara.files.scenarios.vocabulary import EVENTS, LEGS, NEWER_ORDERS, ORDERS, TRUCKS
 from tara.protocol.errors import InputError
-from tara.tables.cells import Cell, as_text, folded
+from tara.tables.cells import Cell, as_text, folded, is_short
 from tara.tables.remarks import Answer, ask
 from tara.tables.table import Row, Table
 from tara.tables.units import DISTANCE, TIME, VOLUME, WEIGHT, Dimension, is_unit
@@ -25,6 +25,8 @@ _BY_UNIT: dict[str, tuple[Dimension, str | None]] = {
     "distance": (DISTANCE, None),
     "weight": (WEIGHT, "pallets"),
     "volume": (VOLUME, "pallets"),
+    "collect_weight": (WEIGHT, "collect"),
+    "collect_volume": (VOLUME, "collect"),
     "max_weight": (WEIGHT, "capacity"),
     "max_volume": (VOLUME, "capacity"),
 }
@@ -40,6 +42,12 @@ _WINDOW_ENDS = {  # words that need a word for time beside them, and words that 
         "latest|before|until|due|close|closes|closing",
     ),
 }
+_SHIFT_WORDS = "shift|work|working|available|availability|turno|schicht"
+_SHIFT_ENDS = {"starts": "earliest", "ends": "latest"}
+_SPANS = {"window": tuple(_WINDOW_ENDS), "shift": tuple(_SHIFT_ENDS)}
+
+Admits = Callable[[str, int, Mapping[str, int]], bool]
+Choose = Callable[[str, list[int], int], int | None]
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,8 @@ class Headers:
     aliases: Mapping[str, str] = field(default_factory=dict)  # one more header that fits a key
 
     def rank(self, header: Cell, key: str) -> int | None:
+        if not is_short(header):
+            return None
         words = folded(header).split()
         if key in self.given:
             return SURE if words and words == folded(self.given[key]).split() else None
@@ -72,13 +82,13 @@ class Headers:
     def find(
         self,
         table: Table,
-        admits: Callable[[str, int, Mapping[str, int]], bool] = lambda *_: True,
-        choose: Callable[[str, list[int]], int | None] = lambda *_: None,
+        admits: Admits = lambda *_: True,
+        choose: Choose = lambda *_: None,
     ) -> dict[str, int]:
         """The column of each key that the table has.
 
         `admits` may turn down a NEWER match, given those found so far. `choose` may settle a tie
-        between columns that are not SURE, which it gets in the order of their names' likelihood.
+        between columns of some rank, which it gets in the order of their names' likelihood.
         """
         found: dict[str, int] = {}
         for rank in (SURE, VAGUE, NEWER):
@@ -92,7 +102,7 @@ class Headers:
                 ]
                 matches.sort(key=lambda k: _likelihood(table.header.at(k), key))
                 if matches:
-                    choice = choose(key, matches) if matches[1:] and rank else None
+                    choice = choose(key, matches, rank) if matches[1:] else None
                     found[key] = _only(table, key, matches) if choice is None else choice
         return found
 
@@ -143,7 +153,7 @@ def _only(table: Table, key: str, matches: list[int]) -> int:
 @lru_cache(maxsize=4096)
 def _rank(text: str, key: str) -> int | None:
     whole = re.findall("[a-z0-9]+", text)
-    if key == "window" and any(_rank(text, end) is not None for end in _WINDOW_ENDS):
+    if any(_rank(text, end) is not None for end in _SPANS.get(key, ())):
         return None  # as in "Window (from)"
     words = re.findall("[a-z0-9]+", re.sub(r"\(.*?\)|\[.*?\]", "", text))
     bare = words[:-1] if words[1:] and is_unit(words[-1]) else words
@@ -153,9 +163,13 @@ def _rank(text: str, key: str) -> int | None:
         rank = NEWER
     if rank is None and key in _WINDOW_ENDS:
         return NEWER if any(_is_window_end(key, name) for name in (whole, words, bare)) else None
+    if rank is None and key in _SHIFT_ENDS:  # a shift is put in all the ways that a window is
+        as_window = re.sub(f"({_SHIFT_WORDS})(?!ing|ity)", " window ", text)
+        return None if _rank(as_window, _SHIFT_ENDS[key]) is None else NEWER
     if rank is None and key in _BY_UNIT:
         dimension, sibling = _BY_UNIT[key]
-        if "".join(words or whole) in dimension.unit_of.keys() - {"m", "t", "l", "g"}:
+        is_a_unit = "".join(words or whole) in dimension.unit_of.keys() - {"m", "t", "l", "g"}
+        if is_a_unit and sibling != "collect":
             return SURE
         unit = dimension.in_header(text)
         if unit and not (key == "travel" and whole[-1] == "m"):

@@ -45,7 +45,7 @@ class Names:
 
     def spelling(self, cell: Cell, why: str = "") -> str:
         name = as_name(cell)
-        if (found := self.find(name)) is None:
+        if (found := self.find(name) or self.find(name.removesuffix("."))) is None:
             self._misses += 1
             hint = suggestion(name, self._names) if self._misses < _MOST_SUGGESTIONS else ""
             raise ValueError(f"unknown {self._what} {name!r}{why}{hint}")
@@ -70,6 +70,9 @@ def split_tags(cell: Cell, known: Collection[str] | None = None) -> tuple[str, .
     """At commas, semicolons and bars. Spaces divide too, where that gives a `known` tag."""
     tags: list[str] = []
     text = unicodedata.normalize("NFKC", as_name(cell)).casefold().removesuffix(".")
+    if listed := re.fullmatch(r"\[(.*)\]|\{(.*)\}|\((.*)\)", text, re.DOTALL):
+        # As a program prints a list: [1, 14], ['cold'] or [].
+        text = re.sub("[\"']", ",", "".join(filter(None, listed.groups())))
     for part in filter(None, map(str.strip, re.split("[,;|\n]", text))):
         words = [word for word in re.split(r"[\s/+&]+", part) if word]
         divides = known is None or (part not in known and any(word in known for word in words))

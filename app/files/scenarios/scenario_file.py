@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tara.coordinator.model.fleet import LAST_STOP
 from tara.coordinator.model.scenario import Scenario
@@ -18,32 +18,59 @@ from tara.files.scenarios.conventions import FORMAT, LOADS, Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.depots import depot_among_orders, depot_before_orders, with_places_spelt
 from tara.files.scenarios.headers import FIELDS
-from tara.files.scenarios.orders.lines import pick_day
+from tara.files.scenarios.orders.lines import exact_times, pick_day
 from tara.files.scenarios.orders.table import OrdersReader, open_orders
+from tara.files.scenarios.real_hours import Shown, in_real_hours
+from tara.files.scenarios.traffic import read_traffic
 from tara.files.scenarios.travel.legs import Legs, read_legs
-from tara.files.scenarios.travel.locations import Places, Position
+from tara.files.scenarios.travel.locations import Places, Position, position_in
 from tara.files.scenarios.travel.reading import travel_in_use, whole_travel
-from tara.files.scenarios.trucks.reading import trucks_from_blocks, trucks_from_table
+from tara.files.scenarios.trucks.reading import read_trucks
 from tara.files.toml import TomlFile, expect, refuse_unknown
 from tara.protocol.errors import InputError
-from tara.protocol.fields import Rule
+from tara.roads.settings import RoadSettings
 from tara.tables.cells import tidy
-from tara.tables.degrees import LIMITS
 from tara.tables.options import Reading, Units
 from tara.tables.remarks import gathering, warn
 from tara.tables.units import KM_PER_MILE
 
 FILE_KEYS = "orders", "travel", "distances", "locations", "trucks"  # where the value is text
-_SECTIONS = "site", "rules", "penalty", "columns", "units", "reading", "calendar", *GROUPS
+_SECTIONS = (
+    "site",
+    "fleet",
+    "rules",
+    "penalty",
+    "columns",
+    "units",
+    "reading",
+    "calendar",
+    "roads",
+    "traffic",
+    *GROUPS,
+)
 
 
-def read_scenario(path: Path, date: datetime.date | None, text: str | None = None) -> Scenario:
+class Zoning(NamedTuple):
+    """What a caller says about the scenario's time zone."""
+
+    default: str | None = None  # if the file names none
+    ignored: bool = False  # its hours stay as the clock shows them, even through a change
+
+
+AS_WRITTEN = Zoning()
+
+
+def read_scenario(
+    path: Path, date: datetime.date | None, text: str | None = None, zoning: Zoning = AS_WRITTEN
+) -> Scenario:
     """`text` stands in for a file that is yet to be written."""
     with gathering() as remarks, _collector_paused():
         file = TomlFile(path, FORMAT, text)
-        parts = _read(file, date)
+        parts, exact = _read(file, date, zoning.default)
+        zone = None if zoning.ignored else parts["conventions"].reading.time_zone
         with file.within():
-            return Scenario(**parts, warnings=tuple(remarks.warnings))
+            scenario = Scenario(**parts, warnings=tuple(remarks.warnings))
+            return in_real_hours(scenario, scenario.date, zone, exact)
 
 
 @contextmanager
@@ -58,14 +85,18 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _read(file: TomlFile, date: datetime.date | None) -> dict[str, Any]:
+def _read(
+    file: TomlFile, date: datetime.date | None, zone: str | None
+) -> tuple[dict[str, Any], dict[str, dict[str, Shown]]]:
+    """The scenario's parts with times as the clock shows them, and what its orders cannot hold."""
     with file.within():
         refuse_unknown(file.data, ("name", "depot", "date", *FILE_KEYS, *_SECTIONS))
         paths, name = _paths(file), _name(file)
         date = date or as_date(file.data.get("date"))
-    conventions, settings = _conventions(file), _settings(file)
+    conventions, settings = _conventions(file, zone), _settings(file)
     penalty = file.build(Penalty, "penalty", file.table("penalty"))
     rules = file.build(Rules, "rules", file.table("rules"))
+    traffic = read_traffic(file)
 
     legs: dict[str, Legs] = {}
     for role in ("travel", "distances"):
@@ -77,12 +108,9 @@ def _read(file: TomlFile, date: datetime.date | None) -> dict[str, Any]:
     unit = legs["distances"].distance_unit if "distances" in legs else None
     site, position = _site(file, conventions.units.distance or unit or "miles")
     clock = DayClock(site)
-    if "trucks" in paths:
-        trucks = trucks_from_table(paths["trucks"], conventions, clock)
-    else:
-        trucks = trucks_from_blocks(file, clock)
+    trucks = read_trucks(file, paths.get("trucks"), conventions, clock, places)
 
-    depot = depot_before_orders(file, places, position)
+    depot = depot_before_orders(file, places, position, trucks)
     table = open_orders(paths["orders"], conventions)
     reader = OrdersReader(table, conventions, places, clock, trucks)
     depot = depot or depot_among_orders(file, places, reader)
@@ -91,7 +119,8 @@ def _read(file: TomlFile, date: datetime.date | None) -> dict[str, Any]:
     ]
     ends = (place for kind in trucks for place in (kind.depot, kind.finish))
     bases = dict.fromkeys([depot, *(place for place in ends if place and place != LAST_STOP)])
-    date, orders, other_days = pick_day(reader.read(bases), date, clock, table.place)
+    dated = reader.read(bases)
+    date, orders, other_days = pick_day(dated, date, clock, table.place)
     for key in LOADS:
         has_limit = any(getattr(kind, f"max_{key}") for kind in trucks)
         if not has_limit and any(getattr(order, key) for order in orders):
@@ -100,7 +129,7 @@ def _read(file: TomlFile, date: datetime.date | None) -> dict[str, Any]:
     travel = travel_in_use([depot, *(order.location for order in orders), *bases], legs, places)
     if travel.coordinates is not None:
         places.warn_of_doubts(depot, travel.locations, str(paths.get("locations", table.place)))
-    return {
+    parts = {
         "name": name,
         "date": date,
         "orders": orders,
@@ -109,13 +138,15 @@ def _read(file: TomlFile, date: datetime.date | None) -> dict[str, Any]:
         "whole_travel": whole_travel(travel, legs, places),
         "depot": depot,
         "trucks": trucks,
-        "site": site,
+        "site": replace(site, setups=dict(site.setups) | reader.setups),
         "rules": rules,
         "penalty": penalty,
+        "traffic": traffic,
         "settings": settings,
         "csv_separator": ";" if table.separator == ";" else ",",
         "conventions": conventions,
     }
+    return parts, exact_times(dated, date, clock)
 
 
 def as_date(value: object) -> datetime.date | None:
@@ -145,7 +176,7 @@ def _paths(file: TomlFile) -> dict[str, Path]:
     }
 
 
-def _conventions(file: TomlFile) -> Conventions:
+def _conventions(file: TomlFile, zone: str | None) -> Conventions:
     columns = file.table("columns")
     with file.within("columns"):
         refuse_unknown(columns, (*FIELDS, "notes"))
@@ -155,14 +186,28 @@ def _conventions(file: TomlFile) -> Conventions:
         columns = {key: tidy(expect(name, str, key, "a header")) for key, name in columns.items()}
     return Conventions(
         format=file.format,
-        reading=file.build(Reading, "reading", file.table("reading")),
+        reading=file.build(Reading, "reading", {"time_zone": zone} | file.table("reading")),
         units=file.build(Units, "units", file.table("units")),
         calendar=file.build(
             Calendar, "calendar", file.with_hours("calendar", file.table("calendar"))
         ),
         columns=columns,
         notes=tuple(notes),
+        roads=_roads(file),
+        has_traffic=bool(file.table("traffic")),
     )
+
+
+def _roads(file: TomlFile) -> RoadSettings | None:
+    if "roads" not in file.data:
+        return None
+    roads = file.build(RoadSettings, "roads", file.table("roads"))
+    with file.within():
+        for key in file.data.keys() & {"travel", "distances"}:
+            raise InputError(f"{key} and [roads] both give the legs; take one of them out", key)
+    if roads.map is None:
+        return roads
+    return replace(roads, map=str(file.path.parent / roads.map.replace("\\", "/")))
 
 
 def _settings(file: TomlFile) -> Settings:
@@ -185,16 +230,10 @@ def _site(file: TomlFile, unit: str) -> tuple[Site, Position | None]:
     # The defaults are the paper's, which are in miles.
     values: dict[str, Any] = {"speed": Site.speed * (KM_PER_MILE if unit == "km" else 1.0)}
     values |= file.with_hours("site", file.table("site"))
-    position = None
     with file.within("site"):
         if "distance_unit" in values:
             raise InputError("the unit is set as [units] distance", "distance_unit")
-        if values.keys() & LIMITS:
-            latitude, longitude = (
-                Rule(float, "", least=-limit, most=limit).checked(key, values.pop(key, None))
-                for key, limit in LIMITS.items()
-            )
-            position = latitude, longitude
+        position = position_in(values)
     opens, closes = values.get("opens", Site.opens), values.get("closes", Site.closes)
     customers = values.pop("customers_open", None), values.pop("customers_close", None)
     # A depot that closes at 02:00 closes the night after it opens.

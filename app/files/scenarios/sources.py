@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tara import configs
 from tara.coordinator.model.scenario import Scenario
-from tara.files.scenarios.scenario_file import as_date, read_scenario
+from tara.files.scenarios.scenario_file import AS_WRITTEN, Zoning, as_date, read_scenario
 from tara.protocol.errors import InputError, suggestion
 
 BUNDLED = Path(configs.__file__).parent
@@ -38,7 +38,12 @@ def load_scenario(
     rounding: str = "exact",
     folder: Path = Path(),
 ) -> Scenario:
-    path = scenario_path(source, folder)
+    return read_scenario_file(scenario_path(source, folder), date=date, rounding=rounding)
+
+
+def read_scenario_file(
+    path: Path, *, date: datetime.date | str | None, rounding: str, zoning: Zoning = AS_WRITTEN
+) -> Scenario:
     if path.suffix.lower() in _TABLE_SUFFIXES:
         raise InputError(
             f"{path}: a table alone is no scenario; make one with `tara init DIR --orders {path}`"
@@ -49,4 +54,4 @@ def load_scenario(
         return read_benchmark(path, rounding)
     if rounding.lower() != "exact":
         raise InputError(f"{path}: rounding {rounding!r} is for benchmark files only")
-    return read_scenario(path, as_date(date))
+    return read_scenario(path, as_date(date), zoning=zoning)

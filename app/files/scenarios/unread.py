@@ -6,17 +6,24 @@ from collections.abc import Collection, Mapping
 from itertools import islice
 
 from tara.files.scenarios.headers import Headers, header_words
-from tara.files.scenarios.vocabulary import NEWER_ORDERS
+from tara.files.scenarios.orders.collections import holds
+from tara.files.scenarios.vocabulary import NEWER_ORDERS, first_format
 from tara.tables.cells import Cell, as_text, folded, is_blank
-from tara.tables.remarks import Answer, ask, either, some, warn
+from tara.tables.remarks import Answer, ask, either, explain, some, warn
 from tara.tables.table import Table
-from tara.tables.windows import is_any_time, split_window
+from tara.tables.windows import is_any_time, split_window, split_windows
 
-_PLAINLY_TEXT = re.compile(
-    r"\b(address|street|city|town|state|country|zip|post ?code|postal|phone|telephone|tel|mobile|"
-    r"e ?mail|contact|notes?|comments?|remarks?|instructions?|customer|client|name|sku|item|"
-    r"product|description|id|driver|direccion|telefono|notas|observaciones|cliente)\b"
+NOT_READ = "a note, which the plan ignores"
+
+_FOR_THE_DRIVER = (
+    "address|street|city|town|state|country|zip|post ?code|postal|phone|telephone|tel|mobile|"
+    "e ?mail|contact|notes?|comments?|remarks?|instructions?|customer|client|sku|item|product|"
+    "description|direccion|telefono|notas|observaciones|cliente"
 )
+_PLAINLY_TEXT = re.compile(rf"\b({_FOR_THE_DRIVER})\b")
+_LABEL = re.compile(r"\b(name|id|driver)\b")
+# A depot's address, or a customer's priority, may be meant to shape the plan.
+_OF_THE_PLAN = re.compile(r"\b(depot|warehouse|hub|truck|vehicle|van|route|priority|pickup)\b")
 _WINDOW = re.compile(r"\b(window|tw|slot|deadline|due|earliest|latest|ventana|horario|eta)\b")
 _AMOUNT = re.compile(
     r"\b(pallets?|qty|quantity|amount|demand|load|weight|kgs?|lbs?|tonnes|volume|m3|cbm|units|boxes|"
@@ -35,9 +42,18 @@ def unread_columns(table: Table, read: Collection[int]) -> dict[int, str]:
     }
 
 
-def warn_of_unread(table: Table, read: Collection[int]) -> None:
-    headings = unread_columns(table, read).values()
-    _warn(table, [heading for heading in headings if not _is_plainly_text(heading)])
+def account_for_columns(table: Table, meanings: Mapping[int, str], notes: Collection[str]) -> None:
+    """Explains each column, and warns of all that are not read, unless they are among `notes`."""
+    unread = unread_columns(table, meanings)
+    for column in sorted(meanings.keys() | unread.keys()):
+        heading = unread.get(column) or as_text(table.header.at(column))
+        explain(table.place, heading, meanings.get(column, NOT_READ))
+    warn_of_unread(table, meanings, notes)
+
+
+def warn_of_unread(table: Table, read: Collection[int], notes: Collection[str]) -> None:
+    declared, headings = set(map(folded, notes)), unread_columns(table, read).values()
+    _warn(table, [heading for heading in headings if folded(heading) not in declared])
 
 
 def warn_of_notes(table: Table, notes: Mapping[int, str], headers: Headers) -> None:
@@ -48,10 +64,12 @@ def warn_of_notes(table: Table, notes: Mapping[int, str], headers: Headers) -> N
         cells = _sample(table, column)
         if folded(heading) in declared or not cells:
             continue
-        if key := next((key for key in dormant if headers.rank(heading, key) is not None), None):
+        named = (key for key in dormant if headers.rank(heading, key) is not None)
+        if key := next((key for key in named if holds(key, table, column)), None):
             warn(
                 f"{table.place}: {heading!r} went unread, and the plan ignores it; "
-                f'to switch it on, set format = 2, or [columns] {key} = "{heading}"'
+                f"to switch it on, set format = {first_format(key)}, "
+                f'or [columns] {key} = "{heading}"'
             )
         elif suspicion := _looks_like(heading, cells):
             _call_out(table, heading, *suspicion)
@@ -62,7 +80,8 @@ def warn_of_notes(table: Table, notes: Mapping[int, str], headers: Headers) -> N
 
 def sounds_like_a_rule(heading: str) -> bool:
     words = " ".join(header_words(heading))
-    return bool(_WINDOW.search(words) or _AMOUNT.search(words)) and not _is_plainly_text(heading)
+    is_text = _PLAINLY_TEXT.search(words) or _LABEL.search(words)
+    return bool(_WINDOW.search(words) or _AMOUNT.search(words)) and not is_text
 
 
 def looks_like_times(table: Table, column: int) -> bool:
@@ -72,7 +91,7 @@ def looks_like_times(table: Table, column: int) -> bool:
 
 
 def _is_timely(cell: Cell) -> bool:
-    is_window = is_any_time(cell) or len(set(split_window(cell))) > 1
+    is_window = is_any_time(cell) or len(set(split_window(split_windows(cell)[0]))) > 1
     text = folded(cell)
     return is_window or bool(re.fullmatch(r"[\d .,/-]+|noon|[ap]m", text) or _CLOCK.search(text))
 
@@ -84,7 +103,8 @@ def _sample(table: Table, column: int) -> list[Cell]:
 
 
 def _is_plainly_text(heading: str) -> bool:
-    return bool(_PLAINLY_TEXT.search(" ".join(header_words(heading))))
+    words = " ".join(header_words(heading))
+    return bool(_PLAINLY_TEXT.search(words)) and not _OF_THE_PLAN.search(words)
 
 
 def _looks_like(heading: str, cells: list[Cell]) -> tuple[str, tuple[str, ...]] | None:
@@ -114,6 +134,6 @@ def _call_out(table: Table, heading: str, kind: str, keys: tuple[str, ...]) -> N
 def _warn(table: Table, headings: list[str]) -> None:
     if headings:
         warn(
-            f"{table.place}: {some([repr(heading) for heading in headings], 12)} went unread; "
-            "if one matters, name it in the scenario's [columns]"
+            f"{table.place}: {some([repr(heading) for heading in headings], 50)} went unread; if "
+            "one matters, name it in the scenario's [columns], or else list it there under notes"
         )

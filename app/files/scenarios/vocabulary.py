@@ -20,7 +20,7 @@ ORDERS = {
     "tarimas tarima palets pales paletas paletes palettes paletten estibas / quantity qty "
     "cantidad demand demanda volume volumen load carga size / palletqty palletquantity "
     "palletspaces totalpallets orderquantity orderqty units boxes cases cartons packages parcels "
-    "pieces bultos cajas menge anzahl quantite quantidade",
+    "pieces bultos cajas menge anzahl quantite quantidade delivery deliver dropoff",
     "earliest": "earliest earliesttime earliestdelivery windowstart windowfrom windowopen "
     "twstart timefrom starttime readytime notbefore desde horadesde horainicio horadeinicio "
     "horaminima inicioventana ventanainicio mastemprano temprano / from start open opens ready "
@@ -56,7 +56,18 @@ NEWER_ORDERS = {
     "needs": "needs requires requiredskills skills requiere /",
     "truck": "truck truckid trucktype vehicle vehicleid vehicletype camion vehiculo /",
     "skip_cost": "skipcost costofskipping prize /",
+    "setup": "setup setuptime parking parkingtime /",
+    "on_time": "ontime ontimeodds ontimetarget ontimeprobability /",
+    "collect": "collect tocollect collectpallets collectqty recoger / / collection collections "
+    "pickup pickups pickupqty pickupquantity pickuppallets return returns empties backhaul "
+    "recogida abholung leergut",
+    "collect_weight": "collectweight collectionweight pickupweight returnweight returnsweight /",
+    "collect_volume": "collectvolume collectionvolume pickupvolume returnvolume returnsvolume /",
+    "stop_type": "/ / stoptype type jobtype tasktype ordertype servicetype kind tipo pickup "
+    "ispickup collection return",
 }
+# And these of them, also in format 2.
+NEWEST_ORDERS = "setup", "on_time", "collect", "collect_weight", "collect_volume", "stop_type"
 LEGS = {
     "from": "from origin fromlocation source origen origem desde de von /",
     "to": "to destination tolocation target destino hasta a para nach /",
@@ -70,22 +81,50 @@ EVENTS = {
     "event": "event eventtype evento / type kind action",
     "hours": "hours delay / duration minutes seconds horas",
 }
+# Of trucks. Before format 3 these are read only if [columns] names them.
+BREAKS = {
+    "break_earliest": "breakearliest breakfrom breakstart lunchearliest lunchfrom lunchstart /",
+    "break_latest": "breaklatest breakto breakuntil breakend lunchlatest lunchto lunchuntil "
+    "lunchend /",
+    "break_length": "breaklength breakduration lunchlength lunchduration /",
+    "breaks": "breaks break lunch lunchbreak lunchtime lunchwindow breakwindow mealbreak pause "
+    "mittagspause almuerzo comida /",
+    "max_driving": "maxdriving maxdrivingtime drivinglimit /",
+    "rest": "rest restlength resttime restbreak /",
+    "paid_breaks": "paidbreaks paidbreak paidlunch breakpaid lunchpaid /",
+}
 TRUCKS = {
-    "own_name": "truck truckid truckname ownname vehicle vehicleid vehiclename camion vehiculo / "
-    "name id plate registration placa",
+    **BREAKS,
+    "own_name": "ownname truckid vehicleid truck vehicle camion vehiculo truckname vehiclename / "
+    "name id plate registration placa / truckno trucknumber vehicleno vehiclenumber vanid vanno "
+    "van lorry reg regno licenseplate licenceplate numberplate matricula fahrzeug vehicule",
     "type": "type trucktype vehicletype tipo / kind class",
     "count": "count numberoftrucks / number trucks",
     "max_weight": "maxweight weightlimit weightcapacity payload pesomaximo / weight peso",
     "max_volume": "maxvolume volumelimit volumecapacity volumenmaximo / volume volumen",
-    "capacity": "capacity maxpallets palletcapacity capacidad / pallets tarimas",
-    "max_orders": "maxorders maxstops /",
+    "capacity": "capacity maxpallets palletcapacity capacidad / pallets tarimas / "
+    "palletspaces maxload loadcapacity vehiclecapacity truckcapacity units boxes cases cartons "
+    "packages parcels pieces cajas maxunits maxboxes maxcases maxparcels capacityunits "
+    "capacityboxes capacitycases capacityparcels capacitypallets",
+    "max_orders": "maxorders maxstops / / maxdrops maxdeliveries maxtasks stopspertrip",
     "max_trips": "maxtrips / trips",
     "has": "has tags skills / features equipment",
-    "depot": "depot startlocation homedepot deposito / base home",
-    "finish": "finish endlocation finishat /",
+    "start_latitude": "/ / startlatitude startlat depotlatitude depotlat homelatitude homelat "
+    "latitude lat latitud",
+    "start_longitude": "/ / startlongitude startlon startlng startlong depotlongitude depotlon "
+    "depotlng homelongitude homelon homelng longitude lon lng long longitud",
+    "start_position": "/ / startposition startcoordinates startcoords position coordinates latlon",
+    "finish_latitude": "/ / endlatitude endlat finishlatitude finishlat",
+    "finish_longitude": "/ / endlongitude endlon endlng endlong finishlongitude finishlon",
+    "finish_position": "/ / endposition endcoordinates endcoords finishposition",
+    "depot": "depot startlocation homedepot deposito / base home / depotid depotcode depotno "
+    "depotname startdepot startdepotid startlocationid warehouse warehouseid hub hubid location "
+    "locationid site",
+    "finish": "finish endlocation finishat / / enddepot enddepotid endlocationid returnto",
     "starts": "starts shiftstart shiftfrom starttime / start from inicio",
     "ends": "ends shiftend shiftto endtime / end to until fin",
-    "shift": "shift workinghours turno /",
+    "shift": "shift workinghours turno / / shifthours shifttimes availability window timewindow "
+    "horario",
     "max_hours": "maxhours maxduration maxshift maxtime /",
     "hour_cost": "hourcost costperhour hourlycost hourlyrate wage wageperhour /",
     "distance_cost": "distancecost costperkm costpermile costperkilometre costperkilometer /",
@@ -93,3 +132,8 @@ TRUCKS = {
 }
 
 DEPOT_NAMES = "depot", "deposito", "almacen", "bodega", "cedis", "warehouse", "dc"
+
+
+def first_format(key: str) -> int:
+    """In which a column of orders acts by its name alone."""
+    return 3 if key in NEWEST_ORDERS else 2 if key in NEWER_ORDERS else 1

@@ -1,27 +1,37 @@
 """The values in a row of orders, or of events."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.order import AMOUNT_OF
+from tara.files.scenarios.amounts import packages_in, pallets
 from tara.files.scenarios.conventions import LOADS, Conventions
 from tara.files.scenarios.day_clock import DayClock
-from tara.files.scenarios.headers import Headers, header_words
+from tara.files.scenarios.headers import Headers
 from tara.files.scenarios.names import Names, split_tags
+from tara.files.scenarios.orders.collections import stop_type, with_stop_type
+from tara.files.scenarios.orders.columns import AXES
 from tara.files.scenarios.orders.time_cells import TIMES, TimeCells
 from tara.files.scenarios.unread import unread_columns, warn_of_notes
-from tara.tables.cells import Cell, as_shown, as_text, folded, is_blank, money, yes_or_no
+from tara.tables.cells import (
+    Cell,
+    as_shown,
+    as_text,
+    folded,
+    is_blank,
+    is_not_known,
+    money,
+    yes_or_no,
+)
 from tara.tables.quantities import Durations
 from tara.tables.remarks import Answer, ask, explain, warn
 from tara.tables.table import Row, Table
 
 Parse = Callable[[Cell], Any]
 
-_NUMBERS = "pallets", *LOADS, "unloading", "skip_cost", "hours", "latitude", "longitude", *TIMES
-_PALLETS = re.compile(r"(?<=\d) ?(pallets?|plts?|pal|tarimas?|paletten)\.?$", re.IGNORECASE)
-_PACKAGES = {"units", "boxes", "cases", "cartons", "packages", "parcels", "pieces", "pcs", "cajas"}
+_NUMBERS = *AMOUNT_OF, "setup", "unloading", "skip_cost", "on_time", "hours", *AXES, *TIMES
 
 
 class OrderCells:
@@ -39,6 +49,7 @@ class OrderCells:
         self._table, self._columns, self._conventions = table, columns, conventions
         self.numbers = conventions.numbers(table, [columns.get(key) for key in _NUMBERS])
         self.times = TimeCells(table, columns, self.numbers, conventions, clock)
+        self._packages = packages_in(table.header.at(columns.get("pallets")))
         self.unloading = self._durations(columns["unloading"]) if "unloading" in columns else None
         self._parsers = [
             (key, columns[key], lru_cache(4096, typed=True)(parse))
@@ -60,27 +71,48 @@ class OrderCells:
                     values[key] = parse(cell)
                 except ValueError as error:
                     self._table.fault(row, column, str(error))
+            elif cell != "" and key in AMOUNT_OF and is_not_known(cell):
+                table = self._table
+                warn(f"{table.place}: {cell!r} under {table.header.at(column)!r} is read as empty")
         if notes := [(text, row.at(k)) for k, text in self._notes.items() if row.at(k) != ""]:
             values["notes"] = tuple((heading, as_shown(cell)) for heading, cell in notes)
+        if "stop_type" in values:
+            with self._table.noting_faults(row, self._columns["stop_type"]):
+                return with_stop_type(values)
         return values
 
+    def _odds(self, cell: Cell) -> float:
+        text = as_text(cell)
+        in_percent = text.endswith("%")
+        odds = (
+            self.numbers.amount(text[:-1].strip()) / 100
+            if in_percent
+            else self.numbers.amount(cell)
+        )
+        if odds > 1:
+            raise ValueError(f"{text!r} is outside 0 to 1; write odds as 0.9 or 90%")
+        return odds
+
     def _parsers_by_key(self, trucks: Sequence[TruckType]) -> dict[str, Parse]:
-        tags = {tag for kind in trucks for tag in kind.has}
+        tags, header = {tag for kind in trucks for tag in kind.has}, self._table.header
         parsers: dict[str, Parse] = {
-            "pallets": self._pallets,
+            "pallets": lambda cell: pallets(cell, self.numbers, self._packages),
+            "collect": lambda cell: pallets(cell, self.numbers, self._packages),
+            "stop_type": lambda cell: stop_type(cell, header.at(self._columns["stop_type"])),
+            "on_time": self._odds,
             "exclusive": yes_or_no,
             "needs": lambda cell: split_tags(cell, tags),
             "skip_cost": lambda cell: money(cell, self.numbers),
         }
         for key, column in self._columns.items():
-            if key in LOADS:
-                parsers[key] = self._conventions.loads(self._table, column, key, self.numbers)
+            if (amount := AMOUNT_OF.get(key, "")) in LOADS:
+                parsers[key] = self._conventions.loads(self._table, column, amount, self.numbers)
             elif key == "truck":
                 parsers[key] = self._truck_names(column, trucks).spelling
+            elif key == "setup":
+                cells = self._table.column(column)
+                parsers[key] = Durations(self._table, column, cells, self.numbers, key=key).hours
         return parsers | ({"unloading": self.unloading.hours} if self.unloading else {})
-
-    def _pallets(self, cell: Cell) -> float:
-        return self.numbers.amount(_PALLETS.sub("", cell) if isinstance(cell, str) else cell)
 
     def _truck_names(self, column: int, trucks: Sequence[TruckType]) -> Names:
         names, header = Names.of_trucks(trucks), as_text(self._table.header.at(column))
@@ -101,7 +133,10 @@ class OrderCells:
 
     def _doubt_pallets(self, header: str) -> None:
         key, unit = self._other_amount(header)
-        if unit:
+        limited_in = self._conventions.seen_units.get("capacity")
+        if limited_in and not unit and "pal" in folded(header):
+            warn(f"{self._table.place}: {header!r} counts against a capacity in {limited_in}")
+        if unit and unit != limited_in:
             cause = f"{self._table.place}: {header!r} is in {unit}, but is READ AS PALLETS"
             answers = {name: Answer("columns", name, header) for name in (key, "pallets")}
             ask("columns.pallets", cause, answers)
@@ -118,11 +153,12 @@ class OrderCells:
             titled = self._table.unit_in_titles(dimension) if title_may_tell else None
             if unit := dimension.in_header(header) or titled:
                 return key, unit
-        return "pallets", next((word for word in header_words(header) if word in _PACKAGES), None)
+        return "pallets", self._packages
 
     def _explain(self) -> None:
         key_of = {column: key for key, column in self._columns.items()}
-        units = {"unloading": "hours", **self._conventions.seen_units, **self.times.units}
+        units = {"unloading": "hours", "pallets": self._packages}
+        units |= {**self._conventions.seen_units, **self.times.units}
         for column in sorted(key_of.keys() | self._notes.keys()):
             key = key_of.get(column, "a note for the driver")
             header = self._notes.get(column) or as_text(self._table.header.at(column))

@@ -4,21 +4,25 @@ import datetime
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from tara.coordinator.model.order import AMOUNTS, Order
+from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
 from tara.coordinator.model.plan import Unserved
 from tara.files.scenarios.day_clock import DayClock
+from tara.files.scenarios.real_hours import Shown
 from tara.protocol.errors import InputError
 from tara.tables.remarks import some, warn
 from tara.tables.table import Row, Table
 from tara.tables.times import Moment
 
+_SUMMED = *AMOUNTS, *COLLECTED
+
 
 class DatedOrder(NamedTuple):
     order: Order
     ships: datetime.date | None
-    ready: Moment | None  # if it has a date, and so depends on the day that is planned
+    ready: Moment | None  # if its hours depend on the day that is planned
+    window: tuple[Shown, Shown] | None = None  # if an end says which of two alike it is
 
 
 class OrderLines:
@@ -35,7 +39,7 @@ class OrderLines:
         self._merged_below = {
             (row + 1, column)
             for (top, column), (bottom, _) in table.marks.merged
-            if column in map(columns.get, AMOUNTS)
+            if column in map(columns.get, _SUMMED)
             for row in range(top + 1, min(bottom, table.rows[-1].number if table.rows else 0) + 1)
         }
 
@@ -50,7 +54,7 @@ class OrderLines:
         if index == new:
             self._orders.append(dated)
             self._rows.append(row)
-            if self._merged_below and self._own_amounts(row) != list(AMOUNTS):
+            if self._merged_below and self._own_amounts(row) != list(_SUMMED):
                 warn(f"{self._table.place}: an amount merged over several orders counts for each")
         elif row.cells == self._rows[index].cells or _bare(dated) != _bare(self._orders[index]):
             self._refuse_duplicate(name, row, self._rows[index])
@@ -75,7 +79,7 @@ class OrderLines:
 
     def _own_amounts(self, row: Row) -> list[str]:
         merged = self._merged_below
-        return [key for key in AMOUNTS if (row.number, self._columns.get(key)) not in merged]
+        return [key for key in _SUMMED if (row.number, self._columns.get(key)) not in merged]
 
     def _sum(self, dated: DatedOrder, line: Order, row: Row) -> DatedOrder:
         order, notes = dated.order, dict(dated.order.notes)
@@ -87,7 +91,8 @@ class OrderLines:
 
 
 def _bare(dated: DatedOrder) -> DatedOrder:
-    return dated._replace(order=replace(dated.order, pallets=0.0, weight=0.0, volume=0.0, notes=()))
+    nothing: dict[str, Any] = dict.fromkeys(_SUMMED, 0.0)
+    return dated._replace(order=replace(dated.order, notes=(), **nothing))
 
 
 def pick_day(
@@ -112,10 +117,23 @@ def pick_day(
     return date, orders, [Unserved(name, f"ships on {some(on)}") for name, on in others.items()]
 
 
+def exact_times(
+    dated: list[DatedOrder], date: datetime.date | None, clock: DayClock
+) -> dict[str, dict[str, Shown]]:
+    """By order and field, those that come twice on the clock and say which is meant."""
+    exact: dict[str, dict[str, Shown]] = {}
+    for order, ships, ready, window in dated:
+        if window and ships in (None, date):
+            exact[order.name] = {"earliest": window[0], "latest": window[1]}
+        if ready and ready.again is not None and ships in (None, date):
+            exact.setdefault(order.name, {})["ready"] = Shown(clock.on(date, ready), ready.again)
+    return exact
+
+
 def _ready(entry: DatedOrder, date: datetime.date | None, clock: DayClock, place: str) -> Order:
     if entry.ready is None:
         return entry.order
-    if date is None:
+    if date is None and entry.ready.date:
         raise InputError(
             f"{place}: order {entry.order.name} is ready on {entry.ready.date}, "
             "but nothing says which day is planned; set date in the scenario, or give --date"

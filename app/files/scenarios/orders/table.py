@@ -3,13 +3,11 @@
 import datetime
 import re
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.order import AMOUNTS, Order
+from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
 from tara.coordinator.model.scenario import MAX_ORDERS
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
@@ -27,6 +25,7 @@ from tara.tables.table import NoHeaderError, Row, Table, read_table
 from tara.tables.times import Moment
 
 _CENTRAL = "order", "location", *AMOUNTS
+_PLACE = "location", *AXES, "position"
 _OPTIONAL = *AXES, "position"  # [columns] may name these for the table of locations
 
 
@@ -43,12 +42,13 @@ def open_orders(path: Path, conventions: Conventions) -> Table:
         named = (headers.named_in(rows[0], keys, NEWER) for keys in (headers.keys, central))
         return len(rows[0].cells) > 1 and next(named) > 1 and next(named) > 0
 
+    def has_a_place_too(rows: Sequence[Row]) -> bool:  # unlike the trucks, in the same workbook
+        return may_be_header(rows) and headers.named_in(rows[0], _PLACE, NEWER) > 0
+
     wanted = "order, location and pallets (name others in the scenario's [columns])"
-    read = partial(read_table, path, "orders", conventions.reading)
-    with suppress(NoHeaderError):
-        return read(is_plainly_header, wanted, MAX_ORDERS)
+    tests = is_plainly_header, has_a_place_too, may_be_header
     try:
-        return read(may_be_header, wanted, MAX_ORDERS)
+        return read_table(path, "orders", conventions.reading, tests, wanted, MAX_ORDERS)
     except NoHeaderError as error:
         for key in ("order", "location", "pallets"):
             ask_for_column(str(path), key, error.likeliest)
@@ -68,15 +68,19 @@ class OrdersReader:
     ) -> None:
         self._table, self._conventions, self._places = table, conventions, places
         self._clock = clock
+        self.setups: dict[str, float] = {}  # by place, the longest that its rows give
         headers = order_headers(conventions)
         self._columns = find_order_columns(table, headers, places, format=conventions.format)
-        self._amounts = [self._columns[key] for key in AMOUNTS if key in self._columns]
+        amounts = (key for key in (*AMOUNTS, *COLLECTED) if key in self._columns)
+        self._amounts = [self._columns[key] for key in amounts]
         require(table, self._columns, self._needed(headers.keys))
         conventions.seen_headers.update(
             {key: as_text(table.header.at(column)) for key, column in self._columns.items()}
         )
         self._place_column = self._columns.get("location", self._columns.get("order"))
-        drop_footers(table, self._columns, places)
+        self._position_column = self._columns.get("latitude", self._columns.get("position"))
+        self._where_column = self._columns.get("location", self._position_column)
+        drop_footers(table, self._is_order, self._where_column)
         self._cells = OrderCells(table, self._columns, headers, conventions, clock, trucks)
         self._placed = self._place_rows()
 
@@ -134,6 +138,15 @@ class OrdersReader:
         if not self._amounts and "pallets" not in given:
             needed.append("pallets")
         return list(dict.fromkeys(needed))
+
+    def _is_order(self, row: Row) -> bool:
+        """A sum lacks an order or a location, or has its label merged across both."""
+        name, place = row.at(self._columns.get("order")), row.at(self._where_column)
+        if name != "" and place not in ("", name):
+            return True
+        has_position = not is_blank(row.at(self._position_column))
+        is_place = place != "" and (has_position or self._places.knows(as_text(place)))
+        return is_place and (name != "" or "order" not in self._columns)
 
     def _place_rows(self) -> dict[int, str | None]:
         """The location of each row that gives a position; None if that is faulty."""
@@ -202,13 +215,20 @@ class OrdersReader:
         if ready.hours is not None and not ready.date:
             values["ready"] = self._clock.hours(ready.hours)
         day, earliest, latest = written.window
+        if (setup := values.pop("setup", None)) is not None:
+            self.setups[location] = max(setup, self.setups.get(location, 0.0))
+        if written.several:
+            values["windows"] = [(first.hours, last.hours) for first, last in written.several]
+        if written.shown[1].again:  # 02:45 to the second 02:15 is in order only in real hours
+            earliest = min(earliest, latest)
         try:
             order = Order(name=name, location=location, earliest=earliest, latest=latest, **values)
             order, ships = self._shipped(order, day or date.date, received)
         except ValueError as error:
             self._table.fault(row, None, str(error))
             return None
-        return DatedOrder(order, ships, ready if ready.date else None)
+        exact = written.exact if day in (None, ships) else None
+        return DatedOrder(order, ships, ready if ready.date or ready.again else None, exact)
 
     def _lacks_amount(self, row: Row, values: Collection[str]) -> bool:
         if "pallets" in values or not self._amounts:
@@ -226,7 +246,6 @@ class OrdersReader:
         if day is None or day >= ships:
             return order, day or ships
         warn(f"order {order.name} is wanted on {day}, but cannot ship before {ships}")
-        earliest, latest = (
-            max(0.0, hours - 24 * (ships - day).days) for hours in (order.earliest, order.latest)
-        )
-        return replace(order, earliest=earliest, latest=latest), ships
+        passed, windows = 24 * (ships - day).days, order.windows or [(order.earliest, order.latest)]
+        left = [(max(0.0, first - passed), max(0.0, last - passed)) for first, last in windows]
+        return replace(order, windows=left), ships

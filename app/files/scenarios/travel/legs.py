@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from tara.files.scenarios.conventions import Conventions
-from tara.files.scenarios.headers import Headers, require
+from tara.files.scenarios.headers import NEWER, SURE, Headers, require
 from tara.files.scenarios.unread import warn_of_unread
 from tara.files.scenarios.vocabulary import LEGS
 from tara.protocol.arrays import Floats
@@ -19,6 +19,7 @@ from tara.tables.matrix import (
     Parse,
     align_matrix,
     is_no_road,
+    is_plainly_matrix,
     label_column,
     read_matrix,
     refuse_if_too_many,
@@ -84,31 +85,48 @@ class Legs:
         return "\n".join(faults)
 
 
-def read_legs(path: Path, role: str, conventions: Conventions) -> dict[str, Legs]:
-    """By "travel" (hours) and "distances". A travel list with a distance column gives both."""
+def open_legs(
+    path: Path, role: str, conventions: Conventions, *, only_plain: bool = False
+) -> Table:
+    """`only_plain` is for a workbook that may well hold no such table."""
     headers = Headers(LEGS, conventions.columns)
 
-    def is_list(row: Row) -> bool:
-        in_other_table = headers.named_in(row, ("pallets", "weight", "own_name"), worst=0) and (
-            headers.named_in(row, ("travel", "distance")) == 0
+    def is_plainly_header(rows: Sequence[Row]) -> bool:
+        has_values = headers.named_in(rows[0], ("travel", "distance")) or len(rows[0].cells) == 3
+        of_trucks = headers.named_in(rows[0], ["own_name"], NEWER) and len(rows[0].cells) == 3
+        return is_plainly_matrix(rows) or bool(
+            _is_list(headers, rows[0]) and has_values and not of_trucks
         )
-        ends = headers.named_in(row, ("from", "to")) == 2
-        return ends and not in_other_table and not headers.named_in(row, ["pallets"])
 
-    def is_header(rows: Sequence[Row]) -> bool:
-        return label_column(rows) is not None or is_list(rows[0])
+    def may_be_header(rows: Sequence[Row]) -> bool:
+        return label_column(rows) is not None or _is_list(headers, rows[0])
 
     wanted = "the locations, as in the first column, or with from and to"
+    tests = [is_plainly_header] if only_plain else [is_plainly_header, may_be_header]
     reading = conventions.reading
-    table = read_table(path, role, reading, is_header, wanted, MAX_LIST_ROWS, refuse_wide_header)
+    return read_table(path, role, reading, tests, wanted, MAX_LIST_ROWS, refuse_wide_header)
+
+
+def _is_list(headers: Headers, row: Row) -> bool:
+    in_other_table = headers.named_in(row, ("pallets", "weight", "own_name"), SURE) and (
+        headers.named_in(row, ("travel", "distance")) == 0
+    )
+    ends = headers.named_in(row, ("from", "to")) == 2
+    return ends and not in_other_table and not headers.named_in(row, ["pallets"])
+
+
+def read_legs(path: Path, role: str, conventions: Conventions) -> dict[str, Legs]:
+    """By "travel" (hours) and "distances". A travel list with a distance column gives both."""
+    headers, reading = Headers(LEGS, conventions.columns), conventions.reading
+    table = open_legs(path, role, conventions)
     labels, ends = label_column([table.header, *table.rows[:3]]), None
-    if labels is not None or not is_list(table.header):
+    if labels is not None or not _is_list(headers, table.header):
         align_matrix(table, labels or 0)
         columns = {_kind_of_matrix(table, role): 0}
         cells = {0: dict.fromkeys(cell for row in table.rows for cell in row.cells[1:])}
     else:
         ends, columns = _list_columns(table, role, headers)
-        warn_of_unread(table, [*ends, *columns.values()])
+        warn_of_unread(table, [*ends, *columns.values()], conventions.notes)
         cells = {column: table.column(column) for column in columns.values()}
     numbers = Numbers(
         (c for some in cells.values() for c in some), reading.decimal, table.separator

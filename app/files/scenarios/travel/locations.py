@@ -2,15 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from tara.coordinator.model.order import MAX_NAME
 from tara.coordinator.model.scenario import MAX_ORDERS
 from tara.files.scenarios.conventions import Conventions
-from tara.files.scenarios.headers import Headers, require
+from tara.files.scenarios.footers import drop_footers
+from tara.files.scenarios.headers import NEWER, Headers, require
 from tara.files.scenarios.names import Names, as_name
+from tara.files.scenarios.unread import account_for_columns
+from tara.protocol.errors import InputError
+from tara.protocol.fields import Rule
 from tara.tables.cells import as_text, is_blank
-from tara.tables.degrees import degrees, letter_in, split_position
-from tara.tables.remarks import explain, some, warn
+from tara.tables.degrees import LIMITS, degrees, letter_in, split_position
+from tara.tables.remarks import some, warn
 from tara.tables.table import Row, Table, read_table
 
 Position = tuple[float, float]
@@ -30,6 +35,8 @@ class Places:
         self.tabled = tabled
         self._names = Names("location", tabled or self.positions)
         self._branches: dict[str, dict[Position, str]] = {}  # of a name with several positions
+        self._bases: dict[Position, str] = {}
+        self.only_of_trucks: set[str] = set()
 
     @property
     def are_unknown(self) -> bool:
@@ -67,20 +74,26 @@ class Places:
             number += 1
         return branches[position]
 
+    def base(self, name: str | None, position: Position, label: str) -> str:
+        """Where a truck starts or finishes. With no `name` it is the place there, or `label`."""
+        if name is None and self.tabled is not None:
+            raise ValueError("beside a travel table a position is not enough; name a location")
+        name = name or self._bases.get(position)
+        name = name or next((known for known, at in self.positions.items() if at == position), None)
+        is_new = name is None or not self.knows(name)
+        self._bases[position] = name = self.branch(name or label[:MAX_NAME], position)
+        if is_new:
+            self.only_of_trucks.add(name)
+        return name
+
     def read_positions(self, path: Path, conventions: Conventions) -> None:
-        headers = Headers(_KEYS, conventions.columns)
-
-        def is_header(rows: Sequence[Row]) -> bool:
-            in_orders = headers.named_in(rows[0], ["pallets"])
-            return headers.named_in(rows[0], _AXES) == 2 and not in_orders
-
-        wanted = "location, latitude and longitude"
-        table = read_table(path, "locations", conventions.reading, is_header, wanted, MAX_ORDERS)
+        table, headers = open_locations(path, conventions), Headers(_KEYS, conventions.columns)
         columns = headers.find(table, admits=lambda *_: False)
         if 0 not in columns.values():
             columns.setdefault("location", 0)
         require(table, columns, _KEYS)
         positions = PositionCells(table, columns)
+        drop_footers(table, lambda row: all(row.at(columns[key]) != "" for key in _KEYS))
         for row in table.rows:
             table.check_width(row)
             name, position = row.at(columns["location"]), positions.read(row)
@@ -90,8 +103,8 @@ class Places:
                 except ValueError as error:
                     table.fault(row, columns["location"], str(error))
         table.raise_faults()
-        for key, column in columns.items():
-            explain(table.place, as_text(table.header.at(column)), key)
+        meanings = {column: key for key, column in columns.items()}
+        account_for_columns(table, meanings, conventions.notes)
 
     def warn_of_doubts(self, depot: str, names: Sequence[str], place: str) -> None:
         """A lost minus sign, swapped columns or a geocoder's 0, 0 all give a valid position."""
@@ -107,16 +120,47 @@ class Places:
             warn(f"{place}: each position of {names} is a place of its own, numbered from (2)")
 
 
+def open_locations(path: Path, conventions: Conventions) -> Table:
+    headers = Headers(_KEYS, conventions.columns)
+
+    def may_be_header(rows: Sequence[Row]) -> bool:
+        return headers.named_in(rows[0], _AXES) == 2 and not headers.named_in(rows[0], ["pallets"])
+
+    def is_plainly_header(rows: Sequence[Row]) -> bool:  # unlike other sheets with positions
+        of_others = headers.named_in(rows[0], ["pallets", "weight", "capacity", "shift"], NEWER)
+        return may_be_header(rows) and not of_others
+
+    wanted, tests = "location, latitude and longitude", (is_plainly_header, may_be_header)
+    return read_table(path, "locations", conventions.reading, tests, wanted, MAX_ORDERS)
+
+
+def position_in(values: dict[str, Any]) -> Position | None:
+    """Takes `latitude` and `longitude` out of a section of the scenario file."""
+    if not values.keys() & LIMITS:
+        return None
+    latitude, longitude = (
+        Rule(float, "", least=-limit, most=limit).checked(key, values.pop(key, None))
+        for key, limit in LIMITS.items()
+    )
+    return latitude, longitude
+
+
 def _is_far(one: Position, other: Position) -> bool:
     east = abs((one[1] - other[1] + 180) % 360 - 180)
     return max(abs(one[0] - other[0]), east) > _FAR_DEGREES
 
 
 class PositionCells:
-    """Latitude and longitude, in a column each or together in one."""
+    """Latitude and longitude, in a column each or together in one. Their keys have `prefix`."""
 
-    def __init__(self, table: Table, columns: Mapping[str, int]) -> None:
+    def __init__(self, table: Table, columns: Mapping[str, int], prefix: str = "") -> None:
         self._table = table
+        columns = {
+            key.removeprefix(prefix): k for key, k in columns.items() if key.startswith(prefix)
+        }
+        if len(given := columns.keys() & _AXES) == 1:
+            missing = next(axis for axis in _AXES if axis not in given)
+            raise InputError(f"{table.place}: {prefix}{missing} is missing", missing)
         self._both = columns.get("position")
         self._axes = [
             (axis, columns[axis], letter_in(table.header.at(columns[axis])))

@@ -2,11 +2,21 @@
 
 import datetime as dt
 import math
-import zipfile
 from pathlib import Path
 
 import pytest
-from table_support import HEAD, HOURS, TRAVEL, fault, load, window, workbook
+from table_support import (
+    HEAD,
+    HOURS,
+    TRAVEL,
+    fault,
+    load,
+    ods,
+    ods_row,
+    rewritten,
+    window,
+    workbook,
+)
 
 import tara
 
@@ -22,15 +32,6 @@ def windows(day):
 
 def warned(day, words):
     return any(words in text for text in day.warnings)
-
-
-def rewritten(path, old, new):
-    with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    assert any(old in part for part in parts.values())
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, part in parts.items():
-            archive.writestr(name, part.replace(old, new))
 
 
 def test_a_merged_cell_holds_for_all_that_it_covers():
@@ -66,29 +67,6 @@ def test_a_formula_stored_as_zero_is_refused_until_it_is_worked_out():
 def test_an_error_cell_in_an_xls_workbook():
     message = fault((SAMPLES / "error-cell.xls").read_bytes())
     assert "row 3, column 'earliest': '#N/A' is not a time" in message
-
-
-def ods(*rows):
-    spaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text")
-    )
-    content = (
-        f'<office:document-content {spaces} xmlns:calcext="calcext"><office:body>'
-        f'<office:spreadsheet><table:table table:name="S">{"".join(rows)}</table:table>'
-        "</office:spreadsheet></office:body></office:document-content>"
-    )
-    with zipfile.ZipFile("book.ods", "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest/>")
-        archive.writestr("content.xml", content)
-    return Path("book.ods").read_bytes()
-
-
-def ods_row(*texts, last="", marks=""):
-    cell = '<table:table-cell office:value-type="string"{}><text:p>{}</text:p></table:table-cell>'
-    cells = [cell.format(last * (k == len(texts)), text) for k, text in enumerate(texts, 1)]
-    return f"<table:table-row{marks}>{''.join(cells)}</table:table-row>"
 
 
 def test_merges_hidden_rows_and_errors_in_an_ods_workbook():

@@ -345,7 +345,7 @@ def test_the_calendar_lists_orders_of_other_days(date, more, names):
         ("[control]\ndelay = 1", "belongs under [network]"),
         ('[control]\nlaw = "evil.py:f"', "may not name code"),
         ('depot = "Q"', "line 3: depot: unknown location 'Q'"),
-        ("format = 3", "format 3"),
+        ("format = 4", "format 4"),
         ('format = "1"', "line 3: format is a number, so write format = 1 without quotes"),
         ("site = 3", "must be a table"),
         ("[site", "not valid TOML"),

@@ -1,0 +1,124 @@
+"""From a day's times as the clock shows them to real hours, once its date and zone are known."""
+
+import datetime
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from tara.coordinator.model.breaks import Break
+from tara.coordinator.model.clock import AGAIN, Clock, clock
+from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.order import Order
+from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.site import Site
+from tara.tables.remarks import gathering, some, warn
+
+
+class Shown(NamedTuple):
+    """A time on the clock. `again` says which is meant, if it comes twice and the file tells."""
+
+    hours: float
+    again: bool | None = None
+
+
+class RealHours:
+    """Converts times, and keeps those that it had to guess at."""
+
+    def __init__(self, day_clock: Clock) -> None:
+        self._clock = day_clock
+        self._guessed: dict[str, None] = {}
+
+    def of(self, time: Shown, owner: str) -> float:
+        is_open = time.again is None and self._clock.comes_twice(time.hours)
+        # The clock jumps from the first time that it skips, which is no guess.
+        if is_open or (self._clock.skips(time.hours) and time.hours > self._clock.changes_at):
+            self._guessed[f"{clock(time.hours % 24)} ({owner})"] = None
+        return self._clock.hours(time.hours, again=bool(time.again))
+
+    def window(self, earliest: Shown, latest: Shown, owner: str) -> tuple[float, float]:
+        """0 to 24 is the window of an order that gives none, and of no other."""
+        if not self._clock.jump or (earliest.hours, latest.hours) == (0, 24):
+            return earliest.hours, latest.hours
+        if earliest.again and latest.again is None:
+            latest = latest._replace(again=True)
+        ends = self.of(earliest, owner), self.of(latest, owner)
+        return (0.0, math.nextafter(24, 25)) if ends == (0, 24) else ends
+
+    def warn_of_guesses(self) -> None:
+        if not self._guessed:
+            return
+        at, jump = self._clock.changes_at, self._clock.jump
+        before, after, times = clock(at % 24), clock((at + jump) % 24), some(list(self._guessed))
+        if jump > 0:
+            warn(f"the clocks go forward from {before} to {after}, so {after} stands for {times}")
+        else:
+            warn(
+                f"the clocks go back from {before} to {after}, and the first is taken of {times}; "
+                f'for the second, an order or an event says "{after} {AGAIN}"'
+            )
+
+
+def in_real_hours(
+    scenario: Scenario,
+    date: datetime.date | None,
+    zone: str | None,
+    exact: Mapping[str, Mapping[str, Shown]] | None = None,
+) -> Scenario:
+    """The scenario on that date in that zone. One that has both is in real hours already.
+
+    `exact` has, by order and field, times that say more than the order can hold.
+    """
+    if (scenario.date, scenario.time_zone) == (date, zone):
+        return scenario
+    day_clock = Clock.of(date, zone)
+    if not day_clock.jump:
+        return replace(scenario, date=date, time_zone=zone)
+    real, exact = RealHours(day_clock), exact or {}
+    with gathering() as remarks:
+        site = _site(scenario.site, real)
+        trucks = [_shift(kind, real) for kind in scenario.trucks]
+        orders = [_order(order, exact.get(order.name, {}), real) for order in scenario.orders]
+        real.warn_of_guesses()
+    warnings = dict.fromkeys([*scenario.warnings, *remarks.warnings])
+    return replace(
+        scenario,
+        date=date,
+        time_zone=zone,
+        site=site,
+        trucks=trucks,
+        orders=orders,
+        warnings=tuple(warnings),
+    )
+
+
+def _site(site: Site, real: RealHours) -> Site:
+    opens, closes = (real.of(Shown(time), "the depot") for time in (site.opens, site.closes))
+    if site.closes - site.opens >= 24:  # it never closes, however short the day
+        closes = max(closes, opens + 24)
+    first, last = (
+        time and real.of(Shown(time), "the customers")
+        for time in (site.customers_open, site.customers_close)
+    )
+    return replace(site, opens=opens, closes=closes, customers_open=first, customers_close=last)
+
+
+def _shift(kind: TruckType, real: RealHours) -> TruckType:
+    owner = f"truck {kind.own_name or kind.name}"
+    starts, ends = (time and real.of(Shown(time), owner) for time in (kind.starts, kind.ends))
+    breaks = [
+        Break(b.length, *(real.of(Shown(time), owner) for time in (b.earliest, b.latest)))
+        for b in kind.breaks
+    ]
+    return replace(kind, starts=starts, ends=ends, breaks=breaks)
+
+
+def _order(order: Order, exact: Mapping[str, Shown], real: RealHours) -> Order:
+    owner = f"order {order.name}"
+    first, last, ready = (
+        exact.get(key, Shown(getattr(order, key))) for key in ("earliest", "latest", "ready")
+    )
+    earliest, latest = real.window(first, last, owner)
+    windows = [real.window(Shown(opens), Shown(closes), owner) for opens, closes in order.windows]
+    ready_at = order.ready and real.of(ready, owner)
+    return replace(order, earliest=earliest, latest=latest, windows=windows, ready=ready_at)
