@@ -14,10 +14,11 @@ from tara.protocol.errors import InputError
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
+def replacing(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        draft.touch(mode)
         with _flushed_to_disk(draft) as file:
             yield file
         draft.replace(path)

@@ -1,31 +1,38 @@
-"""What a plan.json holds so that its day can go on: its orders, events and steps."""
+"""What a plan.json holds so that its day can go on: its orders, its journal, and its steps."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
-from tara.coordinator.day.disturbance import Locations, changed_order
 from tara.coordinator.day.edits import order_values
 from tara.coordinator.day.events import POSITION, Event
-from tara.coordinator.day.machine import RunningDay
-from tara.coordinator.day.steps import Kind, Step
+from tara.coordinator.day.happenings import OrderChange
+from tara.coordinator.day.journal import Adoption, Entry, entry_id
+from tara.coordinator.day.revisions import Locations, changed_order
+from tara.coordinator.day.running_day import PROGRESS, RunningDay
+from tara.coordinator.day.snapshot import facts_of, implied_adoptions, restored
+from tara.coordinator.day.state import State
 from tara.coordinator.day.workday import Workday
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.timeline.steps import Kind, Step
+from tara.files.trip_records import breaks_from, truck_records, trucks_from
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
 
-DAY_FORMAT = 1
+DAY_FORMAT = 2  # format 1 has no plans
 
+_NOTED = "by", "withdraws", "refused"  # by the day, beside an event
 _TIME = Rule(float, "", most=1e15)
+_ANY_TIME = Rule(float, "", least=-1e15, most=1e15)
 _BLANK = Step(Kind.LOAD, "", -1.0, -1.0)
 
 
 def order_records(scenario: Scenario, orders: Sequence[Order]) -> list[dict[str, Any]]:
     """Without notes, which are no business of a plan. A position lets a deleted row be driven."""
     travel = scenario.travel
-    positions = travel.coordinates if travel.hours is None and travel.distances is None else None
+    positions = None if travel.is_tabled else travel.coordinates
     records = []
     for order in orders:
         record = {"order": order.name, **order_values(order)}
@@ -35,25 +42,50 @@ def order_records(scenario: Scenario, orders: Sequence[Order]) -> list[dict[str,
     return records
 
 
-def day_record(day: RunningDay) -> dict[str, Any]:
-    return {
+def day_record(day: RunningDay, *, with_plans: bool = True) -> dict[str, Any]:
+    """The journal is `events` and `plans`. The trucks' steps follow from it, and are a cache."""
+    record = {
         "format": DAY_FORMAT,
         "at": day.now,
+        "progress": day.progress,
         "cancelled": list(day.cancelled),
-        "events": [_event_record(event, day.scenario) for event in day.events],
+        "events": [
+            _event_record(entry.content, entry, day.scenario)
+            for entry in day.journal
+            if isinstance(entry.content, Event)
+        ],
         "trucks": [
             {"truck": truck, "held_until": workday.held_until, "steps": _step_records(workday)}
             for truck in day.scenario.fleet
             if (workday := day.workdays.get(truck)) and (workday.steps or workday.held_until)
         ],
     }
+    return record | {"plans": adoption_records(day)} if with_plans else record
 
 
-def _event_record(event: Event, scenario: Scenario) -> dict[str, Any]:
+def adoption_records(day: RunningDay, since: int = 0) -> list[dict[str, Any]]:
+    """Those from place `since` of the journal on."""
+    return [
+        {
+            "place": place,
+            "at": entry.at,
+            "heard": entry.heard,
+            "trucks": truck_records(entry.content.trucks),
+            "dropped": list(entry.content.dropped),
+        }
+        for place, entry in enumerate(day.journal[since:], since)
+        if isinstance(entry.content, Adoption)
+    ]
+
+
+def _event_record(event: Event, entry: Entry, scenario: Scenario) -> dict[str, Any]:
     record, travel = event.as_keywords(), scenario.travel
-    if "location" in record and travel.coordinates is not None:
+    if record.get("location") in travel.index and travel.coordinates is not None:
         position = travel.coordinates[travel.index[record["location"]]].tolist()
         record |= zip(POSITION, position, strict=True)
+    if entry.heard != entry.at:
+        record["heard"] = entry.heard
+    record |= {key: getattr(entry, key) for key in _NOTED if getattr(entry, key)}
     return record | ({"in_table": True} if event.in_table else {})
 
 
@@ -62,8 +94,10 @@ def _step_records(workday: Workday) -> list[dict[str, Any]]:
         {
             key: value
             for key, value, blank in zip(Step._fields, step, _BLANK, strict=True)
-            if value != blank or key == "kind"
+            if key == "kind"
+            or value != (step.start if key == "asked" and step.kind is Kind.UNLOAD else blank)
         }
+        | ({"breaks": list(map(asdict, step.breaks))} if step.breaks else {})
         for step in workday.steps
     ]
 
@@ -77,61 +111,95 @@ def morning_of(document: Mapping[str, Any], scenario: Scenario) -> Scenario | No
         with _reading(f"orders[{number}]"):
             values = {"earliest": 0.0, "latest": 24.0, **record}
             event = Event("order", place=f"order {record['order']}", **values)
-            order = changed_order(scenario, {}, event, places)
+            with event.blamed():
+                change = OrderChange(str(event.order), event.values)
+                order = changed_order(scenario, {}, change, places)
             known = scenario.by_name.get(order.name)
             orders.append(replace(order, notes=known.notes) if known and known.notes else order)
     return scenario.with_orders(orders, travel=places.travel())
 
 
-def events_of(record: Mapping[str, Any]) -> list[Event]:
-    with _reading("day"):
-        if record["format"] != DAY_FORMAT:
-            raise InputError(f"has format {record['format']!r}; this release reads {DAY_FORMAT}")
-    events = []
-    for number, values in enumerate(_list(record, "events")):
-        with _reading(place := f"day.events[{number}]"):
-            events.append(Event(**values, place=place))
-    return events
-
-
 def day_of(record: Mapping[str, Any], morning: Scenario) -> RunningDay:
     """The stored day. Its reasons for unserved orders are the caller's to add."""
-    events, orders, places = events_of(record), dict(morning.by_name), Locations(morning)
-    for event in events:
-        if event.event == "order":
-            orders[str(event.order)] = changed_order(morning, orders, event, places)
-        elif event.event == "cancel":
-            orders.pop(str(event.order), None)
-    scenario = morning.with_orders(list(orders.values()), travel=places.travel())
-    workdays = {}
+    with _reading("day"):
+        if record["format"] not in range(1, DAY_FORMAT + 1):
+            raise InputError(
+                f"has format {record['format']!r}; this release reads 1 to {DAY_FORMAT}"
+            )
+        now = _TIME.checked("at", record["at"])
+        progress = PROGRESS.checked("progress", record.get("progress", "planned"))
+    journal = list(_event_entries(record))
+    facts = facts_of(morning, journal)
+    workdays = dict(_workdays(record, facts.scenario))
+    snapshot = State(facts, now, workdays, awaits_reports=progress == "reported")
+    if "plans" in record:
+        _insert_adoptions(record, journal)
+    else:
+        for at, adoption in implied_adoptions(snapshot):
+            journal.append(
+                Entry(id=entry_id(adoption, len(journal)), at=at, heard=now, content=adoption)
+            )
+    return restored(morning, journal, snapshot)
+
+
+def _event_entries(record: Mapping[str, Any]) -> Iterator[Entry]:
+    for number, values in enumerate(_list(record, "events")):
+        with _reading(place := f"day.events[{number}]"):
+            event = Event(
+                **{key: values[key] for key in values if key not in ("heard", *_NOTED)}, place=place
+            )
+            at, heard = values["at"], _TIME.checked("heard", values.get("heard", values["at"]))
+            by, refused = (str(values.get(key, "")) or None for key in ("by", "refused"))
+            yield Entry(
+                id=entry_id(event, number),
+                at=_TIME.checked("at", at),
+                heard=heard,
+                content=event,
+                by=by,
+                withdraws=tuple(map(str, values.get("withdraws", ()))),
+                refused=refused,
+            )
+
+
+def _insert_adoptions(record: Mapping[str, Any], journal: list[Entry]) -> None:
+    for number, values in enumerate(_list(record, "plans")):
+        with _reading(f"day.plans[{number}]"):
+            trucks, dropped = trucks_from(values, "plan"), map(str, _list(values, "dropped"))
+            adoption, place = Adoption(tuple(trucks), tuple(dropped)), values["place"]
+            at, heard = (_TIME.checked(key, values[key]) for key in ("at", "heard"))
+            journal.insert(
+                place, Entry(id=entry_id(adoption, place), at=at, heard=heard, content=adoption)
+            )
+
+
+def _workdays(record: Mapping[str, Any], scenario: Scenario) -> Iterator[tuple[str, Workday]]:
     for number, truck in enumerate(_list(record, "trucks")):
         with _reading(f"day.trucks[{number}]"):
-            if truck["truck"] not in scenario.fleet:
-                raise InputError(f"truck {truck['truck']} is not in the fleet")
-            workdays[truck["truck"]] = Workday(
-                kind=scenario.trucks_in_force[truck["truck"]],
+            if (name := truck["truck"]) not in scenario.fleet:
+                raise InputError(f"truck {name} is not in the fleet")
+            workday = Workday(
+                kind=scenario.trucks_in_force[name],
                 steps=tuple(_step(values, scenario) for values in truck["steps"]),
                 held_until=_TIME.checked("held_until", truck["held_until"]),
             )
-    with _reading("day"):
-        now = _TIME.checked("at", record["at"])
-    return RunningDay(
-        scenario,
-        now=now,
-        morning=morning.orders,
-        events=tuple(events),
-        workdays=workdays,
-        told=workdays if events or now else {},
-    )
+        yield name, workday
 
 
 def _step(values: Mapping[str, Any], scenario: Scenario) -> Step:
     step = Step(**values)
+    if step.kind == Kind.UNLOAD and "asked" not in values:
+        step = step._replace(asked=step.start)
     numbers = {
         k: _TIME.checked(k, getattr(step, k)) for k in ("start", "end", "distance", "arrives")
     }
+    numbers["asked"] = _ANY_TIME.checked("asked", step.asked)
     step = step._replace(
-        kind=Kind(step.kind), orders=tuple(step.orders), cancelled=tuple(step.cancelled), **numbers
+        kind=Kind(step.kind),
+        orders=tuple(step.orders),
+        cancelled=tuple(step.cancelled),
+        kept=tuple(step.kept),
+        breaks=breaks_from(dict(values), "step"),
+        **numbers,
     )
     if step.location not in scenario.travel.index:
         raise InputError(f"unknown location {step.location!r}")

@@ -8,34 +8,41 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tara.coordinator.day.events import NEEDS, Event
+from tara.coordinator.day.events import ANY_TRUCK, NEEDS, Event
 from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
-from tara.files.scenarios.conventions import Conventions
+from tara.files.event_columns import OWN_KEYS, TruckCells, own_columns
+from tara.files.scenarios.conventions import FORMAT, Conventions
 from tara.files.scenarios.day_clock import DayClock
+from tara.files.scenarios.footers import drop_footers
 from tara.files.scenarios.headers import Headers
 from tara.files.scenarios.names import Names, as_name
 from tara.files.scenarios.orders.cells import OrderCells
 from tara.files.scenarios.orders.columns import AXES, ENDS, find_order_columns
 from tara.files.scenarios.orders.time_cells import NO_TIME
+from tara.files.scenarios.real_hours import RealHours, Shown
 from tara.files.scenarios.travel.locations import Places, PositionCells
 from tara.files.scenarios.unread import sounds_like_a_rule
-from tara.files.scenarios.vocabulary import EVENTS, NEWER_ORDERS, ORDERS
+from tara.files.scenarios.vocabulary import EVENTS, NEWER_ORDERS, NEWEST_ORDERS, ORDERS
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
-from tara.tables.cells import Cell, Numbers, as_text, folded, is_blank, tidy
+from tara.tables.cells import Cell, Numbers, as_keyword, as_shown, as_text, folded, is_blank, tidy
+from tara.tables.options import Reading
 from tara.tables.quantities import Durations
-from tara.tables.remarks import gathering
+from tara.tables.remarks import gathering, warn
 from tara.tables.table import Row, Table, read_table
 from tara.tables.times import Moment, Times
+from tara.tables.windows import split_window
 
-_KEYS = *EVENTS, *NEWER_ORDERS, *ORDERS
+_KEYS = *EVENTS, *(key for key in NEWER_ORDERS if key != "setup"), *ORDERS  # that is a place's
 _KIND = Rule(str, "", choices=tuple(NEEDS))
+_MAY_HAVE = {"done": ("truck",), "failed": ("truck", "reason")}
+_LONGEST_LIKELY_DELAY = 12.0  # hours
 _MOST_FIELDS = 200
 _PLAINLY_HOURS = 100  # from here on a number is 1430, or a count of minutes or seconds
 
 
 def read_events(path: Path | str, scenario: Scenario) -> list[Event]:
-    """Every row has `at` or `round`, and they do not go back."""
+    """Every row has `at` or `round`. Only a driver's report may go back in time."""
     conventions = _conventions(scenario)
     headers = _headers(conventions)
 
@@ -47,11 +54,14 @@ def read_events(path: Path | str, scenario: Scenario) -> list[Event]:
         table = read_table(Path(path), "events", conventions.reading, is_header, wanted, MAX_ORDERS)
         reader = _EventsReader(table, scenario, conventions)
         timed = [(row, event) for row in table.rows if (event := reader.event(row))]
+        reader.real.warn_of_guesses()
     before = None
     for row, event in timed:
         if (event.at is None) == (event.round is None):
             table.fault(row, None, "an event needs either at or round")
         elif before and _moment(event) < _moment(before[1]):
+            if event.is_report and event.at is not None:
+                continue  # it came late
             cause = f"out of order: this event is earlier than that of row {before[0].number}"
             table.fault(row, None, cause)
         else:
@@ -74,38 +84,42 @@ def events_from_records(
 
 def parse_time(text: str, scenario: Scenario) -> float:
     """Hours of the scenario's day for 10:30, 10.5 or a date with a time."""
-    cell, clock = tidy(str(text)), DayClock(scenario.site, scenario.clock_times)
+    cell, clock = tidy(str(text)), DayClock.of(scenario)
     reading = replace(_conventions(scenario).reading, times=None)
     # Beside a whole hour, 0.5 is not taken for half of a day.
     times = Times("", [cell, "12"], Numbers((), ".", ""), reading)
     try:
         with gathering(quiet=True):
             moment = times.moment(cell, None if scenario.clock_times else "hours")
-        return _hours_of_day(moment, scenario.date or clock.day_of(moment), clock)
+        shown = _on_day(moment, scenario.date or clock.day_of(moment), clock)
     except ValueError as error:
         cause = str(error).partition("; set [reading] times")
         raise InputError(
             cause[0] + ("; write a time such as 10:30" if cause[1] else ""), "at"
         ) from None
+    real = RealHours(scenario.clock)
+    hours = real.of(shown, "--at")
+    real.warn_of_guesses()
+    return hours
 
 
 def _moment(event: Event) -> float:
     return event.at or event.round or 0
 
 
-def _hours_of_day(moment: Moment, day: datetime.date | None, clock: DayClock) -> float:
+def _on_day(moment: Moment, day: datetime.date | None, clock: DayClock) -> Shown:
     if moment.hours is None and moment.date == day:
         raise ValueError(f"{moment.date} has no time of day")
     if (hours := clock.on(day, moment)) < 0:
         raise ValueError(f"{moment.date} is before the day that is planned, {day}")
-    return hours
+    return Shown(hours, moment.again)
 
 
 def _conventions(scenario: Scenario) -> Conventions:
     """A copy, since reading a table adds to what has been seen."""
     known = scenario.conventions
     if not isinstance(known, Conventions):
-        return Conventions()
+        return Conventions(reading=Reading(time_zone=scenario.time_zone))
     return replace(known, seen_units=dict(known.seen_units))
 
 
@@ -117,25 +131,34 @@ def _headers(conventions: Conventions) -> Headers:
         if list(conventions.seen_headers.values()).count(header) == 1
         and folded(header) not in EVENTS
     }
-    return Headers(_KEYS, aliases=aliases, notes=conventions.notes)
+    keys = [key for key in _KEYS if key not in NEWEST_ORDERS or conventions.reads(key)]
+    return Headers(keys, aliases=aliases, notes=conventions.notes)
 
 
 class _EventsReader:
     def __init__(self, table: Table, scenario: Scenario, conventions: Conventions) -> None:
         self._table, self._scenario = table, scenario
-        self._clock = DayClock(scenario.site, scenario.clock_times)
+        self._clock = DayClock.of(scenario)
+        self.real = RealHours(scenario.clock)
         self._day = scenario.date
         self._places = _places(scenario)
         headers = _headers(conventions)
-        self._columns = find_order_columns(table, headers, self._places, format=2)
-        if len(self._columns.keys() & AXES) == 1:
-            missing = next(axis for axis in AXES if axis not in self._columns)
-            raise InputError(f"{table.place}: {missing} is missing", missing)
-        self._cells = OrderCells(
-            table, self._columns, headers, conventions, self._clock, scenario.trucks
-        )
+        found = find_order_columns(table, headers, self._places, format=max(2, conventions.format))
+        self._columns = own_columns(table, found)
         self._positions = PositionCells(table, self._columns)
-        self._trucks = Names("truck", scenario.fleet)
+        if not isinstance(table, _Record):
+            drop_footers(table, lambda row: as_keyword(row.at(self._columns.get("event"))) in NEEDS)
+        self._truck_cells = TruckCells(table, self._columns, conventions, self._clock, self._places)
+        read = {
+            f"of a truck {k}": k
+            for k in self._truck_cells.columns
+            if k not in self._columns.values()
+        }
+        trucks = [*scenario.trucks, *self._truck_cells.new_trucks(scenario)]
+        self._cells = OrderCells(
+            table, self._columns | read, headers, conventions, self._clock, trucks
+        )
+        self._trucks = Names("truck", [name for kind in trucks for name in kind.truck_names])
         self._notes: dict[str, dict[str, str]] = {}  # of the orders that events have named
         if (column := self._columns.get("hours")) is not None:
             cells = table.column(column)
@@ -147,15 +170,26 @@ class _EventsReader:
         table.check_width(row)
         values: dict[str, Any] = {}
         parsers: dict[str, Callable[[Cell], Any]] = {
-            "event": lambda cell: _KIND.checked("event", as_text(cell)),
+            "event": lambda cell: _KIND.checked("event", as_keyword(cell)),
             "at": lambda _: self._at(row),
             "round": self._cells.numbers.amount,
             "order": as_name,
             "truck": self._trucks.spelling,
-            "hours": lambda cell: self._delays.hours(cell),
+            "hours": lambda cell: self._delay(row, cell),
+            "id": as_name,
+            "undoes": as_name,
+            "reason": as_shown,
         }
         for key, parse in parsers.items():
-            needed = key in ("event", "at", "round", *NEEDS.get(values.get("event", ""), ()))
+            kind = values.get("event", "")
+            needed = key in (
+                "event",
+                "at",
+                "round",
+                "id",
+                *NEEDS.get(kind, ()),
+                *_MAY_HAVE.get(kind, ()),
+            )
             cell = row.at(self._columns.get(key))
             if (
                 needed
@@ -164,8 +198,7 @@ class _EventsReader:
             ):
                 with table.noting_faults(row, self._columns[key]):
                     values[key] = parse(cell)
-        if values.get("event") == "order" and "order" in values:
-            values |= self._order_values(row, values["order"])
+        values |= self._further_values(row, values.get("event"), values.get("order"))
         if len(table.faults) > faults:
             return None
         try:
@@ -176,11 +209,45 @@ class _EventsReader:
             table.fault(row, self._columns.get(error.key or ""), str(error), error.key)
             return None
 
+    def _further_values(self, row: Row, kind: str | None, order: str | None) -> dict[str, Any]:
+        if kind == "order" and order is not None:
+            return self._order_values(row, order)
+        if kind == "failed":
+            return self._window(row, is_new=False)
+        if kind == "breakdown":
+            return self._ready(row)
+        if kind == "truck":
+            values = self._truck_cells.values(row)
+            shift = {
+                key: Shown(values[key]) for key in ("starts", "ends") if values.get(key) is not None
+            }
+            return values | {
+                key: self.real.of(at, f"row {row.number}") for key, at in shift.items()
+            }
+        return {}
+
+    def _delay(self, row: Row, cell: Cell) -> float:
+        hours = self._delays.hours(cell)
+        is_bare = as_text(cell).replace(".", "").replace(",", "").isdigit()
+        in_hours = self._scenario.clock_times and self._delays.unit in (None, "hours")
+        if is_bare and in_hours and hours > _LONGEST_LIKELY_DELAY:
+            warn(
+                f"{self._table.place_of(row)}: a delay of {hours:g} is read as {hours:g} hours; if "
+                f"you meant minutes, write {hours:g} min"
+            )
+        return hours
+
+    def _ready(self, row: Row) -> dict[str, float]:
+        if (ready := self._cells.times.moment(row, "ready")) == NO_TIME:
+            return {}
+        shown = Shown(max(0.0, self._clock.on(self._day, ready)), ready.again)
+        return {"ready": self.real.of(shown, f"row {row.number}")}
+
     def _at(self, row: Row) -> float | None:
         if (moment := self._cells.times.moment(row, "at")) == NO_TIME:
             return None
         self._day = self._day or self._clock.day_of(moment)
-        return _hours_of_day(moment, self._day, self._clock)
+        return self.real.of(_on_day(moment, self._day, self._clock), f"row {row.number}")
 
     def _order_values(self, row: Row, name: str) -> dict[str, Any]:
         values, known = self._cells.values(row), self._scenario.by_name.get(name)
@@ -189,23 +256,27 @@ class _EventsReader:
         if "notes" in values:
             notes.update(values["notes"])
             values["notes"] = tuple(notes.items())
-        if (ready := self._cells.times.moment(row, "ready")) != NO_TIME:
-            values["ready"] = max(0.0, self._clock.on(self._day, ready))
+        values |= self._ready(row)
         return (
             values | self._window(row, is_new) | self._place(row, known.location if known else name)
         )
 
-    def _window(self, row: Row, is_new: bool) -> dict[str, float]:
+    def _window(self, row: Row, is_new: bool) -> dict[str, Any]:
         if not (written := self._cells.times.window(row)):
             return {}
-        day, *hours = written.window
-        day = day or self._cells.times.moment(row, "date").date
+        day = written.window.day or self._cells.times.moment(row, "date").date
         if day and self._day and day != self._day:
             self._table.fault(
                 row, None, f"the order is for {day}, but the day is {self._day}", "date"
             )
-        ends = dict(zip(ENDS, hours, strict=True))
-        whole = is_new and written.ends and self._clock.night
+        if written.several:
+            owner = f"row {row.number}"
+            return {"windows": tuple(self.real.window(*ends, owner) for ends in written.several)}
+        ends = dict(zip(ENDS, self.real.window(*written.shown, f"row {row.number}"), strict=True))
+        # Left out, an end would be 24, which is the end of the day on neither of these.
+        whole = (
+            is_new and written.ends and (self._clock.night or self._scenario.clock.hours(24) != 24)
+        )
         return {key: ends[key] for key in (ENDS if whole else written.ends)}
 
     def _place(self, row: Row, otherwise: str) -> dict[str, Any]:
@@ -224,7 +295,7 @@ class _EventsReader:
 
 def _places(scenario: Scenario) -> Places:
     parts = [travel for travel in (scenario.whole_travel, scenario.travel) if travel]
-    if scenario.travel.hours is not None or scenario.travel.distances is not None:
+    if scenario.travel.is_tabled:
         return Places([name for travel in parts for name in travel.locations])
     positions = {
         name: (latitude, longitude)
@@ -251,23 +322,28 @@ def _record_event(record: object, scenario: Scenario, place: str) -> Event:
         raise InputError(
             f'{place}: an event is an object such as {{"event": "cancel", "order": "A"}}'
         )
-    conventions = _conventions(scenario)
+    conventions = replace(_conventions(scenario), format=FORMAT)  # it names its fields itself
     headers = _headers(conventions)
     settled: dict[str, Any] = {}
     cells: dict[str, Cell] = {}
     for key, value in record.items():
-        _refuse_if_misspelt(key, headers, place)
+        if not (key in (*OWN_KEYS, "windows") or as_keyword(str(record.get("event"))) == "truck"):
+            _refuse_if_misspelt(key, headers, place)
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
         if is_number and key == "at" and (value < _PLAINLY_HOURS or not scenario.clock_times):
             settled[key] = value
-        elif key == "needs" and value == []:
+        elif key in ("needs", "has") and value == []:
             settled[key] = ()
+        elif key in ("window", "windows") and _lists_windows(value):
+            cells["window"] = "; ".join(map(_window_text, value))
+        elif key == "truck" and value is False:
+            settled[key] = ANY_TRUCK
         elif key == "notes" and isinstance(value, Mapping):
             cells |= {str(name): _cell(text, key, place) for name, text in value.items()}
             conventions = replace(conventions, notes=(*conventions.notes, *map(str, value)))
         elif (
             is_number
-            and key in (*ENDS, "ready")
+            and key in (*ENDS, "ready", "starts", "ends")
             and scenario.clock_times
             and 0 <= value < _PLAINLY_HOURS
         ):
@@ -280,6 +356,26 @@ def _record_event(record: object, scenario: Scenario, place: str) -> Event:
     if event is None:
         raise InputError("\n".join(table.faults), table.first_faulty)
     return event
+
+
+def _lists_windows(value: object) -> bool:
+    """As [[8, 12], [14, 18]] or ["8-12", "14-18"] do, and the ends ["8", "12"] do not."""
+    return isinstance(value, list | tuple) and any(
+        isinstance(item, list | tuple) or len(set(split_window(str(item)))) > 1 for item in value
+    )
+
+
+def _window_text(window: object) -> str:
+    if not isinstance(window, list | tuple):
+        return str(window)
+    return "-".join(_hours_text(end) for end in window)
+
+
+def _hours_text(end: object) -> str:
+    if not (isinstance(end, int | float) and 0 <= end < 1e9):
+        return str(end)
+    minutes, seconds = divmod(round(end * 3600), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
 
 def _cell(value: object, key: str, place: str) -> Cell:

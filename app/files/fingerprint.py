@@ -21,8 +21,13 @@ _NO_EFFECT_ON_TRACE = (
     "patience",
     "improve",
     "iterations",
+    "on_time",
+    "margin_law",
+    "passes",
+    "report_delay",
     "workers",
     "move_cost",
+    "overdue_minutes",
 )
 
 
@@ -51,6 +56,7 @@ def _later_facts(scenario: Scenario) -> list[Any]:
         "trucks": (scenario.trucks, _TRUCKS),
         "site": ([scenario.site], _SITE),
         "rules": ([scenario.rules], ()),
+        "traffic": ([scenario.traffic], ()),
     }
     return [
         [part, number, item.name, value]

@@ -6,18 +6,22 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tara.coordinator.model.plan import Measures, Plan, Stop, Trip, TruckDay, Unserved
+from tara.coordinator.model.plan import Measures, Plan, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.search.limits import MAX_ORDERS as SEARCH_LIMIT
+from tara.files.plan_clock import clock_record, put_on_clock, reaches_the_change
 from tara.files.solution_file import from_solution
+from tara.files.trip_records import add_odds, truck_records, trucks_from, unserved_from
 from tara.protocol.errors import InputError
 from tara.result import Result
 from tara.tables.text import read_text
 
 if TYPE_CHECKING:
-    from tara.coordinator.day.machine import RunningDay
+    from tara.coordinator.day.running_day import RunningDay
+    from tara.coordinator.odds.odds import Odds
 
 FORMAT = 1
+_ODDS_OF_THE_DAY = "days", "share_on_time", "expected_cost"
 _TABLES = ".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"
 
 
@@ -38,45 +42,62 @@ def plan_json(result: Result) -> dict[str, Any]:
     if result.search:
         swarm = result.swarm_plan
         document["swarm"] = measures_of(swarm) | {"unserved": len(swarm.unserved)}
-    return document | _plan_parts(scenario, plan, result.day)
+    document |= _plan_parts(scenario, plan, result.day, result.odds)
+    if result.day:
+        from tara.files.day_file import day_record
+
+        document["day"] = day_record(result.day)
+    if reaches_the_change(document, scenario.clock):
+        document |= clock_record(scenario.clock)
+    return document
 
 
 def day_document(day: "RunningDay", orders: list[Any] | None = None) -> dict[str, Any]:
-    """A running day's plan.json, with nothing about a swarm.
+    """A running day's plan.json, with nothing about a swarm, and without its earlier plans.
 
     The `orders` of an earlier document of this day save listing them again.
     """
+    from tara.coordinator.odds.odds import day_odds
+    from tara.files.day_file import day_record
+
     head = {"format": FORMAT, "scenario": day.scenario.name, **measures_of(day.plan)}
-    return head | _plan_parts(day.scenario, day.plan, day, orders)
+    return (
+        head
+        | clock_record(day.scenario.clock)
+        | _plan_parts(day.scenario, day.plan, day, day_odds(day), orders)
+        | {"day": day_record(day, with_plans=False)}
+    )
 
 
 def day_from_document(document: dict[str, Any], scenario: Scenario) -> "RunningDay":
     from tara.files.day_file import day_of, morning_of
 
+    put_on_clock(document, scenario.clock)
     day = day_of(document["day"], morning_of(document, scenario) or scenario)
     return replace(day, reasons={entry.order: entry.reason for entry in _from_json(document)[1]})
 
 
 def _plan_parts(
-    scenario: Scenario, plan: Plan, day: "RunningDay | None", orders: list[Any] | None = None
+    scenario: Scenario,
+    plan: Plan,
+    day: "RunningDay | None",
+    odds: "Odds | None",
+    orders: list[Any] | None = None,
 ) -> dict[str, Any]:
-    from tara.files.day_file import day_record, order_records
+    from tara.files.day_file import order_records
 
     parts: dict[str, Any] = {
-        "trucks": [
-            {"truck": truck.truck, "trips": [_trip_record(trip) for trip in truck.trips]}
-            for truck in plan.trucks
-        ],
+        "trucks": truck_records(plan.trucks, running=day is not None),
         "unserved": [asdict(entry) for entry in plan.unserved],
     }
+    if odds:
+        add_odds(parts["trucks"], odds)
+        parts["odds"] = {key: getattr(odds, key) for key in _ODDS_OF_THE_DAY}
     if day or len(scenario.orders) <= SEARCH_LIMIT:  # a larger day cannot be replanned
-        parts["orders"] = orders or order_records(scenario, day.morning if day else scenario.orders)
-    return parts | ({"day": day_record(day)} if day else {})
-
-
-def _trip_record(trip: Trip) -> dict[str, Any]:
-    stops = [{"order": s.order, "start": s.start, "completion": s.completion} for s in trip.stops]
-    return {"stops": stops, "loads": trip.loads}
+        parts["orders"] = orders or order_records(
+            scenario, day.morning.orders if day else scenario.orders
+        )
+    return parts
 
 
 def run_json(result: Result) -> dict[str, Any]:
@@ -118,7 +139,8 @@ def read_plan_file(
     text = read_text(path)
     try:
         if text.lstrip().startswith(("{", "[")):
-            return *_from_json(document := json.loads(text)), document
+            put_on_clock(document := json.loads(text), scenario.clock)
+            return *_from_json(document), document
         return *from_solution(text, scenario), {}
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from error
@@ -138,45 +160,4 @@ def _from_json(document: Any) -> tuple[list[TruckDay], list[Unserved]]:
         raise ValueError("a plan is one JSON object")
     if document.get("format", FORMAT) != FORMAT:
         raise ValueError(f"has format {document['format']!r}; this release reads {FORMAT}")
-    days = [
-        TruckDay(
-            _text(day, "truck", place),
-            tuple(_trip(*entry) for entry in _items(day, "trips", place)),
-        )
-        for day, place in _items(document, "trucks", "plan")
-    ]
-    unserved = [
-        Unserved(_text(entry, "order", place), str(entry.get("reason", "")))
-        for entry, place in _items({"unserved": []} | document, "unserved", "plan")
-    ]
-    return days, unserved
-
-
-def _trip(trip: dict[str, Any], place: str) -> Trip:
-    return Trip(
-        tuple(
-            Stop(_text(stop, "order", at), _time(stop, "start", at), _time(stop, "completion", at))
-            for stop, at in _items(trip, "stops", place)
-        ),
-        None if trip.get("loads") is None else _time(trip, "loads", place),
-    )
-
-
-def _items(parent: dict[str, Any], key: str, place: str) -> list[tuple[dict[str, Any], str]]:
-    items = parent.get(key)
-    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
-        raise ValueError(f"{place}.{key} must be a list of objects")
-    return [(item, f"{place}.{key}[{k}]") for k, item in enumerate(items)]
-
-
-def _text(parent: dict[str, Any], key: str, place: str) -> str:
-    if type(parent.get(key)) not in (str, int):
-        raise ValueError(f"{place}.{key} must be a name, not {parent.get(key)!r}")
-    return str(parent[key])
-
-
-def _time(parent: dict[str, Any], key: str, place: str) -> float:
-    value: Any = parent.get(key)
-    if type(value) not in (int, float) or not abs(value) < 1e15:
-        raise ValueError(f"{place}.{key} must be a number, not {value!r}")
-    return float(value)
+    return trucks_from(document, "plan"), unserved_from(document, "plan")

@@ -23,10 +23,13 @@ from tara.tables.text import read_bytes
 
 log = logging.getLogger("tara.coordinator")
 
-FORMAT = 2
+FORMAT = 3
 RETRY_SECONDS = 1.0
-_COUNTERS = "round", "best_round", "streak", "time", "longest_delay"
-_COUNTERS_SINCE_2 = "streaks", "gained_round", "gained_msd"
+_FORMATS = range(1, FORMAT + 1)
+_COUNTERS = (
+    "round", "best_round", "streak", "time", "longest_delay", "streaks", "gained_round",
+    "gained_score",
+)  # fmt: skip
 _DOWN_ROWS_IN_1 = 5  # news in flight had no `waited` yet
 
 
@@ -98,13 +101,13 @@ class StateFile:
             "columns": {name: np.asarray(data, "<f8").tobytes() for name, data in columns.items()},
             "states": [] if exchange.state is None else exchange.state.tolist(),
             "hosts": [[host, vars(stats)] for host, stats in self._stats.items()],
-        } | {name: getattr(rounds, name) for name in _COUNTERS + _COUNTERS_SINCE_2}
+        } | {name: getattr(rounds, name) for name in _COUNTERS}
 
     def _load(self, saved: dict[str, Any]) -> None:
         rounds, exchange = self._rounds, self._rounds.exchange
         rounds.skip_to(saved["round"])
         columns = {name: np.frombuffer(data, "<f8") for name, data in saved["columns"].items()}
-        for name in _COUNTERS + _COUNTERS_SINCE_2:
+        for name in _COUNTERS:
             setattr(rounds, name, saved[name])
         for name in Exchange.COLUMNS:
             getattr(exchange, name)[:] = columns[name]
@@ -127,13 +130,15 @@ class StateFile:
         try:
             file = msgpack.unpackb(content)
             version = file["tara_state"]
-            if version in (1, FORMAT) and hashlib.sha256(file["body"]).digest() == file["sha256"]:
+            if version in _FORMATS and hashlib.sha256(file["body"]).digest() == file["sha256"]:
                 saved = msgpack.unpackb(file["body"])
-                return _from_format_1(saved) if version == 1 else saved
+                for migrate in (_from_format_1, _from_format_2)[version - 1 :]:
+                    saved = migrate(saved)
+                return saved
         except (ValueError, TypeError, KeyError, msgpack.UnpackException):
             version = FORMAT
-        if version not in (1, FORMAT):
-            raise self._refusal(f"it has format {version!r}, and this release reads 1 and {FORMAT}")
+        if version not in _FORMATS:
+            raise self._refusal(f"it has format {version!r}, and this release reads 1 to {FORMAT}")
         raise self._refusal("it is damaged, or no state file")
 
     def _refusal(self, why: str) -> InputError:
@@ -154,3 +159,9 @@ def _from_format_1(saved: dict[str, Any]) -> dict[str, Any]:
         "gained_round": saved["best_round"],
         "gained_msd": saved["best"][1],
     }
+
+
+def _from_format_2(saved: dict[str, Any]) -> dict[str, Any]:
+    columns = saved["columns"]
+    columns["finished"] = columns["aim"] = columns["tries"] = bytes(len(columns["heard"]))
+    return saved | {"gained_score": saved["gained_msd"]}

@@ -10,6 +10,7 @@ from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.names import Names, as_name
+from tara.files.scenarios.real_hours import RealHours, Shown
 from tara.tables.cells import Cell, Numbers, as_text, folded, is_blank, is_sum
 from tara.tables.options import Reading
 from tara.tables.remarks import gathering, some, warn
@@ -43,6 +44,7 @@ def read_stop_list(
         for row in table.rows:
             reader.add(row)
         table.raise_faults()
+        reader.real.warn_of_guesses()
         return reader.trucks(), tuple(reader.unserved)
 
 
@@ -53,11 +55,14 @@ class _StopReader:
         self._columns = {key: headers.index(key) for key in _READ if key in headers}
         self._orders = Names("order", [*scenario.by_name, *(o.order for o in scenario.other_days)])
         self._trucks = Names("truck", scenario.fleet)
-        self._clock = DayClock(scenario.site, scenario.clock_times)
+        self._clock = DayClock.of(scenario)
         starts = table.column(self._columns.get("start"))
-        self._times = Times(table.place, starts, Numbers((), ".", ""), Reading())
+        self._times = Times(
+            table.place, starts, Numbers((), ".", ""), Reading(time_zone=scenario.time_zone)
+        )
         self._trips: dict[str, dict[float, list[_Line]]] = {}
         self._last_trip: dict[str, float] = {}
+        self.real = RealHours(scenario.clock)
         self.unserved: list[Unserved] = []
 
     def add(self, row: Row) -> None:
@@ -116,7 +121,9 @@ class _StopReader:
         moment = self._times.moment(cell)
         if moment.hours is None:
             raise ValueError(f"{as_text(cell)!r} has no time of day")
-        return max(0.0, self._clock.on(self._scenario.date, moment))
+        shown = max(0.0, self._clock.on(self._scenario.date, moment))
+        # A stop list marks the second of two times that are alike, so a bare one is the first.
+        return self.real.of(Shown(shown, bool(moment.again)), "a stop")
 
 
 def _optional_number(cell: Cell) -> float | None:

@@ -20,8 +20,9 @@ MAX_TOML_BYTES = 4 * 2**20
 # The most hours that are plausible. A larger number was meant as minutes, or as 1800.
 _TIMES_OF_DAY = dict.fromkeys(
     ("opens", "closes", "starts", "ends", "customers_open", "customers_close"), 48
-) | {"cutoff": 24}
+) | {"cutoff": 24, "earliest": 48, "latest": 48}
 _DURATIONS = {"loading": 8, "setup": 4, "wave": 24, "max_hours": 100}
+_DURATIONS |= {"length": 12, "max_driving": 24, "rest": 12}
 
 
 class TomlFile:

@@ -4,7 +4,7 @@ import pytest
 from table_support import HEAD, load
 
 import tara
-from tara.coordinator.day.disturbance import disturbed
+from tara.coordinator.disturbances import disturbed
 from tara.files.events_file import events_from_records, parse_time, read_events
 from tara.files.scenarios.sources import BUNDLED
 
@@ -30,6 +30,20 @@ def test_a_table_in_the_headers_and_units_of_the_orders():
     assert changed == tara.Order("A", "X", 4, unloading=0.5)
     assert changed.notes == (("phone", "555"), ("notes", "Dock 3"))
     assert new == tara.Order("B", "Y", 2.5, latest=14, unloading=0.25)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "9:00,Delay.,T-2.,1",
+        "9:00,\uff44\uff45\uff4c\uff41\uff59,t-2,1",
+        ",,,-\n9:00,delay,T-2,1",
+        "9:00,delay,T-2,1\nTotal,,,1\nExported on 17 March",
+    ],
+)
+def test_spellings_that_the_orders_may_have_too(rows):
+    [event] = events(f"at,event,truck,hours\n{rows}", load())
+    assert event.as_keywords() == {"at": 9, "event": "delay", "truck": "T-2", "hours": 1}
 
 
 def test_events_by_round():

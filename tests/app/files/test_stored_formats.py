@@ -28,6 +28,7 @@ def test_a_state_file_from_mid_run(cli):
     trucks = json.loads(out)["trucks"]
     for trip in (trip for day in trucks for trip in day["trips"]):
         del trip["loads"]  # newer than the stored plan
+    assert all(day.pop("breaks") == [] for day in trucks)
     assert trucks == json.loads(Path("plan.json").read_text())["trucks"]
 
 
