@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tara.agents.blame import is_installed
-from tara.agents.feedback import SINCE_PROTOCOL_2
+from tara.agents.feedback import FIELDS_SINCE
+from tara.launch.law_fields import fields_read
 
 
 class LawSource(NamedTuple):
@@ -22,14 +23,14 @@ class LawSource(NamedTuple):
 
 
 def law_source(name: str) -> LawSource:
-    home = name.rpartition(":")[0]
+    home, _, function = name.rpartition(":")
     file = Path(home) if home.endswith(".py") else _module_file(home)
     if file is None or not file.is_file():
         return LawSource()
     file = file.resolve()
     depth = 0 if home.endswith(".py") else home.count(".") + (file.name == "__init__.py")
     folder, digest = file.parents[depth], hashlib.sha256()
-    files, neighbours, fields = [file], set[str](), set[str]()
+    files, neighbours, trees = [file], set[str](), []
     for path in files:  # it grows as neighbours are found
         try:
             text = path.read_bytes().replace(b"\r\n", b"\n")
@@ -37,16 +38,17 @@ def law_source(name: str) -> LawSource:
             tree = ast.parse(text)
         except (OSError, SyntaxError, ValueError):
             continue  # whoever loads the law reports it
-        fields.update(_read_from_arguments(tree))
+        trees.append(tree)
         for found in () if is_installed(str(file)) else _imported(tree, path, folder):
             neighbours.add(found.relative_to(folder).parts[0].removesuffix(".py"))
             if found not in files:
                 files.append(found)
+    fields = fields_read(trees, function)
     return LawSource(
         file=file,
         digest=digest.hexdigest(),
         neighbours=tuple(sorted(neighbours)),
-        new_fields=tuple(field for field in SINCE_PROTOCOL_2 if field in fields),
+        new_fields=tuple(field for field in FIELDS_SINCE if field in fields),
     )
 
 
@@ -81,11 +83,3 @@ def _imported(tree: ast.AST, file: Path, folder: Path) -> Iterator[Path]:
             for length in range(1, len(parts) + 1):
                 path = base.joinpath(*parts[:length])
                 yield from filter(Path.is_file, (path / "__init__.py", Path(f"{path}.py")))
-
-
-def _read_from_arguments(tree: ast.AST) -> Iterator[str]:
-    """The attributes that are taken from any function's arguments, of which feedback is one."""
-    arguments = {node.arg for node in ast.walk(tree) if isinstance(node, ast.arg)} - {"self", "cls"}
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in arguments:
-            yield node.attr

@@ -152,6 +152,23 @@ def test_a_digest_covers_neighbours_and_not_line_endings():
     assert law_source("bench/laws.py:pid").digest != first.digest
 
 
+@pytest.mark.parametrize(
+    ("source", "fields"),
+    [
+        ("def law(f): return f.score + f.age", ("age", "score")),
+        ("def far(n, g): return g.echoed\ndef law(f): return far(1, f)", ("echoed",)),
+        ("def far(g): return g.orders\ndef law(f): return far(g=f)", ("orders",)),
+        ("class Law:\n def __call__(self, f): return f.random.random()", ("random",)),
+        ("law = lambda f: f.score * f.arrival", ("score",)),
+        ("def noise(rng): return rng.random()\ndef law(f): return noise(RNG)", ()),
+        ("def law(f): return 0\ndef main(day, model): model.score(day.orders)", ()),
+    ],
+)
+def test_what_a_law_needs_of_a_host_is_read_from_its_file(source, fields):
+    Path("mine.py").write_text(source)
+    assert law_source("mine.py:law").new_fields == fields
+
+
 @pytest.mark.parametrize("more", [["--simulate"], ["--processes", 1]])
 def test_an_error_shows_the_laws_line(cli, more):
     Path("bad.py").write_text("import statistics\ndef law(f):\n    return statistics.mean([])\n")
