@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tara.coordinator.day.steps import DRIVES, Kind
 from tara.coordinator.model.facts import Pause
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.timeline.steps import DRIVES, Kind, breaks_of
 from tara.protocol.window import EDGE
 from tara.reports.itinerary import Itinerary
 from tara.reports.wording import clock, period
@@ -27,7 +27,9 @@ def activities(day: Itinerary) -> list[Activity]:
         return []
     free, ends = day.tours[0].loads, day.tours[-1].ends
     pauses = [Activity(PAUSE_WORDS[p.cause], p.start, p.end) for p in day.pauses if p.start < ends]
-    work = [part for activity in _work(day) for part in _outside(activity, day.pauses)]
+    breaks = [Activity("break", b.start, b.end) for b in breaks_of(day.steps) if b.start < ends]
+    work = [*(part for activity in _work(day) for part in _outside(activity, breaks)), *breaks]
+    work = [part for activity in work for part in _outside(activity, day.pauses)]
     filled = []
     for activity in sorted([*work, *pauses], key=lambda activity: (activity.start, activity.end)):
         if activity.start > free + EDGE:
@@ -59,7 +61,7 @@ def _work(day: Itinerary) -> Iterator[Activity]:
                 yield Activity("setting up", step.arrives, step.end)
 
 
-def _outside(activity: Activity, pauses: Sequence[Pause]) -> Iterator[Activity]:
+def _outside(activity: Activity, pauses: Sequence[Pause | Activity]) -> Iterator[Activity]:
     """The parts of it before, between and after the pauses, which are in order of their starts."""
     start = activity.start
     for pause in pauses:

@@ -1,29 +1,34 @@
 """What a replan changed, in words for those who must ring drivers and customers."""
 
-from collections.abc import Container
-from typing import NamedTuple
+from collections.abc import Container, Mapping
+from typing import TYPE_CHECKING, NamedTuple, assert_never
 
 from tara.coordinator.day.changes import Changes, Move
 from tara.coordinator.day.events import Event
+from tara.coordinator.day.happenings import (
+    Breakdown,
+    Cancel,
+    Delay,
+    Done,
+    Failed,
+    OrderChange,
+    Repair,
+    TruckChange,
+    Undo,
+)
 from tara.coordinator.model.scenario import Scenario
 from tara.reports.wording import clock, counted, duration, listed, minutes_of
 from tara.result import Result
 
-_EVENT_WORDS = {
-    "order": "order {order} came in or changed",
-    "cancel": "order {order} was cancelled",
-    "done": "order {order} was done",
-    "delay": "{truck} was held up for {hours}",
-    "breakdown": "{truck} broke down",
-    "repair": "{truck} was repaired",
-}
+if TYPE_CHECKING:
+    from tara.coordinator.day.running_day import RunningDay
 
 
 class ChangeRow(NamedTuple):
     """`truck` and `done` give the old beside the new, where they differ."""
 
     order: str
-    change: str  # "dropped", "new", "moved", "late" or "cancelled"
+    change: str  # "dropped", "new", "moved", "late", "early" or "cancelled"
     truck: str = ""
     done: str = ""
     late: str = ""
@@ -33,12 +38,16 @@ class ChangeRow(NamedTuple):
 def change_summary(scenario: Scenario, changes: Changes) -> str:
     other_truck = sum(move.truck != move.told_truck for move in changes.moved)
     shift = max((abs(_shift(move)) for move in changes.moved), default=0.0)
-    by = f" by {duration(scenario, shift)}" + " at most" * (len(changes.moved) > 1)
-    how = by * (shift > 0) + f" ({other_truck:,} to another truck)" * (other_truck > 0)
+    how = ""
+    if shift:
+        how += f" by {duration(scenario, shift)}{' at most' if len(changes.moved) > 1 else ''}"
+    if other_truck:
+        how += f" ({other_truck:,} to another truck)"
     parts = [
         changes.added and f"{counted(len(changes.added), 'order')} added",
         changes.moved and f"{counted(len(changes.moved), 'order')} moved{how}",
         changes.late and f"{counted(len(changes.late), 'order')} now late",
+        changes.early and f"{counted(len(changes.early), 'order')} now early",
         changes.dropped and f"{counted(len(changes.dropped), 'order')} dropped",
         changes.cancelled and f"{counted(len(changes.cancelled), 'order')} cancelled",
     ]
@@ -53,28 +62,72 @@ def event_texts(result: Result) -> list[str]:
     events = result.changes.events if result.changes else ()
     if not result.day:
         return [event_text(result.scenario, event) for event in events]
-    known, texts = {order.name for order in result.day.morning}, []
-    for event in result.day.events:
-        texts.append(event_text(result.scenario, event, known))
-        if event.event == "order":
-            known.add(str(event.order))
-        elif event.event == "cancel":
-            known.discard(str(event.order))
+    texts = list(texts_by_id(result.day).values())
     return texts[len(texts) - len(events) :]
 
 
-def event_text(scenario: Scenario, event: Event, known: Container[str] | None = None) -> str:
-    """`known` are the orders before the event. They tell a new order from a change."""
-    words, hours = _EVENT_WORDS[event.event], duration(scenario, event.hours or 0.0)
-    if event.event == "order" and known is not None:
-        words = "order {order} was changed" if event.order in known else "order {order} came in"
-    text = words.format(order=event.order, truck=event.truck, hours=hours)
+def texts_by_id(day: "RunningDay") -> dict[str, str]:
+    """Of all the day's events, as they were heard."""
+    known, texts = set(day.morning.by_name), dict[str, str]()
+    for entry in day.journal:
+        if isinstance(event := entry.content, Event) and not entry.refused:
+            texts[entry.id] = event_text(day.scenario, event, known, texts)
+            if isinstance(event.what, OrderChange):
+                known.add(event.what.order)
+            elif isinstance(event.what, Cancel):
+                known.discard(event.what.order)
+    return texts
+
+
+def event_text(
+    scenario: Scenario,
+    event: Event,
+    known: Container[str] | None = None,
+    earlier: Mapping[str, str] | None = None,
+) -> str:
+    """`known` are the orders before the event, and `earlier` the texts of events by their ids."""
+    match what := event.what:
+        case OrderChange() if what.values.keys() == {"truck"}:
+            truck = what.values["truck"]
+            text = f"order {what.order} was {f'pinned to {truck}' if truck else 'unpinned'}"
+        case OrderChange() if known is None:
+            text = f"order {what.order} came in or changed"
+        case OrderChange():
+            text = (
+                f"order {what.order} {'was changed' if what.order in (known or ()) else 'came in'}"
+            )
+        case Cancel():
+            text = f"order {what.order} was cancelled"
+        case Done():
+            text = f"order {what.order} was done"
+        case Failed():
+            text = f"order {what.order} failed{f' ({what.reason})' if what.reason else ''}"
+            text += ", and is to be tried again" if what.window else ""
+        case Delay():
+            text = f"{what.truck} was held up for {duration(scenario, what.hours)}"
+        case Breakdown() if what.load_ready is None:
+            text = f"{what.truck} broke down (any load is assumed to be at the depot at once)"
+        case Breakdown():
+            ready = clock(scenario, what.load_ready or 0.0)
+            text = f"{what.truck} broke down (its load is at the depot by {ready})"
+        case Repair():
+            text = f"{what.truck} was repaired"
+        case TruckChange() if what.values.keys() == {"ends"} and what.values["ends"]:
+            ends = clock(scenario, what.values["ends"])
+            text = f"the shift of {what.truck} was set to end at {ends}"
+        case TruckChange():
+            text = f"truck {what.truck} was added or changed"
+        case Undo():
+            text = f"taken back: {(earlier or {}).get(what.undoes, what.undoes)}"
+        case _:
+            assert_never(what)
     return text if event.at is None else f"{clock(scenario, event.at)} {text}"
 
 
 def change_rows(scenario: Scenario, changes: Changes) -> list[ChangeRow]:
     """A row an order, the gravest first: dropped, late, new, on another truck, at another time."""
     late = {order: f"{duration(scenario, hours)} late" for order, hours in changes.late.items()}
+    late |= {order: f"{duration(scenario, hours)} early" for order, hours in changes.early.items()}
 
     def gravity(move: Move) -> tuple[float, bool, bool, float]:
         same_truck, known = move.truck == move.told_truck, move.told_truck is not None
@@ -96,7 +149,12 @@ def change_rows(scenario: Scenario, changes: Changes) -> list[ChangeRow]:
             for out in changes.dropped
         ),
         *(
-            ChangeRow(order=order, change="late", late=text, reason="its window changed")
+            ChangeRow(
+                order=order,
+                change="early" if order in changes.early else "late",
+                late=text,
+                reason="its window changed",
+            )
             for order, text in late.items()
         ),
         *moves,

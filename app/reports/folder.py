@@ -10,6 +10,8 @@ from tara.files.solution_file import solution_text
 from tara.reports.page import report_page
 from tara.reports.stop_list import stop_list
 from tara.result import Result
+from tara.roads.kept import FILE_NAME as ROADS_FILE
+from tara.roads.network import network_of
 
 
 def write_folder(result: Result, folder: Path) -> list[Path]:
@@ -23,6 +25,8 @@ def write_folder(result: Result, folder: Path) -> list[Path]:
         "stops.csv": stop_list(result),
         "report.html": report_page(result),
     }
+    network = network_of(result.scenario.travel)  # after the report, which fetches shapes
+    files[ROADS_FILE] = network.kept.as_bytes() if network else None
     return replace_together(folder, files)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from tara.coordinator.history import History
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.timeline.steps import Basis
 from tara.coordinator.verdict import Verdict
 from tara.reports.itinerary import PROGRESS, Itinerary
 from tara.reports.punctuality import punctuality
@@ -46,9 +47,24 @@ def progress(result: Result, days: Sequence[Itinerary]) -> str:
     """How far a running day has got."""
     if not result.day:
         return ""
-    counts = Counter(visit.progress for day in days for visit in day.visits)
-    parts = (f"{counts[word]:,} {word}" for word in PROGRESS if counts[word])
+    visits = [visit for day in days for visit in day.visits]
+    counts = Counter(visit.progress for visit in visits)
+    assumed = counts["done"] - sum(visit.basis is Basis.REPORTED for visit in visits)
+    remarks = {"done": f" ({assumed:,} assumed)" * bool(assumed)}
+    parts = (f"{counts[w]:,} {w}{remarks.get(w, '')}" for w in PROGRESS if counts[w])
     return f"At {clock(result.scenario, result.day.now)}: {listed(parts) or 'no order is planned'}."
+
+
+def straight_lines(scenario: Scenario) -> str:
+    """Nothing, unless times are guessed from latitudes and longitudes."""
+    site, travel = scenario.site, scenario.travel
+    if not travel.is_straight or travel.coordinates is None:
+        return ""
+    speed = f"{site.speed:.0f} {'km/h' if site.distance_unit == 'km' else 'mph'}"
+    return (
+        f"Times are straight-line guesses, at {speed}. "
+        "For real roads, give --map REGION.osm.pbf or --roads URL."
+    )
 
 
 def swarm_ran(result: Result) -> bool:

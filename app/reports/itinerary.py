@@ -2,19 +2,34 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from tara.coordinator.day.steps import Kind, Leg, Step, legs_of
+from tara.coordinator.model.breaks import TakenBreak
 from tara.coordinator.model.facts import Pause
 from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.order import AMOUNTS, Order
+from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
+from tara.coordinator.model.plan import Stop
+from tara.coordinator.model.timeline.planned import timeline_of
+from tara.coordinator.model.timeline.steps import (
+    Basis,
+    Kind,
+    Leg,
+    Step,
+    basis_of,
+    breaks_of,
+    day_end,
+    legs_of,
+)
 from tara.protocol.window import EDGE
-from tara.reports.plan_steps import Legs, planned_steps
 from tara.reports.punctuality import ON_TIME, hours_late
 from tara.reports.wording import duration, window_text
 from tara.result import Result
 
-PROGRESS = "done", "unloading", "on board", "to load"
+if TYPE_CHECKING:
+    from tara.coordinator.day.running_day import RunningDay
+    from tara.coordinator.odds.odds import StopOdds
+
+PROGRESS = "done", "unloading", "unconfirmed", "on board", "to load"
 
 
 class Visit(NamedTuple):
@@ -30,10 +45,13 @@ class Visit(NamedTuple):
     remark: str  # the state and `off_by` in words, or nothing if it is on time
     window: str
     progress: str  # one of PROGRESS in a running day
+    basis: Basis  # what its times rest on
+    odds: "StopOdds | None"  # if traffic has a spread, and until it is done
 
     @property
     def load(self) -> dict[str, float]:
-        return {key: getattr(self.order, key) for key in AMOUNTS}
+        """What is unloaded, and what is collected."""
+        return {key: getattr(self.order, key) for key in (*AMOUNTS, *COLLECTED)}
 
 
 class Tour(NamedTuple):
@@ -48,6 +66,26 @@ class Tour(NamedTuple):
     visits: list[Visit]
     cancelled: list[str]  # after they were loaded
     undelivered: list[str]  # the other orders that it loads and does not unload
+    breaks: list[TakenBreak]
+    failures: list[Step]
+
+    @property
+    def entries(self) -> list[tuple[str, Visit | TakenBreak | Step]]:
+        """As its sheet lists them."""
+        entries: list[tuple[str, Visit | TakenBreak | Step]] = [
+            *(("visit", visit) for visit in self.visits),
+            *(("break", entry) for entry in self.breaks),
+            *(("failure", step) for step in self.failures),
+        ]
+        return sorted(entries, key=lambda entry: entry[1].start)
+
+    @property
+    def returns(self) -> dict[str, float]:
+        """The pallets, weight and volume that it has collected by its end."""
+        return {
+            key: sum(getattr(visit.order, collected) for visit in self.visits)
+            for key, collected in zip(AMOUNTS, COLLECTED, strict=True)
+        }
 
 
 class Itinerary(NamedTuple):
@@ -68,7 +106,7 @@ class Itinerary(NamedTuple):
 
     @property
     def hours(self) -> float:
-        """From its first loading to the end of its day, which is what wages are paid on."""
+        """From its first loading to the end of its day."""
         return self.tours[-1].ends - self.tours[0].loads if self.tours else 0.0
 
     @property
@@ -78,15 +116,10 @@ class Itinerary(NamedTuple):
 
 def itineraries(result: Result, trucks: Sequence[str] | None = None) -> list[Itinerary]:
     """Of these trucks, or of all that go out."""
-    scenario, planned = result.scenario, {day.truck: day for day in result.plan.trucks if day.trips}
-    trucks = list(planned) if trucks is None else trucks
-    steps: dict[str, Sequence[Step]]
-    if result.day:
-        steps = {truck: workday.steps for truck, workday in result.day.workdays.items()}
-    else:
-        legs = Legs(scenario)
-        steps = {t: planned_steps(scenario, legs, planned[t]) for t in trucks if t in planned}
-    return [_itinerary(result, truck, steps.get(truck, ())) for truck in trucks]
+    timeline = timeline_of(result.plan, result.scenario)
+    if trucks is None:
+        trucks = [day.truck for day in result.plan.trucks if day.trips]
+    return [_itinerary(result, truck, timeline.get(truck, ())) for truck in trucks]
 
 
 def _itinerary(result: Result, truck: str, steps: Sequence[Step]) -> Itinerary:
@@ -95,9 +128,7 @@ def _itinerary(result: Result, truck: str, steps: Sequence[Step]) -> Itinerary:
     has_shift = stated.starts is not None or stated.ends is not None
     loadings = [number for number, step in enumerate(steps) if step.kind is Kind.LOAD]
     tours = [_tour(result, steps[first:end]) for first, end in pairwise([*loadings, len(steps)])]
-    if tours and result.day:
-        from tara.coordinator.day.workday import day_end  # a plain run starts without it
-
+    if tours:
         tours[-1] = tours[-1]._replace(ends=day_end(kind, steps))
     return Itinerary(
         truck=truck,
@@ -140,17 +171,21 @@ def _tour(result: Result, steps: Sequence[Step]) -> Tour:
         visits=visits,
         cancelled=list(loading.cancelled),
         undelivered=undelivered,
+        breaks=list(breaks_of(steps)),
+        failures=[step for step in steps if step.kind is Kind.FAILED],
     )
 
 
 def _visit(result: Result, loading: Step, call: Step, unloading: Step) -> Visit:
     scenario = result.scenario
     order = scenario.by_name[unloading.orders[0]]
-    late = hours_late(scenario, order, unloading.end)
+    stop = Stop(order.name, unloading.start, unloading.end, reported=unloading.reported)
+    late = hours_late(scenario, stop)
     state = "on time" if not late else "late" if late > 0 else "early"
     remark = f"{duration(scenario, abs(late))} {state}" if late else ""
     if late > 0 and scenario.clock_times and loading.start >= scenario.site.opens + 24 - ON_TIME:
         state, remark = "deferred", f"deferred, {remark}"
+    progress = _progress(result.day, loading, unloading) if result.day else ""
     return Visit(
         order=order,
         arrives=call.arrives if call.kind is Kind.CALL else call.end,
@@ -161,11 +196,16 @@ def _visit(result: Result, loading: Step, call: Step, unloading: Step) -> Visit:
         off_by=abs(late),
         remark=remark,
         window=window_text(scenario, order, missed=bool(late)),
-        progress=_progress(result.day.now, loading, unloading) if result.day else "",
+        progress=progress,
+        odds=result.odds.stops[order.name] if result.odds and progress != "done" else None,
+        basis=basis_of(unloading, result.day.now if result.day else 0.0),
     )
 
 
-def _progress(now: float, loading: Step, unloading: Step) -> str:
+def _progress(day: "RunningDay", loading: Step, unloading: Step) -> str:
+    now = day.now
+    if unloading.overdue:
+        return "unconfirmed"
     if unloading.reported or unloading.start < now - EDGE:
-        return "done" if unloading.end <= now + EDGE else "unloading"
+        return "unloading" if day.state.is_unfinished(unloading) else "done"
     return "on board" if loading.start < now - EDGE else "to load"

@@ -14,7 +14,9 @@ from tara.reports import changes, headlines, plots, wording
 from tara.reports.activities import pause_text
 from tara.reports.attention import orders_to_look_at
 from tara.reports.itinerary import itineraries
-from tara.reports.route_map import draw_routes, has_map
+from tara.reports.odds import odds_summary, percent
+from tara.reports.road_lines import lines_driven
+from tara.reports.route_map import draw_routes
 from tara.reports.style import dressed, inline_svg, new_figure
 from tara.reports.summary import key_figures
 from tara.reports.timeline import timeline_figures
@@ -37,7 +39,8 @@ def embedded(figure: Figure) -> Markup:
 
 def report_page(result: Result) -> str:
     scenario, days = result.scenario, itineraries(result)
-    mapped = has_map(scenario) and len(days) <= MOST_TRUCKS_DRAWN
+    mapped = scenario.travel.has_positions and len(days) <= MOST_TRUCKS_DRAWN
+    lines = lines_driven(scenario, days) if mapped else None
     swarm = headlines.swarm_ran(result) and result.rounds > 0
     return fill_template(
         "report.html",
@@ -52,7 +55,9 @@ def report_page(result: Result) -> str:
         events=changes.event_texts(result),
         concerns=orders_to_look_at(result, days),
         timelines=[embedded(part) for part in timeline_figures(result, days[:MOST_TRUCKS_DRAWN])],
-        route_map=mapped and _picture(partial(draw_routes, result, days), 10, 7),
+        route_map=lines and _picture(partial(draw_routes, result, days, lines), 10, 7),
+        map_caption=lines and lines.caption,
+        straight_lines=headlines.straight_lines(scenario),
         ending=headlines.ending(result),
         staleness=headlines.staleness_summary(result.history),
         disturbance_rows=headlines.disturbance_rows(result),
@@ -60,6 +65,9 @@ def report_page(result: Result) -> str:
         measure_rows=headlines.measure_rows(result),
         msd=swarm and _picture(partial(plots.msd, result), 5.4, 3.3),
         arrivals=swarm and _picture(partial(plots.arrivals, result), 5.4, 3.3),
+        odds_summary=odds_summary(result),
+        margins=result.margins and _picture(partial(plots.margins, result), 5.4, 3.3),
+        pass_odds=result.margins and _picture(partial(plots.lowest_odds, result), 5.4, 3.3),
         most_drawn=MOST_TRUCKS_DRAWN,
         most_sheets=MOST_SHEETS,
         most_rows=MOST_ROWS,
@@ -86,6 +94,7 @@ def _words_for(result: Result) -> dict[str, Any]:
         "period": partial(wording.period, scenario),
         "duration": partial(wording.duration, scenario),
         "pause_text": partial(pause_text, scenario),
+        "percent": percent,
         "counted": wording.counted,
         "load_text": partial(wording.load_text, scenario),
         "amounts": wording.amounts_in_use(scenario),

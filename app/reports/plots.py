@@ -15,6 +15,7 @@ from tara.result import Result
 __all__ = ["arrivals", "msd", "route_map", "timeline"]
 
 MSD_AS_GOOD_AS_ZERO = 1e-9
+MOST_MARGINS_DRAWN = 200
 
 
 def msd(result: Result, ax: Axes | None = None) -> Axes:
@@ -62,6 +63,27 @@ def arrivals(result: Result, ax: Axes | None = None) -> Axes:
     if len(rounds) < len(history.msd):
         shown += f", first {len(rounds):,} of {len(history.msd):,} rounds"
     ax.set_title(shown, fontsize=9, loc="right")
+    return ax
+
+
+def margins(result: Result, ax: Axes) -> Axes:
+    assert result.margins
+    minutes = 60 * result.margins.hours[:, :MOST_MARGINS_DRAWN]
+    ax.plot(np.arange(1, len(minutes) + 1), minutes, linewidth=0.8, alpha=0.6)
+    _count_rounds(len(minutes), ax)
+    ax.set(xlabel="pass", ylabel="margin (min)")
+    return ax
+
+
+def lowest_odds(result: Result, ax: Axes) -> Axes:
+    assert result.margins
+    worst, best = result.margins.worst, result.margins.best_pass
+    ax.plot(np.arange(1, len(worst) + 1), worst)
+    ax.plot(best, worst[best - 1], "o", color=GREEN)
+    if target := result.scenario.settings.on_time:
+        ax.axhline(target, color=ORANGE, linestyle=":")
+    _count_rounds(len(worst), ax)
+    ax.set(xlabel="pass", ylabel="odds of being on time", ylim=(0, 1.02))
     return ax
 
 

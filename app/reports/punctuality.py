@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from tara.coordinator.model.order import Order
-from tara.coordinator.model.plan import Plan
+from tara.coordinator.model.plan import Plan, Stop
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.windows import hours_early
 
 ON_TIME = 0.5 / 60  # hours; anything less does not show on a clock
 
@@ -19,20 +19,17 @@ class Punctuality(NamedTuple):
     unserved: int
 
 
-def hours_late(scenario: Scenario, order: Order, completion: float) -> float:
+def hours_late(scenario: Scenario, stop: Stop) -> float:
     """Negative if it is early, and 0 if it is on time."""
-    hours = -scenario.window(order).error(completion)
+    hours = -hours_early(scenario, stop)
     return hours if abs(hours) >= ON_TIME else 0.0
 
 
 def punctuality(scenario: Scenario, plan: Plan) -> Punctuality:
     stops = (stop for day in plan.trucks for trip in day.trips for stop in trip.stops)
-    completions = {stop.order: stop.completion for stop in stops}
-    served = [order for order in scenario.orders if order.name in completions]
-    hours = [hours_late(scenario, order, completions[order.name]) for order in served]
-    optional = [
-        order.skip_cost is not None for order in scenario.orders if order.name not in completions
-    ]
+    served = {stop.order: stop for stop in stops}
+    hours = [hours_late(scenario, served[name]) for name in scenario.by_name if name in served]
+    optional = [o.skip_cost is not None for o in scenario.orders if o.name not in served]
     return Punctuality(
         on_time=hours.count(0.0),
         late=[value for value in hours if value > 0],

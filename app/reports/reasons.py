@@ -1,14 +1,13 @@
 """Why an order misses its window, in words that tell a dispatcher what to change."""
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from tara.coordinator.model.depot_hours import DepotHours, next_loading
-from tara.coordinator.model.order import Order
+from tara.coordinator.model.timeline.forward import Forward
+from tara.coordinator.model.windows import window_near
 from tara.reports.activities import activities
 from tara.reports.itinerary import Itinerary, Tour, Visit
-from tara.reports.plan_steps import Legs
 from tara.reports.punctuality import ON_TIME
 from tara.reports.wording import clock, duration, period, windows_bound_start
 from tara.result import Result
@@ -25,11 +24,9 @@ def reasons_for_misses(result: Result, days: Sequence[Itinerary]) -> dict[str, s
 class _Explainer:
     def __init__(self, result: Result, days: Sequence[Itinerary]) -> None:
         self._scenario = scenario = result.scenario
-        self._legs = Legs(scenario)
-        self._first_loadings: dict[str, float] = {}
-        for kind in scenario.trucks_in_force.values():
-            depot, starts = kind.depot or scenario.depot, kind.starts or 0.0
-            self._first_loadings[depot] = min(starts, self._first_loadings.get(depot, math.inf))
+        self._forward = Forward(scenario)
+        by_start = sorted(scenario.trucks_in_force.values(), key=lambda kind: -(kind.starts or 0.0))
+        self._first_out = {kind.depot: kind for kind in by_start}.values()  # of each depot
         self._otherwise = _without_a_clear_cause(result)
         self._came_in = _when_orders_came_in(result)
         self._stranded = {
@@ -64,7 +61,7 @@ class _Explainer:
 
     def _late(self, day: Itinerary, number: int, place: int) -> str:
         visit, tour = day.visits[place], day.tours[number]
-        if impossible := self._even_alone(visit.order):
+        if impossible := self._even_alone(visit):
             return impossible
         if upset := self._stranded.get(visit.order.name) or self._held_up(day, visit):
             return upset
@@ -85,16 +82,16 @@ class _Explainer:
         held = period(self._scenario, delays[-1].start, delays[-1].end)
         return f"its truck is held up from {held}" if waited < ON_TIME else ""
 
-    def _even_alone(self, order: Order) -> str:
-        scenario, site = self._scenario, self._scenario.site
+    def _even_alone(self, visit: Visit) -> str:
+        order = visit.order
+        scenario, site, forward = self._scenario, self._scenario.site, self._forward
         ready = max(order.ready, self._came_in.get(order.name, 0.0))
-        start = site.loading + site.setup
-        start += min(
-            self._loading_from(max(starts, ready)) + self._legs.hours(depot, order.location)
-            for depot, starts in self._first_loadings.items()
+        start = min(
+            forward.first_start(kind, order.location, forward.first_loading(kind, ready))
+            for kind in self._first_out
         )
         completion = start + scenario.unloading(order)
-        if completion <= scenario.window(order).latest + ON_TIME:
+        if completion <= window_near(scenario, order, visit.completion).latest + ON_TIME:
             return ""
         verb, time = ("start", start) if windows_bound_start(scenario) else ("finish", completion)
         reason = f"even a truck of its own could not {verb} before {clock(scenario, time)}"
@@ -136,7 +133,7 @@ def _when_orders_came_in(result: Result) -> dict[str, float]:
     """Of those that the morning did not know."""
     if not result.day:
         return {}
-    known = {order.name for order in result.day.morning}
+    known = {order.name for order in result.day.morning.orders}
     events = (event for event in reversed(result.day.events) if event.event == "order")
     return {str(event.order): event.at or 0.0 for event in events if event.order not in known}
 

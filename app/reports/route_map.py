@@ -1,7 +1,8 @@
-"""The trips on a map of straight lines."""
+"""The trips on a map: along their roads, or else as straight lines."""
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from tara.coordinator.model.scenario import Scenario
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError
 from tara.reports.itinerary import Itinerary, itineraries
 from tara.reports.map_labels import label_places
+from tara.reports.road_lines import LegLines, lines_driven
 from tara.reports.style import DASHES, GREY, INK, SERIES, VERMILION, dressed, literal
 from tara.result import Result
 
@@ -28,25 +29,26 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def has_map(scenario: Scenario) -> bool:
-    return scenario.travel.coordinates is not None or scenario.travel.points is not None
-
-
 def route_map(result: Result, ax: Axes | None = None) -> Axes:
-    """Each truck's trips as straight lines. Legs to and from a depot are drawn faint."""
-    return draw_routes(result, itineraries(result), ax)
+    """Each truck's trips, along roads if it has any. Legs to and from a depot are drawn faint."""
+    if not result.scenario.travel.has_positions:
+        raise InputError(f"{result.scenario.name} has no coordinates to draw a map from")
+    days = itineraries(result)
+    lines = lines_driven(result.scenario, days)
+    ax = draw_routes(result, days, lines, ax)
+    if result.scenario.travel.network:
+        ax.set_title(lines.caption, loc="right", fontsize=8, fontweight="normal", wrap=True)
+    return ax
 
 
-def draw_routes(result: Result, days: Sequence[Itinerary], ax: Axes | None) -> Axes:
-    scenario, travel = result.scenario, result.scenario.travel
-    positions = travel.points if travel.coordinates is None else travel.coordinates[:, ::-1]
-    if positions is None:
-        raise InputError(f"{scenario.name} has no coordinates to draw a map from")
+def draw_routes(
+    result: Result, days: Sequence[Itinerary], lines: LegLines, ax: Axes | None
+) -> Axes:
+    scenario, travel, where = result.scenario, result.scenario.travel, lines.places
     ax = dressed(ax, 8, 6)
-    where = dict(zip(travel.locations, positions, strict=True))
     places = list(dict.fromkeys(order.location for order in scenario.orders))
     few = len(places) <= MOST_PLACES_NAMED
-    routes = [_draw_route(day, number, where, ax, bold=few) for number, day in enumerate(days)]
+    routes = [_draw_route(day, number, lines, ax, bold=few) for number, day in enumerate(days)]
     marked = {what: names for what, names in _marked_places(result, days).items() if names}
     marks = [
         ax.plot(*np.array([where[name] for name in names]).T, linestyle="", **_MARKS[what])[0]
@@ -76,14 +78,12 @@ def draw_routes(result: Result, days: Sequence[Itinerary], ax: Axes | None) -> A
     return ax
 
 
-def _draw_route(
-    day: Itinerary, number: int, where: dict[str, Floats], ax: Axes, *, bold: bool
-) -> Line2D:
+def _draw_route(day: Itinerary, number: int, lines: LegLines, ax: Axes, *, bold: bool) -> Line2D:
     colour = _COLOURS[number % len(_COLOURS)]
     dashes = DASHES[number // len(_COLOURS) % len(DASHES)]
     ends = {day.depot, day.kind.finish}
     spokes = [
-        [where[drive.origin], where[drive.target]]
+        lines.between(drive.origin, drive.target)
         for drive in day.drives
         if ends & {drive.origin, drive.target}
     ]
@@ -91,17 +91,20 @@ def _draw_route(
         spokes, color=colour, linestyle=dashes, alpha=0.4 if bold else 0.12, linewidth=0.7
     )
     ax.add_collection(faint)
-    gap = np.full(2, np.nan)
-    path = [
-        point
-        for tour in day.tours
-        for point in (*(where[visit.order.location] for visit in tour.visits), gap)
-    ]
+    path: list[Floats] = []
+    stops = []
+    for tour in day.tours:
+        places = [visit.order.location for visit in tour.visits]
+        for before, place in pairwise([*places[:1], *places]):
+            path.extend(lines.between(before, place)[1:])
+            stops.append(len(path) - 1)
+        path.append(np.full(2, np.nan))  # a gap
     return ax.plot(
         *np.array(path).T,
         color=colour,
         linestyle=dashes,
         marker="o",
+        markevery=stops,
         markersize=4 if bold else 2,
         linewidth=1.6 if bold else 0.9,
     )[0]

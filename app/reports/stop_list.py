@@ -5,11 +5,20 @@ import io
 import re
 from collections.abc import Iterator
 
-from tara.coordinator.model.order import NO_DEADLINE, Order
+from tara.coordinator.model.order import COLLECTED, NO_DEADLINE, Order
+from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.windows import stated_windows_of
+from tara.protocol.window import nearest
 from tara.reports.attention import left_out
-from tara.reports.itinerary import Itinerary, itineraries
+from tara.reports.itinerary import Itinerary, Visit, itineraries
 from tara.reports.reasons import reasons_for_misses
-from tara.reports.wording import amounts_in_use, has_depots, minutes_of
+from tara.reports.wording import (
+    amounts_in_use,
+    collections_in_use,
+    has_depots,
+    minutes_of,
+    windows_bound_start,
+)
 from tara.result import Result
 
 # Scripts rely on the places of these columns, so new ones go to the end.
@@ -26,6 +35,12 @@ _FRAGILE = re.compile(
 
 def as_spreadsheet_text(text: str) -> str:
     return f"'{text}" if _FRAGILE.match(text) else text
+
+
+def spreadsheet_time(scenario: Scenario, hours: float) -> str:
+    """Past midnight it counts on, as in 29:30, which spreadsheets still read as a time."""
+    minutes, again = scenario.clock.reading(hours)
+    return f"{minutes // 60:02}:{minutes % 60:02}{again}"
 
 
 def stop_list(result: Result) -> bytes:
@@ -54,6 +69,13 @@ class _Rows:
             "skip_cost": any(order.skip_cost is not None for order in orders),
         }
         self.columns = [*_ALWAYS, *(column for column in _WHERE_USED if used.get(column))]
+        self.columns += collections_in_use(result.scenario)
+        if any(order.windows for order in orders):
+            self.columns.append("windows")
+        if result.day:
+            self.columns.append("basis")
+        if result.odds:
+            self.columns += "odds", "arrives_from", "arrives_to"
         self._note_columns: dict[str, str] = {}
         for heading in dict.fromkeys(heading for order in orders for heading, _ in order.notes):
             column = as_spreadsheet_text(heading)
@@ -67,7 +89,10 @@ class _Rows:
         for day in days:
             for trip, tour in enumerate(day.tours, 1):
                 for stop, visit in enumerate(tour.visits, 1):
-                    yield self._of_order(visit.order) | {
+                    moment = (
+                        visit.start if windows_bound_start(self._scenario) else visit.completion
+                    )
+                    yield self._of_order(visit.order, moment) | {
                         "truck": as_spreadsheet_text(day.truck),
                         "trip": trip,
                         "stop": stop,
@@ -80,9 +105,17 @@ class _Rows:
                         "back": self._time(tour.ends),
                         "status": visit.state,
                         "progress": visit.progress,
+                        "basis": visit.basis,
+                        **self._odds(visit),
                         "minutes_off": minutes_of(visit.off_by),
                         "reason": reasons.get(visit.order.name, ""),
                     }
+
+    def _odds(self, visit: Visit) -> dict[str, object]:
+        if not visit.odds:
+            return {}
+        first, last = map(self._time, visit.odds.arrives)
+        return {"odds": self._number(visit.odds.on_time), "arrives_from": first, "arrives_to": last}
 
     def others(self) -> Iterator[dict[str, object]]:
         for concern in left_out(self._result):
@@ -93,14 +126,19 @@ class _Rows:
                 "reason": as_spreadsheet_text(concern.reason),
             }
 
-    def _of_order(self, order: Order) -> dict[str, object]:
-        window = self._scenario.stated_window(order)
+    def _of_order(self, order: Order, moment: float = 0.0) -> dict[str, object]:
+        """Of several windows, `earliest` and `latest` are of the one nearest to `moment`."""
+        windows = stated_windows_of(self._scenario, order)
+        window = nearest(windows, moment)
+        spans = (f"{self._time(w.earliest)}-{self._time(w.latest)}" for w in windows)
         return {
             "order": as_spreadsheet_text(order.name),
             "location": as_spreadsheet_text(order.location),
             "pallets": self._number(order.pallets),
             "weight": self._number(order.weight),
             "volume": self._number(order.volume),
+            **{key: self._number(getattr(order, key)) for key in COLLECTED},
+            "windows": "; ".join(spans) if order.windows else "",
             "skip_cost": "" if order.skip_cost is None else self._number(order.skip_cost),
             "earliest": self._time(window.earliest),
             "latest": self._time(window.latest),
@@ -114,6 +152,5 @@ class _Rows:
     def _time(self, value: float) -> str:
         if value == NO_DEADLINE:
             return ""
-        # Past midnight it counts on, as in 29:30, which spreadsheets still read as a time.
-        hours, minutes = divmod(minutes_of(value), 60)
-        return f"{hours:02}:{minutes:02}" if self._scenario.clock_times else self._number(value)
+        scenario = self._scenario
+        return spreadsheet_time(scenario, value) if scenario.clock_times else self._number(value)

@@ -6,10 +6,12 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from tara.reports.printable import printable
 
@@ -24,9 +26,27 @@ _ONE_AT_A_TIME = threading.Lock()  # matplotlib's settings are shared by all thr
 
 
 def literal(text: str, longest: int = 40) -> str:
-    """Users' text for a label: matplotlib would read $...$ as mathematics."""
-    short = text if len(text) <= longest else text[: longest - 1] + "…"
+    """Users' text for a label: matplotlib would read $...$ as mathematics.
+
+    A long one loses its middle, as names that begin alike differ at the end.
+    """
+    kept = (longest - 1) // 2
+    short = text if len(text) <= longest else f"{text[:kept]}…{text[-kept:]}"
     return printable(short).replace("$", r"\$")
+
+
+def inches_wide(label: str, points: float) -> float:
+    return sum(map(_ems_wide, label)) * points / 72
+
+
+@cache
+def _ems_wide(letter: str) -> float:
+    """Measuring each whole label would take as long as drawing it."""
+    font = get_font(findfont(FontProperties()))
+    if not font.get_char_index(ord(letter)):
+        return 1.0  # the browser finds it in another font, and it is most often a square one
+    font.set_size(72, 72)
+    return font.load_char(ord(letter)).linearHoriAdvance / 2**16 / 72
 
 
 def dressed(ax: Axes | None, width: float, height: float) -> Axes:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tara.coordinator.model.timeline.steps import paid_hours
 from tara.reports.activities import PAUSE_WORDS, activities
 from tara.reports.itinerary import Itinerary
 from tara.reports.punctuality import punctuality
@@ -61,7 +62,8 @@ def key_figures(result: Result, days: Sequence[Itinerary]) -> list[KeyFigure]:
 
 def hour_parts(days: Sequence[Itinerary]) -> dict[str, float]:
     """They add up to the hours on duty."""
-    parts = dict.fromkeys(("driving", "loading", "at stops", "waiting", *PAUSE_WORDS.values()), 0.0)
+    kinds = "driving", "loading", "at stops", "waiting", "break", *PAUSE_WORDS.values()
+    parts = dict.fromkeys(kinds, 0.0)
     for activity in (activity for day in days for activity in activities(day)):
         parts[activity.what if activity.what in parts else "at stops"] += (
             activity.end - activity.start
@@ -73,7 +75,7 @@ def cost_parts(result: Result, days: Sequence[Itinerary]) -> dict[str, float]:
     """They add up to the total cost."""
     plan = result.plan
     fixed = sum(day.kind.fixed_cost for day in days)
-    wages = sum(day.kind.hour_cost * day.hours for day in days)
+    wages = sum(day.kind.hour_cost * paid_hours(day.kind, day.steps) for day in days)
     return {
         "driving": plan.trucking_cost - fixed - wages,
         "wages": wages,

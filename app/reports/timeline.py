@@ -12,6 +12,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import offset_copy
 
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.windows import stated_windows_of
+from tara.protocol.window import nearest
 from tara.reports.activities import PAUSE_WORDS, activities
 from tara.reports.itinerary import Itinerary, itineraries
 from tara.reports.punctuality import ON_TIME
@@ -24,6 +26,7 @@ from tara.reports.style import (
     SKY,
     VERMILION,
     dressed,
+    inches_wide,
     literal,
     say_instead,
 )
@@ -32,6 +35,7 @@ from tara.result import Result
 
 TRUCKS_PER_FIGURE = 20
 _WIDTH, _ROW, _ABOVE, _BELOW = 11, 0.52, 0.7, 0.5  # inches
+_TRUCK_POINTS, _ORDER_POINTS = 9, 7
 _WINDOW_LANES = 4
 _UNLOADING_HEIGHT = 0.3
 
@@ -50,6 +54,7 @@ _LOOKS = {
     "waiting": _Look(height=0.12, colour="white", edge="#8A8A8A"),
     "driving": _Look(height=0.14, colour="#6B6B6B", edge="#6B6B6B"),
     "loading": _Look(height=0.36, colour=GREEN),
+    "break": _Look(height=0.36, colour="white", edge=GREEN, hatch="...."),
     "setting up": _Look(height=0.22, colour=SKY),
     "unloading": _Look(height=_UNLOADING_HEIGHT, colour=BLUE),
     "early": _Look(height=_UNLOADING_HEIGHT, colour=ORANGE, hatch="\\\\\\\\"),
@@ -72,12 +77,12 @@ def timeline_figures(result: Result, days: Sequence[Itinerary]) -> Iterator[Figu
     Their margins are set here, as matplotlib would draw each figure twice to find them.
     """
     span = _span_of(result, days)
-    left = 0.2 + 0.09 * max((len(_truck_label(day)) for day in days), default=0)
+    left = 0.2 + max((inches_wide(_truck_label(day), _TRUCK_POINTS) for day in days), default=0)
     for first in range(0, len(days), TRUCKS_PER_FIGURE):
         group = days[first : first + TRUCKS_PER_FIGURE]
         height = _height(group)
         figure = Figure(figsize=(_WIDTH, height))
-        inches = left, _BELOW, _WIDTH - left - 0.2, height - _BELOW - _ABOVE
+        inches = left, _BELOW, _WIDTH - left - 0.35, height - _BELOW - _ABOVE
         ax = figure.add_axes(tuple(np.divide(inches, (_WIDTH, height) * 2)))
         _draw_days(result, group, span, dressed(ax, _WIDTH, height))
         yield figure
@@ -88,7 +93,7 @@ def _height(days: Sequence[Itinerary]) -> float:
 
 
 def _truck_label(day: Itinerary) -> str:
-    return literal(day.truck, 20)
+    return literal(day.truck, 32)
 
 
 def _span_of(result: Result, days: Sequence[Itinerary]) -> tuple[float, float]:
@@ -114,13 +119,14 @@ def _draw_days(
     if not days:
         return say_instead(ax, "No truck goes out.")
     _draw_activities(days, span, ax)
+    _draw_collections(days, ax)
     _draw_windows(scenario, days, ax)
     _draw_now(result, span, ax)
     for row, day in enumerate(days):
         _name_orders(day, row, span, ax)
     ax.set(xlim=span, ylim=(len(days) - 0.45, -0.55))
     ax.set_xlabel("time of day" if scenario.clock_times else "time, in the file's unit", fontsize=9)
-    ax.set_yticks(range(len(days)), [_truck_label(day) for day in days])
+    ax.set_yticks(range(len(days)), [_truck_label(day) for day in days], fontsize=_TRUCK_POINTS)
     ax.grid(axis="y", visible=False)
     ax.xaxis.set_major_locator(MaxNLocator(16, integer=True, steps=[1, 2, 3, 4, 6, 10]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock(scenario, time)))
@@ -181,39 +187,62 @@ def _draw_activities(days: Sequence[Itinerary], span: tuple[float, float], ax: A
             ax.add_collection(shapes)
 
 
+def _draw_collections(days: Sequence[Itinerary], ax: Axes) -> None:
+    marks = [
+        (visit.completion, row)
+        for row, day in enumerate(days)
+        for visit in day.visits
+        if visit.order.collects
+    ]
+    if marks:
+        times, rows = zip(*marks, strict=True)
+        ax.plot(
+            times, rows, "^", color="white", markeredgecolor=INK, markersize=5, label="collecting"
+        )
+
+
 def _draw_windows(scenario: Scenario, days: Sequence[Itinerary], ax: Axes) -> None:
     # One line with gaps each, as thousands of separate lines would be slow.
     gap, of_start = (float("nan"), float("nan")), windows_bound_start(scenario)
     windows: list[tuple[float, float]] = []
+    others: list[tuple[float, float]] = []
     ties: list[tuple[float, float]] = []
     for row, day in enumerate(days):
         bound = (visit for visit in day.visits if visit.off_by or has_window(visit.order))
         lane_ends = [-math.inf] * _WINDOW_LANES
         for visit in sorted(bound, key=lambda visit: visit.order.earliest):
-            window = scenario.stated_window(visit.order)
-            free = (k for k, end in enumerate(lane_ends) if end < window.earliest)
-            number = next(free, lane_ends.index(min(lane_ends)))
-            lane_ends[number] = max(lane_ends[number], window.latest)
+            own = stated_windows_of(scenario, visit.order)
             moment = visit.start if of_start else visit.completion
+            window = nearest(own, moment)
+            free = (k for k, end in enumerate(lane_ends) if end < own[0].earliest)
+            number = next(free, lane_ends.index(min(lane_ends)))
+            lane_ends[number] = max(lane_ends[number], own[-1].latest)
             lane = row + 0.23 + 0.07 * number
-            nearest = min(max(moment, window.earliest), window.latest)
+            within = min(max(moment, window.earliest), window.latest)
+            for other in (other for other in own if other is not window):
+                others += [(other.earliest, lane), (other.latest, lane), gap]
             windows += [(window.earliest, lane), (window.latest, lane), gap]
-            ties += [(moment, row + _UNLOADING_HEIGHT / 2), (nearest, lane), gap]
+            ties += [(moment, row + _UNLOADING_HEIGHT / 2), (within, lane), gap]
     if windows:
         label = f"window for the {'start' if of_start else 'end'} of unloading"
         ax.plot(*zip(*ties, strict=True), color=INK, linewidth=0.4)
         times, lanes = zip(*windows, strict=True)
         ax.plot(times, lanes, color=INK, linewidth=0.5, marker="|", markersize=3, label=label)
+    if others:
+        times, lanes = zip(*others, strict=True)
+        ax.plot(
+            times, lanes, color="#8A8A8A", linewidth=0.6, linestyle=":", label="its other windows"
+        )
 
 
 def _name_orders(day: Itinerary, row: int, span: tuple[float, float], ax: Axes) -> None:
     """Leaves out a name that would run into another. Those of missed windows go first."""
-    letter = (span[1] - span[0]) / (ax.figure.bbox.width / ax.figure.dpi * 14)
+    hours_an_inch = (span[1] - span[0]) / (ax.bbox.width / ax.figure.dpi)
     taken: list[tuple[float, float]] = []
     for visit in sorted(day.visits, key=lambda visit: -visit.off_by):
-        name, middle = literal(visit.order.name, 12), (visit.start + visit.completion) / 2
-        half = letter * (len(name) + 0.3) / 2
+        name, middle = literal(visit.order.name, 24), (visit.start + visit.completion) / 2
+        half = hours_an_inch * inches_wide(f" {name} ", _ORDER_POINTS) / 2
         middle = min(max(middle, span[0] + half), span[1] - half)
         if all(abs(middle - other) >= half + room for other, room in taken):
             taken.append((middle, half))
-            ax.text(middle, row - 0.2, name, fontsize=7, ha="center", in_layout=False)
+            ax.text(middle, row - 0.2, name, fontsize=_ORDER_POINTS, ha="center", in_layout=False)

@@ -1,12 +1,16 @@
 """Times, amounts and measures in words, the same for the terminal and the page."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 
-from tara.coordinator.model.order import AMOUNTS, NO_DEADLINE, Order
+from tara.coordinator.model.order import AMOUNTS, COLLECTED, NO_DEADLINE, Order
 from tara.coordinator.model.plan import Measures
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.windows import stated_windows_of
+from tara.files.scenarios.amounts import packages_in
 from tara.files.scenarios.conventions import Conventions
+from tara.protocol.window import Window
 
 MINUTES_A_DAY = 1440
 
@@ -31,12 +35,12 @@ def clock(scenario: Scenario, time: float) -> str:
     """
     if not scenario.clock_times:
         return f"{time:z.1f}".removesuffix(".0")
-    site, minutes = scenario.site, minutes_of(time)
+    site, (minutes, again) = scenario.site_on_clock, scenario.clock.reading(time)
     turn = minutes_of((site.closes - 24 + site.opens) / 2) if site.open_across_midnight else 0
     if (minutes, turn) == (MINUTES_A_DAY, 0):
         return "24:00"
     days = (minutes - turn) // MINUTES_A_DAY
-    return f"{minutes // 60 % 24:02}:{minutes % 60:02}" + (f"{days:+}" if days else "")
+    return f"{minutes // 60 % 24:02}:{minutes % 60:02}" + (f"{days:+}" if days else "") + again
 
 
 def period(scenario: Scenario, start: float, end: float) -> str:
@@ -52,7 +56,7 @@ def duration(scenario: Scenario, hours: float) -> str:
 
 def has_window(order: Order) -> bool:
     """Whether it has one of its own."""
-    return order.earliest > 0 or order.latest not in (24, NO_DEADLINE)
+    return order.earliest > 0 or order.latest not in (24, NO_DEADLINE) or bool(order.windows)
 
 
 def window_text(scenario: Scenario, order: Order, *, missed: bool = False) -> str:
@@ -61,7 +65,10 @@ def window_text(scenario: Scenario, order: Order, *, missed: bool = False) -> st
     customers_have_hours = site.customers_open is not None or site.customers_close is not None
     if not (has_window(order) or customers_have_hours or missed):
         return "any time"
-    window = scenario.stated_window(order)
+    return " or ".join(_span_text(scenario, w) for w in stated_windows_of(scenario, order))
+
+
+def _span_text(scenario: Scenario, window: Window) -> str:
     if window.latest == NO_DEADLINE:
         return f"from {clock(scenario, window.earliest)}"
     if window.earliest == 0 < window.latest and scenario.clock_times:
@@ -79,9 +86,18 @@ def has_depots(scenario: Scenario) -> bool:
 
 
 def amounts_in_use(scenario: Scenario) -> list[str]:
-    """Those of pallets, weight and volume that some order has."""
-    used = [key for key in AMOUNTS if any(getattr(order, key) for order in scenario.orders)]
+    """Those of pallets, weight and volume that some order delivers or collects."""
+    collected = collections_in_use(scenario)
+    used = [
+        key
+        for key, other in zip(AMOUNTS, COLLECTED, strict=True)
+        if other in collected or any(getattr(order, key) for order in scenario.orders)
+    ]
     return used or ["pallets"]
+
+
+def collections_in_use(scenario: Scenario) -> list[str]:
+    return [key for key in COLLECTED if any(getattr(order, key) for order in scenario.orders)]
 
 
 def quantity(value: float) -> str:
@@ -96,14 +112,38 @@ def unit_of(scenario: Scenario, amount: str) -> str | None:
     return getattr(conventions.units, amount) or conventions.seen_units.get(amount)
 
 
+def packages_of(scenario: Scenario) -> str:
+    """What the orders count: pallets, unless their header says boxes or the like."""
+    conventions = scenario.conventions
+    headers = conventions.seen_headers if isinstance(conventions, Conventions) else {}
+    return packages_in(headers.get("pallets", "")) or "pallets"
+
+
+def amount_names(scenario: Scenario) -> dict[str, str]:
+    """Of the amounts in use, as a form labels them: "boxes", "weight (kg)"."""
+    names = {key: f"{key} ({unit})" for key in AMOUNTS if (unit := unit_of(scenario, key))}
+    names["pallets"] = packages_of(scenario)
+    return {key: names.get(key, key) for key in amounts_in_use(scenario)}
+
+
 def load_text(scenario: Scenario, amounts: Mapping[str, float | None]) -> str:
-    """As in "15 pallets, 3,450 kg", or "weight 3,450" where no unit is known."""
+    """As in "15 pallets, 3,450 kg", or "weight 3,450" where no unit is known.
+
+    What is collected comes last: "15 pallets; collect 2 pallets".
+    """
 
     def words(amount: str, value: float) -> str:
-        unit = "pallet" + "s" * (value != 1) if amount == "pallets" else unit_of(scenario, amount)
+        unit = packages_of(scenario) if amount == "pallets" else unit_of(scenario, amount)
+        if amount == "pallets" and value == 1:
+            unit = re.sub("(?<=x)es$|s$", "", str(unit))
         return f"{quantity(value)} {unit}" if unit else f"{amount} {quantity(value)}"
 
-    return listed(words(amount, value) for amount, value in amounts.items() if value)
+    def of_each(keys: Iterable[str]) -> str:
+        values = zip(AMOUNTS, map(amounts.get, keys), strict=True)
+        return listed(words(amount, value) for amount, value in values if value)
+
+    collected = of_each(COLLECTED)
+    return listed([of_each(AMOUNTS), collected and f"collect {collected}"], "; ")
 
 
 def notes_text(order: Order) -> str:

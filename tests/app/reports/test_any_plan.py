@@ -1,7 +1,9 @@
 """What is shown agrees with the plan, whichever rules hold."""
 
 import random
+from collections import Counter
 from contextlib import suppress
+from functools import cache
 from itertools import pairwise
 
 import pytest
@@ -10,7 +12,7 @@ from support import random_scenario, stops_of, with_rules
 import tara
 from tara.cli.show import show_result
 from tara.coordinator.day.events import Event
-from tara.coordinator.day.machine import RunningDay
+from tara.coordinator.day.running_day import RunningDay
 from tara.files.stop_file import read_stop_list
 from tara.planning.stages import result_of
 from tara.reports.attention import orders_to_look_at
@@ -20,11 +22,13 @@ from tara.reports.punctuality import punctuality
 from tara.reports.stop_list import stop_list
 from tara.reports.summary import cost_parts, hour_parts
 
+SEEDS = range(30)
+
 
 def upset(result, seed):
     """The same day after random events, with no replanning. Those that cannot be are left out."""
     rng, scenario = random.Random(seed), result.scenario
-    day = before = RunningDay(scenario).following(result.plan)
+    day = before = RunningDay.of(scenario).adopt(result.plan)
     trucks = [truck.truck for truck in result.plan.trucks] or list(scenario.fleet)
     for at in sorted(rng.uniform(3, 20) for _ in range(10)):
         kind = rng.choice(["cancel", "done", "delay", "breakdown", "repair"])
@@ -37,12 +41,21 @@ def upset(result, seed):
     return result_of(day, before)
 
 
+@cache
+def planned(seed):
+    return tara.run(with_rules(random_scenario(seed), seed), simulate=True, rounds=3)
+
+
+def test_the_running_days_have_taken_events_of_every_kind():
+    days = (upset(planned(seed), seed).day for seed in SEEDS)
+    accepted = Counter(event.event for day in days for event in day.events)
+    assert accepted >= Counter(cancel=35, done=14, delay=45, breakdown=35, repair=8)
+
+
 @pytest.mark.parametrize("running", [False, True])
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_figures_times_and_rows_agree_with_the_plan(seed, running, tmp_path, capsys):
-    scenario = with_rules(random_scenario(seed), seed)
-    result = tara.run(scenario, simulate=True, rounds=3)
-    result = upset(result, seed) if running else result
+    result = upset(planned(seed), seed) if running else planned(seed)
     scenario, plan, days = result.scenario, result.plan, itineraries(result)
 
     assert sum(day.distance for day in days) == pytest.approx(plan.distance)

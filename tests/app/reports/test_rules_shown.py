@@ -14,7 +14,7 @@ from tara import Order
 from tara.api.plans import starting_from
 from tara.cli.show import show_result
 from tara.coordinator.day.events import Event
-from tara.coordinator.day.machine import RunningDay
+from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.site import Rules
 from tara.planning.stages import result_of
@@ -185,7 +185,7 @@ def test_a_given_plan_has_no_swarm_section_and_orders_to_look_at_come_first(resu
 
 @pytest.fixture(scope="module")
 def running(result):
-    morning = RunningDay(DAY).following(result.plan)
+    morning = RunningDay.of(DAY).adopt(result.plan)
     day = morning.after(
         Event("breakdown", 4.75, truck="Van-1"),
         Event("delay", 7, truck="Reefer-1", hours=1.5),
@@ -199,9 +199,9 @@ def running(result):
 def test_a_running_days_sheets_tell_what_is_done_and_what_stays_on_board(running):
     reefer, van = (text_of(sheet_page(running, truck)) for truck in ("Reefer-1", "Van-1"))
     assert "As of 10:30. Held up from 07:00 to 08:30" in reefer
-    assert "09:30 to 10:00 ✓ done a · X" in reefer
+    assert "09:30 to 10:00 assumed done a · X" in reefer
     assert "Back at D Cancelled, do not unload b" in reefer
-    assert reefer.count("✓") == 2  # the second trip is yet to load
+    assert reefer.count("loaded") == 1  # the second trip is yet to load
     assert "Broken down since 04:45" in van
     assert "04:45 Broke down Not delivered on this trip d" in van
 
@@ -223,7 +223,7 @@ def test_a_running_day_names_its_events_as_reasons(running, capsys):
     out = " ".join(capsys.readouterr().out.split())
     for words in (
         "09:00 order rush came in 09:00 order c was changed",
-        "At 10:30: 1 done, 1 to load.",
+        "At 10:30: 1 done (1 assumed), 1 to load.",
         "Van-1 East 1 04:00 04:30 04:45 broke down no delivery",
     ):
         assert words in out
@@ -238,3 +238,13 @@ def test_a_plan_without_loading_times_loads_as_late_as_it_can(result):
 
     old = replace(result, plan=replace(result.plan, trucks=tuple(map(without, TRUCKS))))
     assert [tour.loads for day in itineraries(old) for tour in day.tours] == [6.25, 11, 4]
+
+
+def test_a_break_is_on_the_sheet_in_its_place_and_in_the_hours():
+    result = tara.run("vans", simulate=True, rounds=2)
+    day = next(day for day in itineraries(result) if day.tours[0].breaks)
+    kinds = [kind for kind, _ in day.tours[0].entries]
+    assert kinds.count("break") == 1
+    assert ">Break<" in sheet_page(result, day.truck)
+    parts = hour_parts([day])
+    assert (parts["break"], sum(parts.values())) == pytest.approx((0.75, day.hours))
