@@ -12,11 +12,13 @@ from tara.version import __version__
 
 if TYPE_CHECKING:
     from tara.agents.feedback import Feedback, Law
+    from tara.agents.margins import MarginFeedback
     from tara.api.day import Day, replan, replay
-    from tara.api.plans import check, improve
+    from tara.api.plans import check, improve, odds
     from tara.api.runs import compare, load, run, run_async, save
     from tara.coordinator.day.events import Event
     from tara.coordinator.history import History
+    from tara.coordinator.model.breaks import Break
     from tara.coordinator.model.check import Check
     from tara.coordinator.model.fleet import TruckType
     from tara.coordinator.model.order import Order
@@ -24,7 +26,9 @@ if TYPE_CHECKING:
     from tara.coordinator.model.scenario import Scenario
     from tara.coordinator.model.settings import Settings
     from tara.coordinator.model.site import Penalty, Rules, Site
+    from tara.coordinator.model.traffic import Traffic
     from tara.coordinator.model.travel import Travel
+    from tara.coordinator.odds.odds import Odds
     from tara.coordinator.verdict import Verdict
     from tara.protocol.errors import InputError, RunError
     from tara.protocol.links import Link
@@ -35,6 +39,7 @@ if TYPE_CHECKING:
     from tara.studies.results import StudyResults
 
 __all__ = [
+    "Break",
     "Check",
     "CriticalGain",
     "Day",
@@ -45,6 +50,8 @@ __all__ = [
     "Interrupted",
     "Law",
     "Link",
+    "MarginFeedback",
+    "Odds",
     "Order",
     "Penalty",
     "Plan",
@@ -55,6 +62,7 @@ __all__ = [
     "Settings",
     "Site",
     "StudyResults",
+    "Traffic",
     "Travel",
     "TruckType",
     "Verdict",
@@ -64,6 +72,7 @@ __all__ = [
     "critical_gain",
     "improve",
     "load",
+    "odds",
     "plots",
     "replan",
     "replay",
@@ -81,7 +90,10 @@ _HOMES = {
     "agents.feedback": "Feedback Law",
     "api.runs": "compare load run run_async save",
     "api.day": "Day replan replay",
-    "api.plans": "check improve",
+    "api.plans": "check improve odds",
+    "agents.margins": "MarginFeedback",
+    "coordinator.odds.odds": "Odds",
+    "coordinator.model.breaks": "Break",
     "coordinator.model.check": "Check",
     "coordinator.day.events": "Event",
     "coordinator.history": "History",
@@ -91,6 +103,7 @@ _HOMES = {
     "coordinator.model.scenario": "Scenario",
     "coordinator.model.site": "Penalty Rules Site",
     "coordinator.model.settings": "Settings",
+    "coordinator.model.traffic": "Traffic",
     "coordinator.model.travel": "Travel",
     "coordinator.verdict": "Verdict",
     "protocol.errors": "InputError RunError",

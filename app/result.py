@@ -12,10 +12,12 @@ from tara.coordinator.history import History, Recorder
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import Verdict
+from tara.protocol.arrays import Floats
 
 if TYPE_CHECKING:
-    from tara.coordinator.day.machine import RunningDay
-from tara.protocol.arrays import Floats
+    from tara.coordinator.day.running_day import RunningDay
+    from tara.coordinator.odds.margins import Margins
+    from tara.coordinator.odds.odds import Odds
 
 
 class ArrivalTimes(Mapping[str, float]):
@@ -74,6 +76,16 @@ class Result:
     disturbances: tuple[Disturbance, ...] = ()  # one for each round that had events
     day: "RunningDay | None" = None  # of a replan or a replay; for tara's own use
     failures: tuple[str, ...] = ()  # files beside the run that could not be written
+    margins: "Margins | None" = None  # by pass, if the plan was made for odds
+
+    @cached_property
+    def odds(self) -> "Odds | None":
+        """Of `plan` on many drawn days, if the scenario's traffic has a spread."""
+        if not self.scenario.traffic.has_spread:
+            return None
+        from tara.coordinator.odds.odds import day_odds, odds_of
+
+        return day_odds(self.day) if self.day else odds_of(self.scenario, self.plan)
 
     def __repr__(self) -> str:
         return (

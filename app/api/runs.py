@@ -9,29 +9,40 @@ from pathlib import Path
 from typing import Any
 
 from tara.agents.feedback import Law
+from tara.agents.margins import MarginLaw
 from tara.coordinator.assignment.dispatch import RULES, dispatch
 from tara.coordinator.day.events import Event
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.files.latencies import with_logs_read
 from tara.files.scenarios.sources import load_scenario
+from tara.files.scenarios.travel.roads import with_named_roads
 from tara.launch.blocking import block_on, ctrl_c_sets
 from tara.launch.named_laws import name_of
+from tara.planning.improvement import wants_improving
 from tara.planning.job import Job
 from tara.result import Interrupted, Result
+from tara.roads.settings import RoadSettings
 from tara.tables.remarks import gathering
 
 PathLike = str | os.PathLike[str]
 
 
 def load(
-    source: PathLike, *, date: datetime.date | str | None = None, rounding: str = "exact"
+    source: PathLike,
+    *,
+    date: datetime.date | str | None = None,
+    rounding: str = "exact",
+    map: PathLike | None = None,
+    roads: str | None = None,
 ) -> Scenario:
     """Reads a scenario: a TOML file or its folder, a VRPLIB or Solomon file, or a bundled name.
 
     `date` picks the shipping day. `rounding="dimacs"` cuts a benchmark's legs to one decimal.
+    `map`, an OpenStreetMap extract, or `roads`, an OSRM server's URL, wins over its `[roads]`.
     """
-    return load_scenario(os.fspath(source), date=date, rounding=rounding)
+    named = RoadSettings(map=None if map is None else os.fspath(map), server=roads)
+    return with_named_roads(load_scenario(os.fspath(source), date=date, rounding=rounding), named)
 
 
 def run(
@@ -47,9 +58,9 @@ def run(
 ) -> Result:
     """Runs a swarm to its end. It also works where an event loop is running, as in a notebook.
 
-    `settings` are the fields of `Settings`, and `delay`, `jitter`, `loss` and `trucks`; `law` may
-    be a function, and `arrivals` an earlier result. `simulate` puts a simulated clock in place of
-    sockets. `on_round` is called with each round's number and MSD. `events` disturb the swarm
+    `settings` are the fields of `Settings`, and `delay`, `jitter`, `loss` and `trucks`; the laws
+    may be functions, and `arrivals` an earlier result. `simulate` puts a simulated clock in place
+    of sockets. `on_round` is called with each round's number and MSD. `events` disturb the swarm
     before their rounds. `latency_log` is a file to write the round trips to. Ctrl-C raises
     `Interrupted`, with the best plan so far.
     """
@@ -91,7 +102,7 @@ async def run_async(
     )
     try:
         result = await job.swarm()
-        if job.scenario.settings.searches:
+        if wants_improving(job.scenario):
             result = await asyncio.to_thread(job.improve, result)
     finally:
         job.stop.set()
@@ -113,6 +124,14 @@ def save(result: Result, folder: PathLike) -> list[Path]:
     from tara.reports.folder import write_folder
 
     return write_folder(result, Path(folder))
+
+
+def load_for_plan(source: Scenario | PathLike, plan: object) -> Scenario:
+    """The roads that were stored beside a plan's file need no router."""
+    if isinstance(source, Scenario):
+        return source
+    path = Path(plan) if isinstance(plan, str | os.PathLike) else None
+    return with_named_roads(load_scenario(os.fspath(source)), plan=path)
 
 
 def configure(source: Scenario | PathLike, settings: dict[str, Any]) -> Scenario:
@@ -144,6 +163,7 @@ def make_job(
     **options: Any,
 ) -> Job:
     law: Law | None = settings["law"] if callable(settings.get("law")) else None
+    settings, margin_law = without_margin_law(settings)
     scenario = configure(source, (settings | {"law": name_of(law)}) if law else settings)
     scenario, happenings = with_events(scenario, events)
     return Job(
@@ -152,8 +172,16 @@ def make_job(
         trace=Path(trace) if trace else None,
         events=happenings,
         latency_log=Path(latency_log) if latency_log else None,
+        margin_law=margin_law,
         **options,
     )
+
+
+def without_margin_law(settings: dict[str, Any]) -> tuple[dict[str, Any], MarginLaw | None]:
+    """One that is given as a function goes beside the settings, which hold only names."""
+    if not callable(law := settings.get("margin_law")):
+        return settings, None
+    return settings | {"margin_law": name_of(law)}, law
 
 
 def with_events(

@@ -1,10 +1,15 @@
 """The search as a step of the pipeline: from a result to one with a cheaper plan."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 from typing import TYPE_CHECKING
 
+from tara.agents.margins import MarginLaw
+from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.scenario import Scenario
+from tara.protocol.errors import InputError
 from tara.result import Result, SearchStats
 
 if TYPE_CHECKING:
@@ -19,18 +24,42 @@ def refuse_if_too_large(problem: Problem) -> None:
         limits.refuse_if_too_large(problem.scenario)
 
 
+def wants_odds(scenario: Scenario) -> bool:
+    if not scenario.traffic.has_spread:
+        return False
+    return bool(scenario.settings.on_time or any(order.on_time for order in scenario.orders))
+
+
+def wants_improving(scenario: Scenario) -> bool:
+    """Whether `improved` has anything to do."""
+    return scenario.settings.searches or wants_odds(scenario)
+
+
+def refuse_odds_without_chance(scenario: Scenario) -> None:
+    if scenario.settings.on_time and not scenario.traffic.has_spread:
+        cause = "on_time needs a spread in the scenario's [traffic], such as leg_spread = 0.25"
+        raise InputError(cause, "on_time")
+
+
 def improved(
     result: Result,
     stop: Event,
     on_progress: "SearchProgress | None" = None,
     problem: Problem | None = None,
+    *,
+    swarm: Callable[[Scenario], Plan] | None = None,
+    margin_law: MarginLaw | None = None,
 ) -> Result:
-    """Searches from the result's plan, if its settings ask for that.
+    """Searches from the result's plan, or plans for odds, if its settings ask for that.
 
     `problem` saves building the result's scenario into arrays again.
     """
-    if not result.scenario.settings.searches or stop.is_set():
+    if not wants_improving(result.scenario) or stop.is_set():
         return result
+    if wants_odds(result.scenario):
+        from tara.planning.on_time import with_odds
+
+        return with_odds(result, stop, on_progress, swarm, margin_law)
     from tara.coordinator.search.workers import search
 
     if problem is None or problem.scenario is not result.scenario:

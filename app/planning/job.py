@@ -8,28 +8,33 @@ from pathlib import Path
 from threading import Event as Flag
 from typing import TYPE_CHECKING
 
-from tara.agents.feedback import Law
-from tara.agents.laws import LAWS, PAPER_LAWS
+from tara.agents.feedback import FIELDS_SINCE, Law
+from tara.agents.laws import LAWS
+from tara.agents.margins import MarginLaw
 from tara.agents.parameters import with_parameters
 from tara.coordinator import stability, symptoms
 from tara.coordinator.day.events import Event
 from tara.coordinator.disturbances import Script
 from tara.coordinator.machine import Coordinator
 from tara.coordinator.members import Admission
+from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.schedule import to_plan
 from tara.coordinator.model.settings import Settings
+from tara.coordinator.needs import Need
 from tara.coordinator.rounds import Played, Rounds
 from tara.coordinator.verdict import Verdict
+from tara.files.scenarios.travel.roads import fetch_for_events
 from tara.files.side_files import SideFiles
 from tara.files.trace import TraceFile
 from tara.launch.law_files import law_source
 from tara.launch.live import LiveRun
 from tara.launch.named_laws import is_imported, load_law
 from tara.launch.simulated import simulate
-from tara.planning.improvement import improved, refuse_if_too_large
+from tara.planning.improvement import improved, refuse_if_too_large, refuse_odds_without_chance
 from tara.protocol.errors import InputError, RunError, suggestion
+from tara.protocol.messages import PAPER_LAWS
 from tara.protocol.sockets import CoordinatorSockets
 from tara.result import ArrivalTimes, Result
 
@@ -55,8 +60,10 @@ class Job:
     stop: Flag = field(default_factory=Flag)
     events: Sequence[Event] = ()  # by round
     latency_log: Path | None = None  # to write
+    margin_law: MarginLaw | None = None  # in place of looking up `settings.margin_law`
 
     def __post_init__(self) -> None:
+        fetch_for_events(self.scenario, self.events)
         self._script = Script(self.scenario, self.events)
         _refuse_unknown_orders(self.scenario, self._script)
         self._problem = Problem(self.scenario)
@@ -64,6 +71,7 @@ class Job:
         self._gain_is_unstable = False
         self._side_files = SideFiles()
         refuse_if_too_large(self._problem)
+        refuse_odds_without_chance(self.scenario)
 
     async def swarm(self) -> Result:
         """On real sockets, with hosts in this process or in processes that it starts."""
@@ -89,8 +97,17 @@ class Job:
             return self._result(await run.coordinate(sockets, hosts, resumable=bool(state)))
 
     def improve(self, result: Result, on_progress: "SearchProgress | None" = None) -> Result:
-        """Searches from the result's plan, if the settings ask for that."""
-        return improved(result, self.stop, on_progress, self._problem)
+        """Searches from the result's plan, or plans for odds, if the settings ask for that."""
+
+        def swarm(scenario: Scenario) -> Plan:
+            return Job(scenario, self.law, warn=log.info, stop=self.stop).simulate().plan
+
+        better = improved(
+            result, self.stop, on_progress, self._problem, swarm=swarm, margin_law=self.margin_law
+        )
+        for warning in better.warnings[len(result.warnings) :]:
+            self.warn(f"{self.scenario.name}: {warning}")
+        return better
 
     def _law(self) -> Law:
         """Refuses wrong parameters now, and not at a host."""
@@ -192,13 +209,8 @@ class Job:
 
 def _admission(settings: Settings) -> Admission:
     source = law_source(settings.law)
-    needs = [
-        *["a law's parameters"] * bool(settings.params),
-        *["a gain per order"] * bool(settings.gains),
-        *[f"the law {settings.law}"] * (settings.law in LAWS.keys() - PAPER_LAWS),
-        *(f"the law's feedback.{name}" for name in source.new_fields),
-    ]
-    return Admission(digest=source.digest, new_needs=" and ".join(needs[:2]))
+    needs = [Need(FIELDS_SINCE[name], f"the law's feedback.{name}") for name in source.new_fields]
+    return Admission(digest=source.digest, needs=needs)
 
 
 def _refuse_unknown_orders(scenario: Scenario, script: Script) -> None:

@@ -1,24 +1,29 @@
 """A plan as it is given back to tara: to be checked, or to go on with its day."""
 
+import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from tara.coordinator.day.audit import audit
-from tara.coordinator.day.disturbance import disturbed
 from tara.coordinator.day.events import Event
-from tara.coordinator.day.machine import RunningDay
-from tara.coordinator.day.resume import day_from_plan, edits_since, with_edits
-from tara.coordinator.day.steps import Kind, detours_of
-from tara.coordinator.model.check import Check, check_plan
-from tara.coordinator.model.plan import Plan, TruckDay, Unserved
+from tara.coordinator.day.judging import heard_by_now
+from tara.coordinator.day.resume import day_from_plan, edits_since, refitted, with_edits
+from tara.coordinator.day.running_day import PROGRESS, RunningDay
+from tara.coordinator.day.snapshot import under, with_progress
+from tara.coordinator.disturbances import disturbed
+from tara.coordinator.model.check import Check, driven_plan
+from tara.coordinator.model.check_truck import MINUTE
+from tara.coordinator.model.plan import Plan, Stop, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.files.day_file import morning_of
 from tara.files.plan_file import day_from_document, read_plan_file
+from tara.files.scenarios.travel.roads import fetch_for_events, fetch_for_plan, with_locations_of
 from tara.protocol.errors import InputError
 from tara.result import Result
-from tara.tables.remarks import gathering
+from tara.tables.remarks import gathering, some, warn
 
 PlanLike = Plan | Result | str | os.PathLike[str]
 
@@ -34,27 +39,33 @@ class StoredPlan:
     unserved: Sequence[Unserved]
     day: RunningDay | None = None
     morning: Scenario | None = None
+    total_cost: float | None = None  # if it states one
     remarks: Sequence[str] = ()  # from reading it, and already logged
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, source: PlanLike, scenario: Scenario) -> "StoredPlan":
         if isinstance(source, Plan):
-            return cls(name="the plan", trucks=source.trucks, unserved=source.unserved)
+            return cls(
+                name="the plan",
+                trucks=source.trucks,
+                unserved=source.unserved,
+                total_cost=source.total_cost,
+            )
         if isinstance(source, Result):
             day, travel = source.day, source.scenario.travel
-            travel = (
-                travel if set(scenario.travel.locations) <= travel.index.keys() else scenario.travel
+            if scenario.travel.network and travel.coordinates is not None:
+                travel = with_locations_of(travel, scenario)
+            elif not set(scenario.travel.locations) <= travel.index.keys():
+                travel = scenario.travel
+            first = scenario.with_orders(
+                (day.morning if day else source.scenario).orders, travel=travel
             )
-            if day:
-                day = replace(
-                    day, scenario=scenario.with_orders(day.scenario.orders, travel=travel)
-                )
-            orders = day.morning if day else source.scenario.orders
-            first = scenario.with_orders(orders, travel=travel)
+            day = under(day, first) if day else None
             return replace(cls.of(source.plan, scenario), day=day, morning=first)
         with gathering() as remarks:
             trucks, unserved, document = read_plan_file(Path(source), scenario)
+            fetch_for_plan(scenario, Path(source), document)
         try:
             morning = morning_of(document, scenario)
             day = day_from_document(document, scenario) if "day" in document else None
@@ -66,65 +77,91 @@ class StoredPlan:
             unserved=unserved,
             day=day,
             morning=morning,
+            total_cost=_stated_cost(document, trucks),
             remarks=tuple(remarks.warnings),
         )
+
+    def with_its_fleet(self, scenario: Scenario) -> Scenario:
+        """For reading events, which may name a truck that an earlier event has hired."""
+        if self.day is None or self.day.scenario.fleet.keys() == scenario.fleet.keys():
+            return scenario
+        return scenario.with_orders(scenario.orders, trucks=self.day.scenario.trucks)
 
     def checked(self, scenario: Scenario, events: Sequence[Event] | None) -> Check:
         """With `events` in place of those that a running day's plan names itself."""
         day = self.day
         if day is None:
+            fetch_for_events(scenario, events or ())
             if not events or all(event.round for event in events):  # they disturbed a swarm
-                return check_plan(
-                    disturbed(scenario, events) if events else scenario, self.trucks, self.unserved
-                )
+                return self._checked_alone(disturbed(scenario, events) if events else scenario)
             return audit(scenario, events, self.trucks, self.unserved)
         trucks, unserved, refused = self.trucks, self.unserved, list[str]()
         if any(trip.loads is None for truck in trucks for trip in truck.trips):  # a stop list
             day, refused = with_edits(day, trucks)
             trucks, unserved = day.plan.trucks, day.plan.unserved
-        happened = list(day.events)
-        if events is not None:
-            so_far = [event for event in events if (event.at or 0.0) <= day.now]
-            in_table = [event for event in day.events if event.in_table]
-            happened = sorted([*so_far, *in_table], key=lambda event: event.at or 0.0)
-        workdays = day.workdays.items()
-        found = audit(
-            day.scenario.with_orders(day.morning),
-            [*happened, *edits_since(day, scenario)],
-            trucks,
-            unserved,
-            detours=[d for truck, w in workdays for d in detours_of(truck, w.steps, w.kind.finish)],
-            loaded={
-                truck: [step.orders for step in workday.steps if step.kind is Kind.LOAD]
-                for truck, workday in workdays
-            },
-        )
+        happened = day.events if events is None else heard_by_now(day, events)
+        edits = edits_since(day, scenario)
+        fetch_for_events(day.scenario, [*happened, *edits])
+        found = audit(day.morning, [*happened, *edits], trucks, unserved, day.plan.timeline)
         return replace(found, broken=(*refused, *found.broken))
 
-    def running(self, scenario: Scenario, at: float) -> RunningDay:
-        """The day as the plan has it. `at` is when the table's edits will take effect."""
-        if self.day:
-            if tuple(self.trucks) == self.day.plan.trucks:
-                return self.day
-            day, refused = with_edits(self.day, self.trucks)
-            self.warnings.extend([mending_warning(refused)] if refused else [])
-            return day
+    def _checked_alone(self, scenario: Scenario) -> Check:
+        driven, broken = driven_plan(scenario, self.trucks, self.unserved)
+        typed = {
+            stop.order: stop.start for stop in _stops(self.trucks) if math.isnan(stop.completion)
+        }
+        text = scenario.time_text
+        moved = [
+            f"{stop.order} from {text(typed[stop.order])} to {text(stop.start)}"
+            for stop in _stops(driven.trucks)
+            if abs(stop.start - typed.get(stop.order, math.nan)) > MINUTE
+        ]
+        if moved:
+            warn(
+                f"{self.name}: starts that cannot be kept in this sequence are moved: {some(moved)}"
+            )
+        return Check.of(driven, broken)
+
+    def running(
+        self, scenario: Scenario, at: float, progress: str | None
+    ) -> tuple[RunningDay, Plan]:
+        """The day as the plan has it, as far as the rules allow, and the plan as it was given.
+
+        `at` is when the table's edits will take effect. A day keeps its `progress`, unless given.
+        """
+        if progress is not None:
+            progress = PROGRESS.checked("progress", progress)
+        day, given = self._resumed(self.day) if self.day else self._begun(scenario, at, progress)
+        if self.total_cost is not None:
+            given = replace(given, trucks=tuple(self.trucks), total_cost=self.total_cost)
+        return with_progress(day, progress or day.progress), given
+
+    def _resumed(self, day: RunningDay) -> tuple[RunningDay, Plan]:
+        if tuple(self.trucks) != day.plan.trucks:
+            day, refused = with_edits(day, self.trucks)
+            self.warnings.extend([repair_warning(refused)] if refused else [])
+        return refitted(day), day.plan
+
+    def _begun(
+        self, scenario: Scenario, at: float, progress: str | None
+    ) -> tuple[RunningDay, Plan]:
         morning, trucks = self.morning, self.trucks
         if morning is None:
             morning, trucks = self._guess_morning(scenario, at)
         # An order that was added to the table and to the stop list alike has been planned by hand.
-        placed = {stop.order for day in trucks for trip in day.trips for stop in trip.stops}
+        placed = {stop.order for stop in _stops(trucks)}
         by_hand = [o for o in scenario.orders if o.name in placed and o.name not in morning.by_name]
         morning = morning.with_orders([*morning.orders, *by_hand])
         listed = [entry for entry in self.unserved if entry.order in morning.by_name]
-        day, broken = day_from_plan(morning, trucks, listed)
+        driven, broken = driven_plan(morning, trucks, listed)
         if broken:
-            self.warnings.append(mending_warning(broken))
-        return day
+            self.warnings.append(repair_warning(broken))
+        day = day_from_plan(morning, driven, progress or "planned")
+        return day, replace(driven, unserved=(*listed, *morning.other_days))
 
     def _guess_morning(self, scenario: Scenario, at: float) -> tuple[Scenario, list[TruckDay]]:
         """A stop list does not say what its orders were. Those that it lacks are new."""
-        stops = {stop.order: stop for day in self.trucks for t in day.trips for stop in t.stops}
+        stops = {stop.order: stop for stop in _stops(self.trucks)}
         gone = [name for name in stops if name not in scenario.by_name]
         for name in gone:
             if stops[name].start < at:
@@ -148,7 +185,20 @@ class StoredPlan:
         return scenario.with_orders([o for o in scenario.orders if o.name in named]), trucks
 
 
-def mending_warning(broken: Sequence[str]) -> str:
+def _stops(trucks: Sequence[TruckDay]) -> Iterator[Stop]:
+    return (stop for day in trucks for trip in day.trips for stop in trip.stops)
+
+
+def _stated_cost(document: Mapping[str, Any], trucks: Sequence[TruckDay]) -> float | None:
+    """A stop list has none. The document beside it tells of the plan before it was edited."""
+    cost = document.get("total_cost")
+    is_stop_list = any(math.isnan(stop.completion) for stop in _stops(trucks))
+    return float(cost) if isinstance(cost, int | float) and not is_stop_list else None
+
+
+def repair_warning(broken: Sequence[str]) -> str:
     more = len(broken) - MOST_BROKEN_RULES_NAMED
-    named = "; ".join(broken[:MOST_BROKEN_RULES_NAMED]) + f"; and {more:,} more" * (more > 0)
-    return f"the plan given breaks rules, so it is mended first: {named}"
+    named = "; ".join(broken[:MOST_BROKEN_RULES_NAMED])
+    if more > 0:
+        named += f"; and {more:,} more"
+    return f"the plan given breaks rules, so it is repaired first: {named}"

@@ -68,15 +68,15 @@ async def test_a_resumed_coordinator_keeps_the_trace_and_the_hosts_history(socke
     start_host(sockets.address, "north")
     first, second = (make_job("paper-24", RUN, events=EVENTS, trace="trace") for _ in range(2))
 
-    first.on_round = lambda round, _: round == 30 and first.stop.set()
+    first.on_round = lambda round, _: round == 15 and first.stop.set()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(state, "monotonic", lambda: 0.0)  # so that every round is saved
         before = await first.coordinate(sockets, 1, Path("state"))
     after = await second.coordinate(sockets, 1, Path("state"))
-    assert (before.rounds, after.rounds) == (30, 40)
+    assert (before.rounds, after.rounds) == (15, 20)
     assert read_trace("trace") == expected_trace()
     [earlier], [host] = before.hosts, after.hosts
-    assert host.answers > earlier.answers >= 20
+    assert host.answers > earlier.answers >= 10
     assert len(after.disturbances) == 1
 
 

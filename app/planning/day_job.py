@@ -1,0 +1,201 @@
+"""A running day on a simulated clock: one decision, a replan from a stored plan, or a replay."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import accumulate, groupby
+from operator import itemgetter
+from typing import NamedTuple
+
+from tara.coordinator.day.events import Event
+from tara.coordinator.day.judging import flags
+from tara.coordinator.day.kept_events import with_new_rows, without_those_called_off
+from tara.coordinator.day.resume import edits_since
+from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.day.waves import expects_company
+from tara.coordinator.model.plan import Plan
+from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.odds.draws import Draws
+from tara.coordinator.odds.road import Road
+from tara.coordinator.search.workers import SearchProgress
+from tara.files.events_file import parse_time
+from tara.files.scenarios.travel.roads import fetch_for_events, later_road_warnings
+from tara.launch.blocking import block_on
+from tara.planning.job import Job
+from tara.planning.replanner import next_decision, replan, search_stage
+from tara.planning.simulated_desk import SimulatedDesk
+from tara.planning.stages import repaired, result_of
+from tara.planning.stored_plan import StoredPlan
+from tara.protocol.errors import InputError
+from tara.protocol.fields import Rule
+from tara.reports.wording import counted
+from tara.result import Result
+
+
+class DayJob:
+    """With the settings, law and stop of a job. `simulate` keeps its swarms off sockets."""
+
+    def __init__(self, job: Job, *, simulate: bool) -> None:
+        self.job, self._simulate = job, simulate
+        self.on_search: SearchProgress | None = None
+
+    def decide(
+        self, day: RunningDay, before: RunningDay | None = None, given: Plan | None = None
+    ) -> Result:
+        """Its warnings name the reports that cannot be true, and new places away from roads."""
+        return self._with_flags(self._plan(day, before, given))
+
+    def _plan(
+        self, day: RunningDay, before: RunningDay | None = None, given: Plan | None = None
+    ) -> Result:
+        """A day that has no plan yet gets the swarm's, as a run does."""
+        fresh = not (day.workdays or expects_company(day))
+        desk = SimulatedDesk(
+            day if fresh else repaired(day),
+            self.job,
+            on_sockets=not self._simulate,
+            warns=before is None,
+            on_search=self.on_search,
+        )
+        block_on(_plan_afresh(desk) if fresh else replan(desk))
+        result = result_of(desk.day, before, desk.swarm_result, given=given)
+        return replace(result, swarm_plan=desk.unsearched.plan, search=desk.search_stats)
+
+    def replan(
+        self, stored: StoredPlan, at: float | str, events: Sequence[Event], progress: str | None
+    ) -> Result:
+        table = self.job.scenario
+        time = time_of(at, table)
+        before, given = stored.running(table, time, progress)
+        before.at(time)  # refused before any event is blamed
+        events = without_those_called_off(events)
+        due = [event.at_time(time) for event in events if (event.at or 0.0) <= time]
+        if later := len(events) - len(due):
+            stored.warnings.append(
+                f"not used, as they are after that time: {counted(later, 'event')}"
+            )
+        fetch_for_events(before.scenario, due)
+        day, corrections = with_new_rows(before, due)
+        day = day.at(time)
+        fetch_for_events(day.scenario, edits := edits_since(day, table))
+        day = day.after(*edits)
+        warnings = [*stored.warnings, *corrections]
+        for warning in warnings:
+            self.job.warn(warning)
+        result = self.decide(day, before, given)
+        return replace(result, warnings=(*result.warnings, *stored.remarks, *warnings))
+
+    def replay(
+        self,
+        events: Sequence[Event],
+        progress: str,
+        on_time: Callable[[float], None] | None = None,
+        *,
+        drive: int | None = None,
+        replans: bool = True,
+        plan: Plan | None = None,
+    ) -> Result:
+        """An event that only the plan has made impossible is passed over, with a warning.
+
+        With `drive`, simulated trucks drive the day that this seed draws, and report their stops.
+        `plan` is the morning's, if there is one already.
+        """
+        scenario, events = self.job.scenario, without_those_called_off(events)
+        road = None if drive is None else _road(scenario, drive)
+        day = RunningDay.of(scenario, "reported" if road else progress)
+        fetch_for_events(day.scenario, events)
+        _refuse_what_no_plan_allows(day, events)
+        pending = _as_heard(events)
+        if pending and not pending[0].time:
+            day = day.after(*pending.pop(0).events)
+        first = result = result_of(day.adopt(plan)) if plan else self._plan(day)
+        if road and not replans:
+            road.morning = first.day
+        while not self.job.stop.is_set():
+            assert result.day
+            day = result.day
+            if (news := _next_news(day, pending, road)) is None:
+                refusals = [_passed_over(entry.refused) for entry in day.journal if entry.refused]
+                driven = replace(result_of(_at_its_end(day)), warnings=(*first.warnings, *refusals))
+                return self._with_flags(driven)
+            later = self._after_what_can_be(day.at(max(day.now, news.time)), news.events)
+            if road:
+                road.befall(later.events[len(day.events) :])
+            result = self._plan(later, day) if replans else result_of(later)
+            if on_time:
+                on_time(later.now)
+        return result
+
+    def _after_what_can_be(self, day: RunningDay, events: Sequence[Event]) -> RunningDay:
+        for event in events:
+            try:
+                day = day.after(event)
+            except InputError as error:
+                self.job.warn(_passed_over(str(error)))
+                day = day.refusing(event, str(error))
+        return day
+
+    def _with_flags(self, result: Result) -> Result:
+        assert result.day
+        doubts = [*later_road_warnings(result.scenario, self.job.scenario), *flags(result.day)]
+        for doubt in doubts:
+            self.job.warn(doubt)
+        return replace(result, warnings=(*result.warnings, *doubts))
+
+
+class _News(NamedTuple):
+    time: float
+    events: list[Event]
+
+
+def _road(scenario: Scenario, seed: int) -> Road:
+    Rule(int, "", most=2**63 - 1).checked("drive", seed)
+    return Road(Draws(scenario.traffic, seed), scenario.settings.report_delay / 60)
+
+
+def _next_news(day: RunningDay, pending: list[_News], road: Road | None) -> _News | None:
+    """Takes it from `pending`, or from the road. It has no events if only a decision is due."""
+    scripted = pending[0].time if pending else math.inf
+    due = next_decision(day, day.now, until=scripted if pending or road else day.now)
+    if road and (heard := road.next_report(day, min(scripted, math.inf if due is None else due))):
+        return _News(heard[0], [heard[1]])
+    if pending and (due is None or scripted <= due):
+        return pending.pop(0)
+    return None if due is None else _News(due, [])
+
+
+def _as_heard(events: Sequence[Event]) -> list[_News]:
+    """A report that goes back in time was heard when the row before it was."""
+    times = accumulate((event.at or 0.0 for event in events), max)
+    by_time = groupby(zip(times, events, strict=True), itemgetter(0))
+    return [_News(time, [event for _, event in group]) for time, group in by_time]
+
+
+def _passed_over(cause: str) -> str:
+    return f"passed over, as it came too late for the plan that was driven: {cause}"
+
+
+def _at_its_end(day: RunningDay) -> RunningDay:
+    """A day that awaits reports has come only as far as they have."""
+    if day.progress == "reported":
+        return day
+    return day.at(max([day.now, *(w.steps[-1].end for w in day.workdays.values() if w.steps)]))
+
+
+def time_of(at: float | str, scenario: Scenario) -> float:
+    if isinstance(at, str):
+        return parse_time(at, scenario)
+    return float(Rule(float, "").checked("at", at))
+
+
+async def _plan_afresh(desk: SimulatedDesk) -> None:
+    desk.day = desk.unsearched = desk.day.adopt(await desk.swarm(desk.day))
+    await search_stage(desk)
+
+
+def _refuse_what_no_plan_allows(day: RunningDay, events: Sequence[Event]) -> None:
+    """So that a slip in the last row does not cost a whole day of searches."""
+    for event in events:
+        if event.at is None:
+            raise event.refusal("an event of a replay needs at", "at")
+    day.after(*events)

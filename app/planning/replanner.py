@@ -1,0 +1,139 @@
+"""The one replanner, under `Day`, `replan`, `replay` and the service.
+
+An event's repair comes first, and needs no desk. Then the search and the swarm set out together
+from the repaired plan, and the search's plan is taken without waiting for the swarm's.
+
+While a clock runs, trucks load and drive on during the planning. So each stage plans the day as it
+will stand when the stage is done. If that takes longer and its plan no longer fits, it is dropped
+and the stage looks further ahead.
+"""
+
+import asyncio
+import math
+from collections.abc import Iterator
+from contextlib import AbstractAsyncContextManager
+from dataclasses import replace
+from typing import Protocol
+
+from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.day.waves import expects_company, wave_after
+from tara.coordinator.model.plan import Plan
+from tara.coordinator.model.standing import better_of
+from tara.coordinator.model.timeline.retime import SLACK
+from tara.coordinator.model.timeline.steps import Step
+from tara.planning.stages import proposed
+
+LEAD_SECONDS = 0.5, 2.0, 8.0, 32.0  # of one attempt after another
+SHORTEST_SILENCE, LONGEST_SILENCE = 5 / 60, 24.0  # hours, between which it is planned for
+
+
+class Desk(Protocol):
+    """Where a day is kept, with its clock and the means to run a swarm and a search."""
+
+    @property
+    def day(self) -> RunningDay: ...
+
+    def time_in(self, seconds: float) -> float:
+        """The day's time after so many real seconds. A simulated clock stands still."""
+
+    def search_turn(self) -> AbstractAsyncContextManager[None]:
+        """Holds a core for a search."""
+
+    async def search(self, day: RunningDay) -> RunningDay: ...
+
+    async def swarm(self, day: RunningDay) -> Plan:
+        """Its plan for `day.rest`."""
+
+    async def adopt(self, made_from: RunningDay, found: RunningDay, planned_by: str) -> bool:
+        """Keeps what `taken_up` makes of it, once its time has come. False if it no longer fits."""
+
+
+async def replan(desk: Desk) -> None:
+    searching = asyncio.create_task(search_stage(desk))
+    try:
+        swarm_did_better = await _swarm_stage(desk, searching)
+    except Exception:
+        await searching  # a swarm that fails takes no plan from the day
+        raise
+    finally:
+        searching.cancel()
+    if swarm_did_better:
+        await search_stage(desk)
+
+
+async def search_stage(desk: Desk) -> None:
+    if not desk.day.scenario.settings.searches:
+        return
+    async with desk.search_turn():
+        for lead in LEAD_SECONDS:
+            present = desk.day
+            found = await desk.search(_ahead(desk, lead))
+            if await desk.adopt(present, found, "search"):
+                return
+
+
+async def _swarm_stage(desk: Desk, searching: asyncio.Task[None]) -> bool:
+    """Its proposal is weighed after the search's, so that the outcome does not depend on a race."""
+    for lead in LEAD_SECONDS:
+        present, day = desk.day, _ahead(desk, lead)
+        found = await asyncio.to_thread(proposed, day, await desk.swarm(day))
+        await searching
+        searched = desk.day
+        if found is day or await desk.adopt(present, found, "swarm"):
+            return desk.day.journal != searched.journal
+    return False
+
+
+def taken_up(
+    present: RunningDay, made_from: RunningDay, found: RunningDay, now: float
+) -> RunningDay | None:
+    """`present` with the future that a stage `found`. None if that would undo what has begun."""
+    if found.journal == made_from.journal:
+        return replace(present, reasons=found.reasons) if present is made_from else present
+    now = max(now, found.now)
+    if len(found.events) != len(present.events) or _begun(found, now) != _begun(present, now):
+        return None
+    if present.journal == made_from.journal:
+        return found
+    day, other = _moved_on(present, now), _moved_on(found, now).rest.plan
+    return (
+        day.adopt(other) if better_of(day.rest.problem, day.rest.plan, other) is other else present
+    )
+
+
+def next_decision(day: RunningDay, after: float, until: float = math.inf) -> float | None:
+    """When the day needs planning though nothing happens. Silence counts only up to `until`."""
+    silences = (time for time in _when_silence_is_news(day, after) if time < until)
+    return min([*silences, *_next_wave(day, after)], default=None)
+
+
+def _next_wave(day: RunningDay, after: float) -> Iterator[float]:
+    """While orders wait for company, each wave needs a decision."""
+    if expects_company(day) and day.scenario.settings.searches:
+        wave = wave_after(day.scenario, after)
+        loadings = (trip.loads or 0.0 for truck in day.plan.trucks for trip in truck.trips)
+        if any(start >= wave - SLACK for start in loadings):
+            yield wave
+
+
+def _when_silence_is_news(day: RunningDay, after: float) -> Iterator[float]:
+    """While a truck is overdue, another may take the orders that it has yet to load."""
+    interval = max(day.scenario.settings.overdue_minutes / 60, SHORTEST_SILENCE)
+    for truck, workday in day.workdays.items():
+        due = day.state.report_due(truck)
+        if due is not None and after < due + LONGEST_SILENCE and workday.to_load(day.now):
+            yield due + interval * max(1, math.floor((after + SLACK - due) / interval) + 1)
+
+
+def _ahead(desk: Desk, lead: float) -> RunningDay:
+    return _moved_on(desk.day, desk.time_in(desk.day.scenario.settings.improve + lead))
+
+
+def _moved_on(day: RunningDay, time: float) -> RunningDay:
+    """Moves still count from the plan that people knew, and not from one of a second ago."""
+    return replace(day.at(time), promised=day.promised) if time > day.now else day
+
+
+def _begun(day: RunningDay, now: float) -> dict[str, tuple[Step, ...]]:
+    pasts = {truck: workday.past(now) for truck, workday in day.at(now).workdays.items()}
+    return {truck: past for truck, past in pasts.items() if past}
