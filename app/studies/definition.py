@@ -9,14 +9,19 @@ from typing import Any
 from tara.coordinator.assignment.dispatch import RULES
 
 MAX_RUNS = 10_000_000
-METHODS = "TARA", *RULES
+ANNEALING = "annealing"
+DRIVEN = {"replanned": True, "never replanned": False}  # on the day that a run's seed draws
+METHODS = "TARA", *RULES, ANNEALING, *DRIVEN
 EXHIBITS = (
     "msd",
+    "best-so-far",
     "settling",
     "best-and-tail",
     "recovery",
     "stability",
     "fleet",
+    "road",
+    "road-table",
     "msd-table",
     "distance-table",
     "summary",

@@ -17,6 +17,7 @@ from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import DIRECTIONS, SHORT_FORMS
 from tara.files.latencies import read_log
 from tara.files.scenarios.sources import BUNDLED, load_scenario
+from tara.files.scenarios.travel.roads import fetch_for_events, with_named_roads
 from tara.files.toml import TomlFile, expect, refuse_unknown
 from tara.protocol.errors import InputError, suggestion
 from tara.protocol.fields import Rule
@@ -158,7 +159,7 @@ class _Reader:
         if axis == "scenario" and not isinstance(given, Scenario):
             expect(given, str, "scenario", "a file or a bundled name")
             if not re.fullmatch(r"synthetic-\d+", given):
-                return load_scenario(given, folder=self._folder)
+                return with_named_roads(load_scenario(given, folder=self._folder))
         return given
 
 
@@ -223,6 +224,7 @@ def _try_each_value(study: Study, sweep: Sweep) -> None:
                 Rule(str, "", choices=METHODS).checked(axis, value)
             run = run_at(study, sweep.first_point | {axis: value})
             scenario = run.scenario()
+            fetch_for_events(scenario, run.events)
             Script(scenario, run.events)
             if axis == "law" or axis.startswith("params."):
                 with_parameters(run.law.fresh(), run.law.name, scenario.settings.params)

@@ -6,7 +6,9 @@ import inspect
 import io
 import re
 from dataclasses import dataclass, replace
+from enum import Enum
 from functools import cached_property, partial
+from numbers import Number
 from types import CodeType
 from typing import Any, Self
 
@@ -18,6 +20,7 @@ from tara.launch.law_files import law_source
 from tara.launch.named_laws import load_law, name_of
 from tara.launch.packed_laws import packed, unpacked
 from tara.protocol.errors import InputError, RunError
+from tara.protocol.window import Window
 
 # With any of these in a file, a function can be called without being named.
 _REFLECTION = {"globals", "locals", "vars", "eval", "exec", "getattr", "modules", "__dict__"}
@@ -126,16 +129,46 @@ def _digest_of_file(name: str) -> str:
 
 def _digest_of_object(law: Law, name: str) -> str:
     """Of its code and all the values that it reaches, but not of where it was typed."""
-    content = io.BytesIO()
     try:
-        _PlacelessPickler(content).dump(law)
+        content = _placeless(law)
     except Exception:  # it holds the like of an open file, so workers load it by its name
         return _digest_of_file(name)
-    return hashlib.sha256(content.getvalue()).hexdigest()
+    return hashlib.sha256(content).hexdigest()
+
+
+def _placeless(value: object, sorting: frozenset[int] = frozenset()) -> bytes:
+    content = io.BytesIO()
+    _PlacelessPickler(content, sorting).dump(value)
+    return content.getvalue()
+
+
+def _hashes_alike_everywhere(value: object) -> bool:
+    if type(value) in (tuple, frozenset):
+        return all(map(_hashes_alike_everywhere, value))  # type: ignore[call-overload]
+    return isinstance(value, Number | Window) and not isinstance(value, Enum) and value == value
 
 
 class _PlacelessPickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Its output is the same in another session, and is only for digests."""
+    """Its output is the same in another process, and is only for digests."""
+
+    def __init__(self, file: io.BytesIO, sorting: frozenset[int]) -> None:
+        super().__init__(file)
+        self._sorting = sorting  # the ids of the sets that this is a member of
+
+    def persistent_id(self, value: object) -> object:
+        """Sorts a set whose sequence differs by process. Others keep the digests that are stored.
+
+        Pickle asks `reducer_override` about no set.
+        """
+        if not isinstance(value, set | frozenset):
+            return None
+        if len(value) < 2 or all(map(_hashes_alike_everywhere, value)):
+            return None
+        if id(value) in self._sorting:  # a member refers back to its set
+            return "the same set"
+        sorting = self._sorting | {id(value)}
+        members = sorted(_placeless(member, sorting) for member in value)
+        return type(value), members, _placeless(getattr(value, "__dict__", None), sorting)
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, CodeType):

@@ -13,7 +13,7 @@ from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import Settings
 from tara.files.fingerprint import scenario_digest
 from tara.protocol.errors import InputError
-from tara.studies.definition import Point, Study
+from tara.studies.definition import ANNEALING, Point, Study
 from tara.studies.running.laws import StudyLaw
 from tara.studies.synthetic import synthetic_day
 
@@ -99,10 +99,20 @@ class RunKeys:
         except InputError:  # values that do not go together; the run will say so
             settings = changes
         settings.pop("law", None)
+        law = run.law.digest
+        if run.method == ANNEALING:  # one run serves for all laws and links
+            law, settings = "", {key: settings.get(key) for key in ("rounds", "score", "wait")}
         day = run.base if isinstance(run.base, str) else self._scenario_digest(run.base)
         events = [event.as_keywords() for event in run.events]
-        facts = [day, trucks, settings, run.law.digest, run.method, self._live, events]
-        return hashlib.sha256(json.dumps(facts, sort_keys=True, default=repr).encode()).hexdigest()
+        facts = [day, trucks, settings, law, run.method, self._live, events]
+        return hashlib.sha256(json.dumps(facts, sort_keys=True, default=_text).encode()).hexdigest()
+
+
+def _text(value: object) -> str:
+    """A set, such as an event's `needs`, lists its members in another sequence in each process."""
+    if isinstance(value, set | frozenset) and len(value) > 1:
+        return repr(sorted(map(repr, value)))
+    return repr(value)
 
 
 def unusual(settings: Settings) -> dict[str, Any]:

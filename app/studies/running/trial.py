@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from tara.coordinator.assignment.dispatch import dispatch
 from tara.coordinator.disturbances import Disturbance, after
@@ -11,14 +11,20 @@ from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.verdict import tail_msd
 from tara.launch.blocking import block_on
+from tara.planning.day_job import DayJob
 from tara.planning.job import Job
+from tara.planning.stages import share_of
 from tara.protocol.errors import InputError, RunError
 from tara.reports.punctuality import punctuality
+from tara.studies.annealing import anneal
+from tara.studies.definition import ANNEALING, DRIVEN
 from tara.studies.running.runs import Run
+from tara.studies.running.watchdog import watching_rounds
 
 Row = dict[str, Any]
 
 FAILED = "failed"  # in place of a verdict
+SHARE_OF_A_REPLAN = 0.02
 MAIN_SETTINGS = "method", "law", "gain", "predict", "delay", "jitter", "loss", "trucks", "seed"
 OUTCOMES = (
     "verdict",
@@ -45,10 +51,11 @@ class Trial(NamedTuple):
     msd: bytes = b""  # little-endian doubles
 
 
-def attempt(run: Run, *, live: bool) -> Trial:
+def attempt(run: Run, *, live: bool, report: IO[bytes]) -> Trial:
+    """If the law does not return, this writes where it is to `report` and ends the process."""
     try:
         scenario = run.scenario()
-        row, msd = _outcome(run, scenario, live)
+        row, msd = _outcome(run, scenario, live, report)
         return Trial(row=_main_settings(scenario, run) | row, msd=msd)
     except (InputError, RunError) as error:
         cause = str(error)
@@ -75,10 +82,13 @@ def _main_settings(scenario: Scenario, run: Run) -> Row:
     return {name: known[name] for name in MAIN_SETTINGS}
 
 
-def _outcome(run: Run, scenario: Scenario, live: bool) -> Trial:
+def _outcome(run: Run, scenario: Scenario, live: bool, report: IO[bytes]) -> Trial:
+    if run.method in DRIVEN:
+        return Trial(row=_driven(run, scenario))
     if run.method != "TARA":
         scenario = after(scenario, run.events) if run.events else scenario
-        return Trial(row=measures(scenario, dispatch(scenario, run.method)))
+        plan = anneal(scenario) if run.method == ANNEALING else dispatch(scenario, run.method)
+        return Trial(row=measures(scenario, plan))
     # The study already fills the cores.
     settings = replace(scenario.settings, workers=scenario.settings.workers or 1)
     job = Job(
@@ -88,7 +98,10 @@ def _outcome(run: Run, scenario: Scenario, live: bool) -> Trial:
         compile=run.one_of_many or None,
         warn=lambda _: None,
     )
-    result = job.improve(block_on(job.swarm()) if live else job.simulate())
+    longest_round = settings.patience + (settings.period or 0) / 1000
+    with watching_rounds(report, longest_round) as job.on_round:
+        result = block_on(job.swarm()) if live else job.simulate()
+    result = job.improve(result)
     msd = result.history.msd
     row = measures(result.scenario, result.plan) | {
         "verdict": result.verdict.value,
@@ -99,6 +112,19 @@ def _outcome(run: Run, scenario: Scenario, live: bool) -> Trial:
         "mean_staleness": result.history.staleness,
     }
     return Trial(row=row | _recovery(result.disturbances), msd=msd.astype("<f8").tobytes())
+
+
+def _driven(run: Run, scenario: Scenario) -> Row:
+    """The morning's plan has the search's whole budget, and each later decision a share of it."""
+    settings = replace(scenario.settings, workers=scenario.settings.workers or 1)
+    job = Job(replace(scenario, settings=settings), run.law.fresh(), warn=lambda _: None)
+    morning = job.improve(job.simulate()).plan
+    later = replace(scenario, settings=share_of(settings, SHARE_OF_A_REPLAN))
+    day_job = DayJob(replace(job, scenario=later), simulate=True)
+    driven = day_job.replay(
+        run.events, "reported", drive=settings.seed, replans=DRIVEN[run.method], plan=morning
+    )
+    return measures(driven.scenario, driven.plan)
 
 
 def _recovery(disturbances: Sequence[Disturbance]) -> Row:

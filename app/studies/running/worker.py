@@ -24,8 +24,15 @@ from tara.launch.streams import fill_standard_descriptors
 from tara.protocol.errors import RunError
 from tara.studies.running.runs import Run
 from tara.studies.running.trial import Trial, attempt, failure
+from tara.studies.running.watchdog import TIMED_OUT
+
+log = logging.getLogger("tara")
+
+_OWN_FOLDER = Path(__file__).parents[2]  # which an editable install has outside site-packages
 
 _FROM_OUTSIDE = "SIGKILL", "SIGTERM"  # as from the OOM killer: perhaps not this run's fault
+# With a fixed hash seed, a law that goes through a set does so alike in every worker.
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
 
 
 class Worker:
@@ -49,14 +56,11 @@ class Worker:
                 while len(trials) < len(runs) and answers.peek(1).startswith(pickle.PROTO):
                     trials.append(pickle.load(answers))
             if len(trials) < len(runs):
-                place, cause = _crash_place(answers.read()), _cause(process.wait())
+                report, cause = answers.read(), _cause(process.wait())
                 if cause in _FROM_OUTSIDE and killed_at != len(trials):
                     killed_at = len(trials)
                     continue
-                run = runs[len(trials)]
-                place = place or run.law.place
-                where = f" at {place}" if place else ""
-                trials.append(failure(run, f"the worker died on this run ({cause}){where}"))
+                trials.append(_fatal(runs[len(trials)], report, cause))
         return trials
 
     def close(self) -> None:
@@ -85,13 +89,25 @@ class Worker:
                 [sys.executable, "-P", "-m", __name__, str(os.getpid())],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": paths},
+                env={**_ENVIRONMENT, **os.environ, "PYTHONPATH": paths},
                 start_new_session=True,  # Ctrl-C is for the study to handle
             )
         assert process.stdout
         if b"ready\n" not in process.stdout:
             raise RunError(f"a worker could not start ({_cause(process.wait())})")
         return process
+
+
+def _fatal(run: Run, report: bytes, cause: str) -> Trial:
+    """The row of a run that ended its worker."""
+    place = _crash_place(report) or run.law.place
+    where = f" at {place}" if place else ""
+    if not report.startswith(TIMED_OUT):
+        return failure(run, f"the worker died on this run ({cause}){where}")
+    seconds = run.scenario().settings.patience
+    error = f"the law did not return within {seconds:g} s{where}; if it is slow, raise patience"
+    log.warning("a run failed: %s", error)  # at once, as each such run takes that long
+    return failure(run, error)
 
 
 def _cause(status: int) -> str:
@@ -103,7 +119,7 @@ def _cause(status: int) -> str:
 def _crash_place(report: bytes) -> str | None:
     """The innermost line of a user's code in what `faulthandler` wrote."""
     for file, line in re.findall(r'File "(.*)", line (\d+)', report.decode(errors="replace")):
-        if not is_installed(file):
+        if not (is_installed(file) or Path(file).is_relative_to(_OWN_FOLDER)):
             return f"{file}, line {line}"
     return None
 
@@ -121,7 +137,7 @@ def _serve(parent: int) -> None:
     while requests.peek(1):
         runs, live = pickle.load(requests)
         for run in runs:
-            trial = attempt(run, live=live)
+            trial = attempt(run, live=live, report=answers)
             sys.stdout.flush()
             answers.write(pickle.dumps(trial))
             answers.flush()

@@ -53,6 +53,7 @@ class Cell:
     recovered: Tally = field(default_factory=Tally)
     _sums: dict[str, float] = field(default_factory=lambda: dict.fromkeys(_AVERAGED, 0.0))
     _log_msd: Floats = field(default_factory=lambda: np.zeros(1))
+    _best_msd: Floats = field(default_factory=lambda: np.zeros(1))
 
     def add(self, row: Row, msd: Floats) -> None:
         if row.get("verdict") == FAILED:
@@ -69,12 +70,9 @@ class Cell:
                 value = row["best_msd"] if name == "tail_msd" else math.nan
             self._sums[name] += value
         if len(msd):
-            # A run that stopped early counts with its last value from then on.
-            rounds = max(len(msd), len(self._log_msd))
-            self._log_msd = sum(
-                np.pad(curve, (0, rounds - len(curve)), "edge")
-                for curve in (self._log_msd, np.log(np.maximum(msd, MSD_FLOOR)))
-            )  # type: ignore[assignment]
+            self._log_msd = _added(self._log_msd, np.log(np.maximum(msd, MSD_FLOOR)))
+        best = np.minimum.accumulate(msd) if len(msd) else np.array([row["best_msd"]])
+        self._best_msd = _added(self._best_msd, best)
 
     def mean(self, name: str) -> float:
         return self._sums[name] / self.runs if self.runs else math.nan
@@ -85,8 +83,20 @@ class Cell:
         return np.exp(self._log_msd / (self.runs or math.nan))
 
     @property
+    def best_so_far(self) -> Floats:
+        """The mean by round of the lowest MSD until then. One value, if no swarm played."""
+        return np.maximum(self._best_msd / (self.runs or math.nan), MSD_FLOOR)
+
+    @property
     def share_settled(self) -> float:
         return self.settled.total() / self.runs if self.runs else math.nan
+
+
+def _added(*curves: Floats) -> Floats:
+    """A run that stopped early counts with its last value from then on."""
+    rounds = max(map(len, curves))
+    total: Floats = np.sum([np.pad(c, (0, rounds - len(c)), "edge") for c in curves], axis=0)
+    return total
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,3 +155,10 @@ def label(axes: Sequence[str], key: Key) -> str:
             shown = f"{value:g}" if isinstance(value, float) else value
             words.append(f"{axis.removeprefix('params.')} {shown}")
     return ", ".join(words)
+
+
+def method_label(axes: Sequence[str], key: Key) -> str:
+    """Of the values of `method` and `law`: a swarm goes by its law, and the others have none."""
+    values = dict(zip(axes, key, strict=True))
+    method: str = values.get("method", "TARA")
+    return label(["law"], (values["law"],)) if method == "TARA" and "law" in values else method

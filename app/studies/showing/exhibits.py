@@ -7,6 +7,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
+from tara.studies.definition import ANNEALING
 from tara.studies.showing import figures
 from tara.studies.showing.cells import Cell, SweepResults, label
 from tara.studies.showing.units import title_of
@@ -93,6 +94,12 @@ KINDS = {
         possible=_only_tara,
         usual=lambda results: not _varies("trucks", results),
     ),
+    "best-so-far": Kind(
+        title="best MSD so far",
+        caption="Mean over seeds, cut off at 1e-8. A method that plays no rounds is a level line.",
+        make=figures.best_so_far,
+        usual=lambda results: ANNEALING in results.sweep.axes.get("method", ()),
+    ),
     "settling": Kind(
         title="rounds to settle",
         caption="Median over the seeds that settled, on a bar from the 10th to the 90th "
@@ -128,6 +135,19 @@ KINDS = {
         caption="Mean over seeds.",
         make=figures.fleet_sizes,
         possible=partial(_varies, "trucks"),
+    ),
+    "road": Kind(
+        title="lateness and cost by the delay of reports",
+        caption="Mean over seeds, each of which draws a day. The cost includes lateness.",
+        make=figures.on_the_road,
+        possible=partial(_varies, "report_delay"),
+    ),
+    "road-table": Kind(
+        title="cost by method",
+        caption="Mean over seeds.",
+        make=partial(methods_table, "total_cost", ",.0f"),
+        is_figure=False,
+        usual=partial(_varies, "report_delay"),
     ),
     "msd-table": Kind(
         title="MSD by method",

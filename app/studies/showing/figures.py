@@ -13,7 +13,7 @@ from tara.coordinator.stability import critical_gain, set_delay
 from tara.reports.style import GREY, VERMILION, dressed, literal, say_instead
 from tara.studies.running.runs import run_at
 from tara.studies.running.trial import RECOVERY
-from tara.studies.showing.cells import MSD_FLOOR, SweepResults, label
+from tara.studies.showing.cells import MSD_FLOOR, SweepResults, label, method_label
 from tara.studies.showing.drawing import (
     ALL_FAILED,
     MOST_LINES,
@@ -68,6 +68,26 @@ def msd_by_round(results: SweepResults) -> Figure:
     return finish(figure, "round", title_of("msd", results))
 
 
+def best_so_far(results: SweepResults) -> Figure:
+    """A line for each law. A method that plays no rounds is a level line."""
+    lines = [axis for axis in ("method", "law") if axis in results.sweep.axes]
+    panels = results.others(*lines)
+    figure, drawn = new_panels(results.grouped(panels, lines), panels)
+    for ax, cells in drawn:
+        curves = {method_label(lines, key): cell.best_so_far for key, cell in cells.items()}
+        rounds = np.arange(1, max(2, *map(len, curves.values())) + 1)
+        for number, (name, curve) in enumerate(list(curves.items())[:MOST_LINES]):
+            whole = np.pad(curve, (0, len(rounds) - len(curve)), "edge")
+            look: dict[str, Any] = look_of(number) | {"marker": ""}
+            ax.plot(rounds, whole, label=literal(name), **look)
+        ax.set_xscale("log")
+        if not any(cell.runs for cell in cells.values()):
+            say_instead(ax, ALL_FAILED)
+    set_log_range(figure.axes)
+    note_lines_left_out(figure, results, [axis for axis in lines if axis == "law"])
+    return finish(figure, "round", title_of("best_msd", results))
+
+
 def settling(results: SweepResults) -> Figure:
     across = _usual_across(results)
     panels, lines = _layout(results, across)
@@ -103,6 +123,10 @@ def fleet_sizes(results: SweepResults) -> Figure:
         for ax in (violation, cost):
             ax.set_ylim(0, 1.1 * max(drawn_values([ax]), default=0) or 1)
     return figure
+
+
+def on_the_road(results: SweepResults) -> Figure:
+    return _side_by_side(results, "report_delay", ["time_violation", "total_cost"])[0]
 
 
 def stability_map(results: SweepResults) -> Figure:

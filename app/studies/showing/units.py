@@ -32,6 +32,7 @@ _UNITS: dict[str, Callable[[Scenario], str]] = {
     "distance": _distance,
     "period": lambda _: "ms",
     "burst_length": lambda _: "rounds",
+    "report_delay": lambda _: "min",
     "improve": lambda _: "s",
 }
 

@@ -1,5 +1,7 @@
+import os
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -83,12 +85,67 @@ def test_a_scripts_law_is_known_again_in_another_session_unless_it_changed():
     assert [resumes("", 1), resumes("\n\n", 1), resumes("", 2)] == [False, True, False]
 
 
+SETS = """
+import enum, tara
+from tara.studies.reading import study_of
+from tara.studies.running.laws import StudyLaw
+from tara.studies.running.runs import RunKeys
+class Tags(frozenset): pass
+class Zone(enum.Enum):
+    NORTH, SOUTH, EAST = 1, 2, 3
+class Peer:
+    def __init__(self, name, peers):
+        self.name, self.peers = name, peers
+peers, names = set(), {"a", "b", "c", "d", "e"}
+peers.update(Peer(name, peers) for name in names)
+values = [
+    names, names - {"a"}, frozenset(names), Tags(names), [{"vip": names}], set(Zone), peers,
+    {(name, 1) for name in names}, {frozenset({name, "z"}) for name in names}, {None, b"x", 1},
+]
+for value in values:
+    print(StudyLaw.of(lambda feedback: len(value)).digest)
+event = tara.Event("order", round=2, order="O001", needs=names)
+study = study_of({}, {"scenario": "lone-order", "events": {"tags": [event]}})
+print(RunKeys(study, live=False)(next(study.points())).hex())
+"""
+
+
+def test_sets_give_the_same_digest_in_every_process_and_other_sets_another():
+    def digests(hash_seed):
+        environment = os.environ | {"PYTHONHASHSEED": hash_seed}
+        return subprocess.check_output([sys.executable, "-c", SETS], env=environment).split()
+
+    first = digests("1")
+    assert first == digests("2")
+    assert len(set(first)) == len(first) == 11
+
+
 def test_the_error_of_a_callable_shows_its_line():
     results = tara.study(scenario="lone-order", law=lambda feedback: feedback.state["typo"])
     [row], [panel] = results.failed, results.plot().axes
     assert (panel.axison, panel.texts[0].get_text()) == (False, "every run failed")
     assert "test_from_python.py, line" in row["error"]
     assert 'feedback.state["typo"]' in row["error"]
+
+
+def stuck(feedback):
+    if feedback.round == 3:
+        sum(range(10**15))  # holds the GIL, and heeds no signal
+    return proportional(feedback)
+
+
+def slow(feedback):
+    time.sleep(0.1)
+    return 0.0
+
+
+@pytest.mark.parametrize("live", [False, True])
+def test_a_law_that_never_returns_fails_its_run_and_a_slow_one_does_not(live):
+    options = {"patience": 1, "rounds": 15, "live": live, "workers": 1}
+    hung, other = tara.study(scenario="lone-order", law=[stuck, slow], **options)
+    assert "did not return within 1 s" in hung["error"]
+    assert f"test_from_python.py, line {stuck.__code__.co_firstlineno + 2};" in hung["error"]
+    assert (other["error"], other["rounds_played"]) == (None, 15)
 
 
 def test_a_figure_says_so_when_nothing_settled():

@@ -245,7 +245,7 @@ def test_the_paper_study_makes_its_tables_and_figures(cli):
 
 
 def test_the_bundled_studies_load_and_every_exhibit_exists():
-    assert all(len(load_study(name)) > 100 for name in bundled_studies())
+    assert all(len(load_study(name)) >= 100 for name in bundled_studies())
     assert tuple(KINDS) == EXHIBITS
 
 

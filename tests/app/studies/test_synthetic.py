@@ -3,8 +3,7 @@ from pathlib import Path
 import pytest
 
 import tara
-from tara.coordinator.day.disturbance import disturbed
-from tara.coordinator.day.events import NEEDS
+from tara.coordinator.disturbances import disturbed
 from tara.files.events_file import read_events
 from tara.studies.synthetic import synthetic_day, synthetic_events
 
@@ -14,7 +13,7 @@ def test_generate_writes_the_events_that_the_function_gives(cli):
     written = read_events(Path("day/events.csv"), tara.load("day"))
     drawn = synthetic_events(synthetic_day(30, 4), 200, 4)
     assert [event.as_keywords() for event in written] == [event.as_keywords() for event in drawn]
-    assert {event.event for event in written} == set(NEEDS) - {"done"}
+    assert {event.event for event in written} == {"order", "cancel", "delay", "breakdown", "repair"}
 
 
 @pytest.mark.parametrize("name", ["shifts", "lone-order", "mixed-fleet"])
