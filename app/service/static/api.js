@@ -24,6 +24,9 @@ export async function request(method, path, body, signal) {
     headers: json ? { "Content-Type": "application/json" } : {},
   });
   if (reply.status === 204) return null;
+  // A proxy refuses in words of its own, and says 502 or 504 for a server that is gone.
+  const ours = reply.headers.get("Content-Type")?.includes("json");
+  if (!ours && reply.status < 500) throw new Refused(reply.status, { error: `${reply.status} ${reply.statusText}` });
   const answer = await reply.json();
   if (!reply.ok) throw new Refused(reply.status, answer);
   return answer;

@@ -1,39 +1,41 @@
-// One day: its figures, what the last event changed, the orders at risk and the events.
+// One day: its figures, what the last event changed, its events, and how it ended.
 
 import { dayPath } from "./api.js";
+import { showAttention } from "./attention.js";
+import { isLate, stopsOf } from "./board.js";
 import { msdChart } from "./chart.js";
-import { byId, element, quiet, show, table } from "./dom.js";
+import { action, byId, element, quiet, show, table } from "./dom.js";
+import { showMap } from "./map.js";
 import { stateTag } from "./sidebar.js";
 import { showTimeline } from "./timeline.js";
-import { clock, counted, duration, eventText, number } from "./wording.js";
+import { capitalised, clock, counted, duration, number } from "./wording.js";
 
 const MOST_ROWS = 200;
-
-export const stopsOf = (board) =>
-  board.trucks.flatMap(({ truck, trips }) => trips.flatMap((trip) => trip.stops.map((stop) => ({ truck, ...stop }))));
 
 export function showNoDay(name, refusal) {
   const section = byId("no-day");
   show(section.querySelector("h1"), name ?? "No days yet");
   show(section.querySelector("p"), refusal?.message ?? "Start a day with your own files, or with a bundled one.");
   byId("delete-unreadable").hidden = refusal?.status !== 409;
-  byId("delete-unreadable").value = name;
+  byId("delete-unreadable").dataset.name = name;
   section.hidden = false;
   byId("day").hidden = true;
   document.title = "tara";
 }
 
-export function showDay({ day, board, events }) {
+export function showDay({ day, board }) {
   const stops = stopsOf(board);
   byId("no-day").hidden = true;
   byId("day").hidden = false;
   showHeading(day);
   showFigures(day, board, stops);
+  showAttention(day, board);
+  showEnding(day, board, stops);
   showTimeline(day, board);
-  show(byId("changes"), changes(day));
-  showRisks(day, board, stops);
+  showMap(day);
+  show(byId("changes"), changes(day, board));
   showSwarm(day);
-  show(byId("events"), eventLog(day, events));
+  show(byId("events"), eventLog(day, board));
 }
 
 function showHeading(day) {
@@ -47,6 +49,8 @@ function showHeading(day) {
   const warnings = [day.error, ...day.warnings].filter(Boolean);
   show(byId("warnings"), warnings.map((text) => element("p", { class: "warning" }, text)));
   byId("stop-list").href = dayPath(day.name, "stops.csv");
+  byId("left").href = dayPath(day.name, "left.csv");
+  byId("delivered").href = byId("stop-list").href;
   byId("report").href = dayPath(day.name, "report.html");
   byId("plan").href = dayPath(day.name, "plan");
   byId("event-buttons").hidden = byId("close-day").hidden = day.state === "closed";
@@ -54,10 +58,13 @@ function showHeading(day) {
 
 function showFigures(day, board, stops) {
   const count = (test) => number(stops.filter(test).length);
+  const failed = board.unserved.filter((entry) => entry.failed).length;
   const figures = {
-    Delivered: `${count((stop) => stop.completion <= day.now)} of ${number(day.orders)}`,
-    Late: count((stop) => ["late", "deferred"].includes(stop.state)),
-    Unserved: number(day.unserved),
+    "Reported delivered": `${count((stop) => stop.basis === "reported")} of ${number(day.orders)}`,
+    ...(day.progress === "planned" && { "Assumed delivered": count((stop) => stop.progress === "done" && stop.basis !== "reported") }),
+    Failed: number(failed),
+    "Late, or will be": count(isLate),
+    Unserved: number(day.unserved - failed),
     "Trucks used": `${number(board.trucks.filter((truck) => truck.trips.length).length)} of ${number(board.trucks.length)}`,
     Distance: `${number(board.distance)} ${board.distance_unit}`,
     "Total cost": number(day.total_cost, 1),
@@ -74,7 +81,7 @@ function firstRows(header, rows) {
 
 const bad = (text) => element("span", { class: "bad" }, text);
 
-function changes(day) {
+function changes(day, board) {
   if (!day.changes) return quiet("Nothing has happened yet.");
   const { at, events, added, moved, dropped, late, cost_before, cost } = day.changes;
   const lateBy = new Map(Object.entries(late));
@@ -88,26 +95,27 @@ function changes(day) {
     ]),
   ];
   const [before, after] = [number(cost_before, 1), number(cost, 1)];
-  const others = events.length > 1 ? `, and ${counted(events.length - 1, "more event")}` : "";
+  const isLast = ({ event }) => ["at", "event", "order"].every((key) => event[key] === events.at(-1)?.[key]);
+  const last = board.log.findLast(isLast);
+  const cause = last ? capitalised(last.text) : `${clock(day, at)}: planned anew`;
   return [
-    element("p", {}, element("b", {}, `${clock(day, at)} ${eventText(events.at(-1))}`), others),
+    element("p", {}, element("b", {}, cause)),
     quiet(`${counted(moved.length, "order")} moved. The cost ${before === after ? "stays at" : `went from ${before} to`} ${after}.`),
     ...(rows.length ? firstRows(["order", "was", "is"], rows) : []),
   ];
 }
 
-function showRisks(day, board, stops) {
-  const why = (stop) =>
-    stop.state === "tight" ? `${stop.slack < 1 / 60 ? "no time" : duration(stop.slack)} to spare` : bad(stop.remark);
-  const rows = [
-    ...board.unserved.map(({ order, reason }) => [order, "", bad(`unserved: ${reason}`)]),
-    ...stops
-      .filter((stop) => stop.completion > day.now && ["late", "deferred", "tight"].includes(stop.state))
-      .sort((a, b) => a.slack - b.slack)
-      .map((stop) => [stop.order, `${stop.truck} ${clock(day, stop.completion)}`, why(stop)]),
+function showEnding(day, board, stops) {
+  byId("ending").hidden = day.state !== "closed";
+  if (day.state !== "closed") return;
+  const done = stops.filter((stop) => stop.progress === "done").sort((a, b) => a.completion - b.completion);
+  const left = [
+    ...board.unserved.map(({ order, reason }) => [order, reason]),
+    ...stops.filter((stop) => stop.progress !== "done").map(({ order, truck }) => [order, `no report from ${truck}`]),
   ];
-  show(byId("risk-count"), rows.length ? number(rows.length) : "");
-  show(byId("risk"), rows.length ? firstRows(["order", "planned", "risk"], rows) : quiet("None."));
+  const row = (stop) => [stop.order, stop.truck, `${clock(day, stop.completion)}, ${stop.basis}`, isLate(stop) ? bad(stop.remark) : ""];
+  show(byId("delivered-rows"), done.length ? firstRows(["order", "truck", "done", ""], done.map(row)) : quiet("Nothing."));
+  show(byId("left-rows"), left.length ? firstRows(["order", "why"], left) : quiet("Nothing."));
 }
 
 function showSwarm({ swarm, state }) {
@@ -118,14 +126,14 @@ function showSwarm({ swarm, state }) {
   show(byId("verdict"), swarm.verdict ? ended : going);
 }
 
-function eventLog(day, events) {
-  if (!events.length) return quiet("None yet.");
-  const inTime = events.toSorted((a, b) => a.event.at - b.event.at || a.number - b.number);
+function eventLog(day, { log }) {
+  if (!log.length) return quiet("None yet.");
   const waits = (entry) => entry.state === "waiting";
-  const rows = [...inTime.filter((entry) => !waits(entry)).reverse(), ...inTime.filter(waits)].map((entry) => [
-    clock(day, entry.event.at),
-    eventText(entry.event),
+  const mayBeUndone = ({ state, event }) => day.state !== "closed" && event.event !== "undo" && ["applied", "waiting"].includes(state);
+  const row = (entry) => [
+    element(entry.state === "undone" ? "s" : "span", {}, capitalised(entry.text)),
     entry.cause ? bad(`refused: ${entry.cause}`) : entry.state,
-  ]);
-  return firstRows(["time", "event", "state"], rows);
+    mayBeUndone(entry) && action("Undo", { action: "undo", undoes: entry.name, text: entry.text }),
+  ];
+  return table(["event", "state", ""], [...log.filter((entry) => !waits(entry)).reverse(), ...log.filter(waits)].map(row));
 }

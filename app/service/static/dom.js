@@ -18,6 +18,10 @@ function filled(node, attributes, children) {
 
 export const quiet = (text) => element("p", { class: "quiet" }, text);
 
+// A button that actions.js gives its meaning.
+export const action = (text, data) =>
+  element("button", { type: "button", ...Object.fromEntries(Object.entries(data).map(([key, value]) => [`data-${key}`, value])) }, text);
+
 export function table(header, rows) {
   const row = (tag, cells) => element("tr", {}, cells.map((cell) => element(tag, {}, cell)));
   return element("table", {}, row("th", header), rows.map((cells) => row("td", cells)));

@@ -1,138 +1,123 @@
-// The dialogs that start a day and send events, and the buttons that end a day.
+// The dialog that sends an event. The name of an order or a truck that exists is always picked.
 
-import { Refused, dayPath, get, request } from "./api.js";
-import { stopsOf } from "./day.js";
-import { byId, element } from "./dom.js";
-import { dayLink } from "./sidebar.js";
-import { clock, eventText } from "./wording.js";
+import { Refused, dayPath, request } from "./api.js";
+import { stopsOf } from "./board.js";
+import { ask, input, labelled, newId, select, showFailure } from "./dialogs.js";
+import { byId, element, quiet, show, table } from "./dom.js";
+import { capitalised, clock, counted, number } from "./wording.js";
 
-const ORDER_FIELDS = ["order", "location", "pallets", "weight", "earliest", "latest", "volume", "needs"];
+const UNCHANGED = "What you leave empty stays as it is.";
+const ORDER_FIELDS = ["order", "location", "amounts", "earliest", "latest", "needs", "position"];
 const FORMS = {
-  add: { title: "Add an order", event: "order", fields: ORDER_FIELDS, required: ["order", "location"] },
-  change: { title: "Change an order", event: "order", fields: ORDER_FIELDS, hint: "What you leave empty stays as it is." },
-  cancel: { title: "Cancel an order", event: "cancel", fields: ["order"] },
-  done: { title: "Report a delivery", event: "done", fields: ["order"] },
-  delay: { title: "Report a delay", event: "delay", fields: ["truck", "hours"], required: ["truck", "hours"] },
-  breakdown: { title: "Report a breakdown", event: "breakdown", fields: ["truck"] },
-  repair: { title: "Report a repair", event: "repair", fields: ["truck"] },
+  done: { title: "Report a delivery", fields: ["order"] },
+  failed: {
+    title: "Report a failed stop", fields: ["order", "reason", "earliest", "latest"],
+    hint: "With a new window it is tried again today. Without one, it rides back.",
+  },
+  move: { title: "Move or pin an order", event: "order", fields: ["order", "truck"], priced: true, hint: "It stays on that truck until you unpin it." },
+  add: { title: "Add an order", event: "order", fields: ORDER_FIELDS, creates: "order", required: ["location"] },
+  change: { title: "Change an order", event: "order", fields: ORDER_FIELDS, hint: UNCHANGED },
+  cancel: { title: "Cancel an order", fields: ["order"] },
+  delay: { title: "Report a delay", fields: ["truck", "hours"], required: ["hours"] },
+  breakdown: { title: "Report a breakdown", fields: ["truck", "ready"], hint: "Without a time, its load is taken to be at the depot at once." },
+  repair: { title: "Report a repair", fields: ["truck"] },
+  hire: {
+    title: "Add a hired van", event: "truck", fields: ["truck", "limits", "starts", "ends", "fixed_cost"], creates: "truck",
+    hint: "Its costs, depot and capacity are those of the first truck, unless you give them.",
+  },
+  shift: { title: "Extend a shift", event: "truck", fields: ["truck", "ends"], required: ["ends"] },
 };
 const LABELS = {
-  order: "Order", location: "Location", pallets: "Pallets", weight: "Weight", volume: "Volume",
-  earliest: "Earliest", latest: "Latest", needs: "Needs", truck: "Truck", hours: "For how long",
-  latitude: "Latitude, if it is a new place", longitude: "Longitude", at: "Time of the event",
+  earliest: "Earliest", latest: "Latest", hours: "For how long", at: "Time of the event",
+  latitude: "Latitude, if it is a new place", ready: "Its load can be loaded again at",
+  starts: "Shift starts", ends: "Shift ends", fixed_cost: "Cost for the day",
 };
-const EXAMPLES = { earliest: "hh:mm", latest: "hh:mm", hours: "0:45", at: "now" };
+const EXAMPLES = { earliest: "hh:mm", latest: "hh:mm", ready: "hh:mm", starts: "now", ends: "hh:mm", hours: "0:45", at: "now" };
+export const LIMITS = { pallets: "capacity", weight: "max_weight", volume: "max_volume" };
+const ANY_TRUCK = "\n"; // no truck's name
 
-export function setUpForms(shown, refresh) {
-  for (const button of document.querySelectorAll(".dismiss")) {
-    button.onclick = () => button.closest("dialog").close();
-  }
-  for (const button of document.querySelectorAll("[data-form]")) {
-    button.onclick = () => openEventForm(button.dataset.form, shown(), refresh);
-  }
-  byId("timeline").onclick = ({ target }) => {
-    const stop = target.closest(".stop");
-    if (stop && shown().day.state !== "closed") openEventForm("change", shown(), refresh, stop);
-  };
-  byId("open-start").onclick = () => openStartForm(refresh);
-  byId("close-day").onclick = () => closeDay(shown().day.name).then(refresh, alertFailure);
-  byId("delete-day").onclick = () => deleteDay(shown().day.name).then(refresh, alertFailure);
-  byId("delete-unreadable").onclick = ({ target }) => deleteDay(target.value).then(refresh, alertFailure);
+function orderChoices(kind, board) {
+  const stops = new Map(stopsOf(board).map((stop) => [stop.order, stop]));
+  const isOpen = ({ order }) => stops.get(order)?.progress !== "done" || (["done", "failed"].includes(kind) && stops.get(order).basis !== "reported");
+  const text = ({ order, location }) => [order, location !== order && location, stops.get(order)?.truck ?? "unserved"].filter(Boolean).join(" · ");
+  return board.orders.filter(isOpen).map((entry) => [entry.order, text(entry)]);
 }
 
-const failureText = (error) =>
-  error instanceof Refused ? error.message : "The server did not answer. It is safe to try again.";
-
-const alertFailure = (error) => alert(failureText(error));
-
-async function closeDay(name) {
-  if (confirm(`Close ${name}? It keeps its plan, and takes no more events.`)) {
-    await request("POST", dayPath(name, "close"));
-  }
+function truckChoices(kind, day, board) {
+  const fitting = board.trucks.filter(({ broken }) => broken === (kind === "repair"));
+  const text = ({ truck, ends }) => (kind === "shift" && ends != null ? `${truck}, until ${clock(day, ends)}` : truck);
+  return [...fitting.map((entry) => [entry.truck, text(entry)]), ...(kind === "move" ? [[ANY_TRUCK, "any truck (unpin)"]] : [])];
 }
 
-async function deleteDay(name) {
-  if (!confirm(`Delete ${name}, with its plan and events? This cannot be undone.`)) return;
-  await request("DELETE", dayPath(name));
-  location.hash = "";
-}
-
-// Shows the dialog until `send` succeeds. What was typed stays through a refusal.
-function ask(dialog, send) {
-  const form = dialog.querySelector("form");
-  const submit = form.querySelector(".primary");
-  const report = (error) => {
-    form.querySelector(".error").textContent = error ? failureText(error) : "";
-    for (const input of form.elements) input.setAttribute("aria-invalid", input.name === error?.field);
-  };
-  form.onsubmit = async (event) => {
-    event.preventDefault();
-    submit.disabled = true;
-    report(null);
-    await send(new FormData(form)).then(() => dialog.close(), report);
-    submit.disabled = false;
-  };
-  report(null);
-  dialog.showModal();
-}
-
-function openEventForm(kind, { day, board }, refresh, stop) {
-  const { title, event, fields, hint = "", required = [fields[0]] } = FORMS[kind];
-  const toCome = stopsOf(board).filter((stop) => stop.completion > day.now || kind === "done");
-  const choices = {
-    order: kind === "add" ? [] : [...board.unserved, ...toCome].map((entry) => entry.order),
-    truck: board.trucks.map((entry) => entry.truck),
-    location: board.locations,
-  };
-  const field = (name) =>
-    element(
-      "label",
-      {},
-      LABELS[name],
-      element("input", {
-        name,
-        value: name === "order" && stop?.dataset.order,
-        placeholder: EXAMPLES[name],
-        required: required.includes(name),
-        list: name in choices && `${name}-choices`,
-        autocomplete: "off",
-      }),
-      name in choices &&
-        element("datalist", { id: `${name}-choices` }, choices[name].map((value) => element("option", { value }))),
-    );
-  const position = event === "order" && board.takes_positions ? ["latitude", "longitude"] : [];
-  const dialog = byId("event-dialog");
-  dialog.querySelector("h2").textContent = title;
-  dialog.querySelector(".hint").textContent = stop ? `${stop.title}\n${hint}` : hint;
-  dialog.querySelector(".fields").replaceChildren(...[...fields, ...position, "at"].map(field));
-
-  // One id for the whole dialog, so that sending again after a lost reply cannot act twice.
-  const id = `page-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(16)}`;
-  ask(dialog, async (data) => {
-    const cells = Object.fromEntries([...data].map(([name, text]) => [name, text.trim()]).filter(([, text]) => text));
-    if (kind === "add" && [...board.unserved, ...stopsOf(board)].some(({ order }) => order === cells.order)) {
-      throw new Refused(409, { error: `There is an order ${cells.order} already; use Change order.`, field: "order" });
+function fieldsOf(kind, day, board, given) {
+  const { fields, creates, required = [] } = FORMS[kind];
+  const picked = { order: orderChoices(kind, board), truck: truckChoices(kind, day, board) };
+  const field = (name, label = LABELS[name] ?? capitalised(name)) => {
+    if (name in picked && name !== creates) {
+      return labelled(label, select({ name, required: "" }, [["", ""], ...picked[name]], given[name]));
     }
-    const [receipt] = (await request("POST", dayPath(day.name, "events"), { id, event, ...cells })).events;
-    const when = `${receipt.state === "waiting" ? "Waiting until" : "Applied at"} ${clock(day, receipt.event.at)}`;
-    byId("receipt").textContent = `${when}: ${eventText(receipt.event)}.`;
-    refresh();
-  });
+    const list = name === "location" && "locations";
+    return labelled(label, input({ name, list, placeholder: EXAMPLES[name], required: name === creates || required.includes(name) }));
+  };
+  const amounts = Object.entries(board.amounts);
+  const groups = {
+    amounts: amounts.map(([key, label]) => field(key, capitalised(label))),
+    limits: amounts.map(([key, label]) => field(LIMITS[key], `Holds, ${label}`)),
+    position: board.takes_positions ? [field("latitude"), field("longitude")] : [],
+  };
+  return [...fields, "at"].flatMap((name) => groups[name] ?? field(name));
 }
 
-async function openStartForm(refresh) {
-  const dialog = byId("start-dialog");
+function refuseIfTaken(creates, cells, board) {
+  const taken = { order: board.orders, truck: board.trucks }[creates] ?? [];
+  if (taken.some((entry) => entry[creates].toLowerCase() === cells[creates].toLowerCase())) {
+    throw new Refused(409, { error: `There is already the ${creates} ${cells[creates]}; give another name.`, field: creates });
+  }
+}
+
+function priceText(board, { cost_before, cost, distance, late, dropped, rows }) {
+  const signed = (value) => `${value < -0.05 ? "−" : "+"}${number(Math.abs(value), 1)}`;
+  const harm = [late && `${counted(late, "order")} would be late`, dropped && `${counted(dropped, "order")} would go unserved`];
+  return [
+    element("p", {}, element("b", {}, `Cost ${signed(cost - cost_before)}`), `, to ${number(cost, 1)}. Distance ${signed(distance)} ${board.distance_unit}`),
+    ...harm.filter(Boolean).map((text) => element("p", { class: "bad" }, `${text}.`)),
+    rows.length ? table(["order", "truck", "done", ""], rows.map((row) => [row.order, row.truck, row.done, row.reason || (row.late && `${row.late} late`)])) : quiet("No order changes its truck or its time."),
+  ];
+}
+
+// `given` are the order or the truck to begin with.
+export function openEventForm(kind, { day, board }, refresh, given = {}) {
+  const { title, event = kind, hint = "", creates, priced } = FORMS[kind];
+  const dialog = byId("event-dialog");
   const form = dialog.querySelector("form");
-  const bundled = await get("bundled").catch(() => []);
-  form.reset();
-  form.elements.bundled.replaceChildren(...["", ...bundled].map((name) => element("option", {}, name)));
-  form.elements.timezone.value = Intl.DateTimeFormat().resolvedOptions().timeZone ?? "";
-  ask(dialog, async (data) => {
-    const name = data.get("name").trim();
-    data.delete("name");
-    if (!form.elements.files.files.length) data.delete("files");
-    await request("PUT", dayPath(name), data);
-    location.hash = dayLink(name);
+  show(byId("event-title"), title);
+  show(form.querySelector(".hint"), hint);
+  show(byId("price"));
+  show(byId("locations"), board.locations.map((value) => element("option", { value })));
+  form.querySelector(".fields").replaceChildren(...fieldsOf(kind, day, board, given));
+
+  const cells = () => {
+    const typed = [...new FormData(form)].map(([name, text]) => [name, text === ANY_TRUCK ? false : text.trim()]);
+    return { event, ...Object.fromEntries(typed.filter(([, text]) => text !== "")) };
+  };
+  let latest;
+  form.onchange = async () => {
+    if (!priced || !form.checkValidity()) return;
+    const asked = (latest = request("POST", dayPath(day.name, "preview"), cells()));
+    show(byId("price"), quiet("Working out what it costs…"));
+    const [price, error] = await asked.then((price) => [price], (error) => [null, error]);
+    if (asked !== latest) return;
+    show(byId("price"), price && priceText(board, price));
+    showFailure(form, error);
+  };
+
+  const id = newId(); // for the whole dialog, so that sending again after a lost reply cannot act twice
+  ask(dialog, async () => {
+    refuseIfTaken(creates, cells(), board);
+    const { events, warnings } = await request("POST", dayPath(day.name, "events"), { id, ...cells() });
+    const [{ state, event }] = events;
+    const when = `${state === "waiting" ? "Waiting until" : "Recorded for"} ${clock(day, event.at)}.`;
+    show(byId("receipt"), [when, ...warnings].join(" "));
     refresh();
   });
 }

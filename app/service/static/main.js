@@ -1,15 +1,16 @@
 // Asks the server for news, shows it, and says so when the server does not answer.
 
+import { setUpActions } from "./actions.js";
 import { Refused, dayPath, get } from "./api.js";
 import { showDay, showNoDay } from "./day.js";
 import { byId } from "./dom.js";
-import { setUpForms } from "./forms.js";
 import { showDays, showHosts } from "./sidebar.js";
 
 const REFRESH_MS = 700;
 const HIDDEN_REFRESH_MS = 10000;
+const BOARD_REFRESH_MS = 3000;
 
-let shown = null; // { day, board, events } of the day on the screen
+let shown = null; // { day, board, fetched } of the day on the screen
 let lastContact = new Date();
 let wake = () => {};
 let hurry = false;
@@ -19,15 +20,13 @@ function chosenName(days) {
   return named ?? (days.find((day) => day.state !== "closed") ?? days[0])?.name;
 }
 
-// The plan and the events are large, so they are fetched only when they have changed.
+// The board is large, so it is fetched at once only for news, and now and then as time passes.
 async function fetchDay(name) {
   const day = await get(dayPath(name));
-  const same = (...keys) => shown && keys.every((key) => shown.day[key] === day[key]);
-  const [board, events] = await Promise.all([
-    same("name", "created", "version") ? shown.board : get(dayPath(name, "board")),
-    same("name", "created", "events", "waiting") ? shown.events : get(dayPath(name, "events")),
-  ]);
-  return { day, board, events };
+  const isSame = shown && ["name", "created", "version", "events", "waiting"].every((key) => shown.day[key] === day[key]);
+  const isFresh = isSame && (day.now - shown.fetched.now < 1 / 60 || Date.now() - shown.fetched.at < BOARD_REFRESH_MS);
+  if (isFresh) return { ...shown, day };
+  return { day, board: await get(dayPath(name, "board")), fetched: { now: day.now, at: Date.now() } };
 }
 
 async function refresh() {
@@ -62,7 +61,7 @@ function refreshNow() {
 
 addEventListener("hashchange", refreshNow);
 document.addEventListener("visibilitychange", refreshNow);
-setUpForms(() => shown, refreshNow);
+setUpActions(() => shown, refreshNow);
 
 for (;;) {
   hurry = false;

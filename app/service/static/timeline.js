@@ -1,10 +1,11 @@
-// A row for each truck, with a line for now. It is built once for each plan.
+// A row for each truck, with a line for now. It is built once for each board.
 
 import { dayPath } from "./api.js";
 import { byId, element } from "./dom.js";
 import { clock } from "./wording.js";
 
 const MOST_TICKS = 12;
+const SHORT_NAME = 6; // letters
 
 let drawn = null; // { name, board, span, rows }
 
@@ -12,7 +13,11 @@ byId("find").addEventListener("input", filter);
 
 export function showTimeline(day, board) {
   const anotherDay = drawn?.name !== day.name;
-  if (drawn?.board !== board) draw(day, board);
+  if (drawn?.board !== board) {
+    drawn = { name: day.name, board, ...drawTimeline(byId("timeline"), day, board) };
+    byId("timeline").append(element("div", { class: "past" }));
+    filter();
+  }
   const { from, to } = drawn.span;
   const past = byId("timeline").lastChild;
   past.style.setProperty("--now", Math.min(1, Math.max(0, (day.now - from) / (to - from))));
@@ -28,7 +33,27 @@ function spanOf(board) {
   return { from: Math.floor(first / tick) * tick, to: Math.ceil(last / tick) * tick, tick };
 }
 
-function draw(day, board) {
+// Long names that all begin alike, such as SO-2026-1042, go by the ends in which they differ.
+function labelsFor(names) {
+  const sorted = names.toSorted();
+  const [first, last] = [[...(sorted[0] ?? "")], [...(sorted.at(-1) ?? "")]];
+  const shared = first.findIndex((letter, k) => letter !== last[k]);
+  return (name) => (shared > 1 && name.length > SHORT_NAME ? `…${[...name].slice(shared).join("")}` : name);
+}
+
+function widthOfLongest(names, inside) {
+  const pen = document.createElement("canvas").getContext("2d");
+  const { fontSize, fontFamily } = getComputedStyle(inside);
+  pen.font = `${fontSize} ${fontFamily}`;
+  return Math.max(0, ...names.map((name) => pen.measureText(name).width));
+}
+
+export function stopText(day, { start, completion, basis, remark }) {
+  const times = basis === "reported" ? `done at ${clock(day, completion)}` : `${clock(day, start)} to ${clock(day, completion)}`;
+  return [times, basis, remark].filter(Boolean).join(", ");
+}
+
+export function drawTimeline(timeline, day, board) {
   const span = spanOf(board);
   const percent = (time) => Math.min(100, Math.max(0, (100 * (time - span.from)) / (span.to - span.from)));
   const bar = (kind, start, end, attributes, ...children) => {
@@ -37,23 +62,25 @@ function draw(day, board) {
   };
   const moves = [...(day.changes?.added ?? []), ...(day.changes?.moved ?? [])];
   const changed = new Set(moves.map((move) => move.order));
+  const labelOf = labelsFor(board.trucks.flatMap(({ trips }) => trips.flatMap(({ stops }) => stops.map((stop) => stop.order))));
 
   const stopBar = (stop) => {
-    const kind = `stop ${stop.state.replace(" ", "-")}${changed.has(stop.order) ? " changed" : ""}`;
-    const times = `${clock(day, stop.start)} to ${clock(day, stop.completion)}, window ${stop.window}`;
-    const title = [`${stop.order} at ${stop.location}`, times, stop.remark].filter(Boolean).join("\n");
-    const attributes = { title, "data-order": stop.order, "data-location": stop.location };
-    return bar(kind, stop.start, stop.completion, attributes, element("span", {}, stop.order));
+    const kind = `stop ${stop.basis} ${stop.state.replace(" ", "-")}${changed.has(stop.order) ? " changed" : ""}`;
+    const title = `${stop.order} at ${stop.location}\n${stopText(day, stop)}\nWindow ${stop.window}`;
+    const attributes = { title, "data-action": "stop", "data-order": stop.order, "data-location": stop.location };
+    return bar(kind, stop.start, stop.completion, attributes, element("span", {}, labelOf(stop.order)));
   };
-  const truckRow = ({ truck, trips }) => {
+  const truckRow = ({ truck, trips, breaks, failures }) => {
     const pauses = board.pauses.filter((pause) => pause.truck === truck);
     const lane = [
       ...pauses.map(({ start, end }) => bar("pause", start, end ?? span.to)),
       ...trips.flatMap((trip) => [bar("trip", trip.loads, trip.ends), bar("load", trip.loads, trip.leaves), ...trip.stops.map(stopBar)]),
+      ...breaks.map(({ start, end }) => bar("break", start, end, { title: `Break, ${clock(day, start)} to ${clock(day, end)}` })),
+      ...failures.map(({ order, end }) => bar("failure", end, end, { title: `${order} failed at ${clock(day, end)}` }, "✕")),
     ];
-    const href = dayPath(day.name, "trucks", truck);
-    const label = element("a", { href, target: "_blank", title: `The sheet of ${truck}` }, truck);
-    return element("div", { class: "row", "data-used": lane.length > 0 }, label, element("div", { class: "lane" }, lane));
+    const href = day.name && dayPath(day.name, "trucks", truck);
+    const label = element("a", { href, target: "_blank", title: `The sheet of ${truck}` }, element("bdi", {}, truck));
+    return element("div", { class: "row", "data-used": lane.length > 0, hidden: !lane.length }, label, element("div", { class: "lane" }, lane));
   };
 
   const ticks = [];
@@ -62,11 +89,10 @@ function draw(day, board) {
   }
   const axis = element("div", { class: "row axis" }, element("span"), element("div", { class: "lane" }, ticks));
   const rows = board.trucks.map(truckRow);
-  const timeline = byId("timeline");
   timeline.style.setProperty("--tick", `${percent(span.from + span.tick)}%`);
-  timeline.replaceChildren(axis, ...rows, element("div", { class: "past" }));
-  drawn = { name: day.name, board, span, rows };
-  filter();
+  timeline.style.setProperty("--longest-name", `${widthOfLongest(board.trucks.map(({ truck }) => truck), timeline)}px`);
+  timeline.replaceChildren(axis, ...rows);
+  return { span, rows };
 }
 
 // With nothing to find, trucks that stay at the depot are left out.

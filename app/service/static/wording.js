@@ -7,13 +7,18 @@ export const number = (value, digits = 0) =>
 
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 
-// 14:30, or 05:10+1 on the day after. A benchmark's times keep their own unit.
+// 14:30, 05:10+1 on the day after, or "02:30 again" once the clocks have gone back.
+// A benchmark's times keep their own unit.
 export function clock(day, hours) {
   if (!day.clock_times) return number(hours);
-  const minutes = Math.round(hours * 60);
+  const { changes_at = Infinity, jump = 0 } = day.clock_change ?? {};
+  const real = Math.round(hours * 60);
+  const since = real - Math.round(changes_at * 60);
+  const minutes = since >= 0 ? real + Math.round(jump * 60) : real;
+  const again = since >= 0 && since < -jump * 60 ? " again" : "";
   const days = Math.floor(minutes / 1440);
   const time = `${twoDigits(Math.floor(minutes / 60) % 24)}:${twoDigits(minutes % 60)}`;
-  return days ? `${time}+${days}` : time;
+  return (days ? `${time}+${days}` : time) + again;
 }
 
 export function duration(hours) {
@@ -21,13 +26,4 @@ export function duration(hours) {
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${twoDigits(minutes % 60)} min`;
 }
 
-export function eventText({ event, order, truck, hours }) {
-  return {
-    order: `order ${order}`,
-    cancel: `${order} cancelled`,
-    done: `${order} delivered`,
-    delay: `${truck} delayed by ${duration(hours)}`,
-    breakdown: `${truck} breaks down`,
-    repair: `${truck} repaired`,
-  }[event];
-}
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
