@@ -19,7 +19,8 @@ SMALL_DAY = {
 class Server:
     """It searches only for days that ask, and keeps its ports and data when started again."""
 
-    def __init__(self, folder, *flags, headers=None, scheme="http", verify=True):
+    def __init__(self, folder, *flags, headers=None, scheme="http", verify=True, inside=()):
+        self.command = *inside, *TARA
         self.data, self.log = Path(folder, "data"), Path(folder, "server.log")
         self.bind, self.address = f"tcp://127.0.0.1:{free_port()}", f"127.0.0.1:{free_port()}"
         self.url = f"{scheme}://{self.address}"
@@ -38,7 +39,7 @@ class Server:
 
     def start(self):
         with self.log.open("a") as log:
-            self.process = subprocess.Popen([*TARA, *map(str, self.words)], stderr=log)
+            self.process = subprocess.Popen([*self.command, *map(str, self.words)], stderr=log)
         try:
             wait_until(self._answers, 300)
         except BaseException:

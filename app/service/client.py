@@ -1,14 +1,15 @@
 """The shell's side of the routes. It needs only the standard library."""
 
+import ipaddress
 import json
 import os
 import time
 import urllib.error
 import urllib.request
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from http import HTTPStatus
-from http.client import HTTPException
+from http.client import HTTPException, IncompleteRead
 from typing import Any
 from urllib.parse import quote, urlsplit
 
@@ -39,7 +40,10 @@ class Client:
         if not sound:
             raise InputError(f"{url!r} is not an address of the form http://HOST:PORT")
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
-        self._opener = urllib.request.build_opener(_NoRedirects)
+        # A proxy cannot reach this machine's loopback, and without TLS it would read the token.
+        direct = _is_this_machine(parts.hostname or "") or (token and parts.scheme == "http")
+        proxies = urllib.request.ProxyHandler({} if direct else None)
+        self._opener = urllib.request.build_opener(proxies, _NoRedirects)
 
     def get(self, *path: str) -> Any:
         return self._json("GET", *path)
@@ -64,12 +68,22 @@ class Client:
     def request(
         self, method: str, *path: str, body: bytes | None = None, kind: str = "application/json"
     ) -> bytes:
+        return b"".join(self._reply(method, *path, body=body, kind=kind))
+
+    def download(self, *path: str) -> Iterator[bytes]:
+        """A reply that is cut short raises, after its last piece."""
+        return self._reply("GET", *path, body=None, kind="")
+
+    def _reply(self, method: str, *path: str, body: bytes | None, kind: str) -> Iterator[bytes]:
         url = "/".join([self.url, *(quote(os.fsencode(part), safe="") for part in path)])
         headers = self._headers | ({"Content-Type": kind} if body else {})
         request = urllib.request.Request(url, body, headers, method=method)
         try:
             with self._opener.open(request, timeout=TIMEOUT_SECONDS) as reply:
-                return bytes(reply.read())
+                while piece := reply.read(2**20):
+                    yield piece
+                if reply.length:
+                    raise IncompleteRead(b"", reply.length)
         except urllib.error.HTTPError as error:
             raise self._refusal(error) from error
         except (OSError, HTTPException) as error:
@@ -95,6 +109,15 @@ class Client:
             return RunError(f"{self.url} answers {error.code} {error.reason}; is it a tara server?")
         ours = error.code < 500 and error.code != HTTPStatus.TOO_MANY_REQUESTS
         return InputError(cause) if ours else RunError(cause)
+
+
+def _is_this_machine(host: str) -> bool:
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return host.rstrip(".").rpartition(".")[2] == "localhost"
+    address = getattr(address, "ipv4_mapped", None) or address
+    return address.is_loopback or address.is_unspecified
 
 
 def _form(files: Mapping[str, bytes], fields: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,6 +11,9 @@ class Refusal(Exception):
         self.status = status
         self.field = field
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Refusal, (self.status, str(self), self.field)
+
 
 def refuse_over(limit: int, count: int, what: str, field: str | None = None) -> None:
     if count > limit:

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from tara.coordinator.model.clock import Clock
 from tara.service.days.store import EventState
 
 DayState = Literal["settling", "searching", "settled", "failed", "closed"]
@@ -30,7 +31,8 @@ class DaySummary(BaseModel):
     state: DayState
     error: str | None = None
     clock: Literal["wall", "manual"] = "manual"
-    now: float = Field(default=0.0, description="hours since the day's midnight")
+    now: float = Field(default=0.0, description="real hours since the day's midnight")
+    clock_change: Clock | None = Field(default=None, description="if the clocks go forward or back")
     clock_times: bool = Field(default=True, description="false if times are a benchmark's own")
     version: int = Field(default=0, description="rises with every plan that is published")
     orders: int = 0
@@ -48,7 +50,11 @@ class DayStatus(DaySummary):
     planned_by: str = Field(description="the source of the present plan: event, swarm or search")
     swarm: SwarmStatus
     changes: dict[str, Any] | None = Field(description="what the last events changed")
+    progress: Literal["planned", "reported"]
+    overdue: list[str] = Field(description="the trucks whose next report is too long in coming")
+    flags: list[str] = Field(description="reports that were kept, though they cannot be true")
     warnings: list[str]
+    on_roads: bool = Field(description="whether its times came from the server's map or router")
 
 
 class EventStatus(BaseModel):
@@ -66,6 +72,7 @@ class Receipt(EventStatus):
 class Receipts(BaseModel):
     version: int = Field(description="of a plan that holds every applied event")
     events: list[Receipt]
+    warnings: list[str] = Field(default=[], description="from reading the events")
 
 
 class HostStatus(BaseModel):

@@ -17,26 +17,27 @@ from pathlib import Path
 
 import uvicorn
 
+from tara.coordinator.search.engine import compile_search
 from tara.launch.blocking import block_on
 from tara.protocol.address import Address
 from tara.protocol.descriptors import make_room
 from tara.protocol.errors import InputError, RunError
 from tara.protocol.keys import CoordinatorKeys
+from tara.roads.settings import RoadSettings
 from tara.service import limits
 from tara.service.cores import Cores
-from tara.service.days.options import DayOptions
 from tara.service.days.registry import Days
 from tara.service.days.store import Store
+from tara.service.demo import drive, start_demo
 from tara.service.hosts.pool_thread import PoolThread
 from tara.service.hosts.swarms import Swarms
 from tara.service.http.application import application
+from tara.service.http.connections import Connection, HttpServer
 
 log = logging.getLogger("tara.service")
 
 CLOSING_SECONDS = 5  # for requests under way
 SWITCH_SECONDS = 0.001  # between threads; at the usual 5 ms a request waits often behind a swarm
-DEMO_NAME = "demo"
-DEMO = DayOptions(bundled="shifts", play=True, speed=180, start=6.5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,7 @@ class Deployment:
     improve: float
     host_timeout: float
     demo: bool
+    roads: RoadSettings
 
 
 def serve(deployment: Deployment) -> None:
@@ -83,10 +85,16 @@ async def _serve(
     loop = asyncio.get_running_loop()
     # Threads start as they are needed. With enough of them no day waits for another's work.
     loop.set_default_executor(ThreadPoolExecutor(2 * limits.DAYS))
+    loop.run_in_executor(None, compile_search)  # work that comes sooner waits for it
     days = Days(
-        store, Swarms(pool), cores, timezone=deployment.timezone, improve=deployment.improve
+        store,
+        Swarms(pool),
+        cores,
+        timezone=deployment.timezone,
+        improve=deployment.improve,
+        roads=deployment.roads,
     )
-    server = uvicorn.Server(_configuration(deployment, days))
+    server = HttpServer(_configuration(deployment, days))
     # uvicorn raises the signal again when it is done, which would cut our own ending short.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, server.handle_exit)
@@ -94,23 +102,17 @@ async def _serve(
     scheme = "https" if deployment.certificate else "http"
     log.info("serving %s://%s:%d/", scheme, deployment.http.host, listener.getsockname()[1])
     log.info("hosts join at %s; days in %s: %d", pool.address, deployment.data, len(days.served))
+    log.info("days that name no time zone are in %s", deployment.timezone)
+    drivers = None
     try:
         if deployment.demo:
-            await _start_demo(days)
+            drivers = asyncio.create_task(drive(await start_demo(days)))
         await server.serve([listener])
     finally:
+        if drivers:
+            drivers.cancel()
         await days.stop()
         loop.set_default_executor(ThreadPoolExecutor(1))  # or the loop would wait for the others
-
-
-async def _start_demo(days: Days) -> None:
-    """An earlier demo starts over. A day of the user's own with that name is left alone."""
-    earlier = days.served.get(DEMO_NAME)
-    if earlier and earlier.origin.options["bundled"] != DEMO.bundled:
-        raise InputError(f"--demo needs the name {DEMO_NAME!r}, which another day has")
-    if earlier:
-        await days.delete(DEMO_NAME)
-    await days.start(DEMO_NAME, {}, DEMO)
 
 
 def _configuration(deployment: Deployment, days: Days) -> uvicorn.Config:
@@ -118,6 +120,7 @@ def _configuration(deployment: Deployment, days: Days) -> uvicorn.Config:
     configuration = uvicorn.Config(
         application(days, token=deployment.token, names=deployment.names),
         interface="asgi3",
+        http=Connection,
         lifespan="off",
         ws="none",
         log_config=None,

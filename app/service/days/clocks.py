@@ -1,15 +1,10 @@
-"""A day's time: hours since the midnight that begins it, as a clock on the wall shows them."""
+"""What moves a served day's time, which is the hours since the midnight that begins it."""
 
 import datetime
-import os
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Protocol
-from zoneinfo import ZoneInfo, available_timezones
 
-from tara.protocol.errors import InputError, suggestion
-
-_MINUTE = datetime.timedelta(minutes=1)
+from tara.coordinator.model import clock
 
 
 class Clock(Protocol):
@@ -43,35 +38,20 @@ class FastClock:
 
 @dataclass(frozen=True, kw_only=True)
 class WallClock:
-    """It jumps an hour that daylight saving skips, and stands still in one that it repeats."""
+    """Real time.
 
-    zone: ZoneInfo
+    A day whose times were not read as `real_hours` must follow the hands of the clock. It jumps an
+    hour that they skip, and stands still in one that they repeat.
+    """
+
+    zone: str
     date: datetime.date
+    real_hours: bool = True
     speed = 1.0
 
     def hours(self, timestamp: float) -> float:
-        shown = datetime.datetime.fromtimestamp(timestamp, self.zone)
-        if shown.fold:
-            while shown.fold:
-                timestamp = timestamp // 60 * 60 - 60
-                shown = datetime.datetime.fromtimestamp(timestamp, self.zone)
-            shown += _MINUTE
-        midnight = datetime.datetime.combine(self.date, datetime.time())
-        return max(0.0, (shown.replace(tzinfo=None) - midnight).total_seconds() / 3600)
-
-
-def time_zone(name: str) -> ZoneInfo:
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        hint = suggestion(name, sorted(available_timezones())) or "; write it as in Europe/Madrid"
-        raise InputError(f"unknown timezone {name!r}{hint}", "timezone") from None
-
-
-def local_zone_name() -> str:
-    """This machine's zone, or UTC if it does not name one."""
-    linked = str(Path("/etc/localtime").resolve()).partition("zoneinfo/")[2]
-    try:
-        return time_zone(os.environ.get("TZ", "").lstrip(":") or linked).key
-    except InputError:
-        return "UTC"
+        hours = max(0.0, (timestamp - clock.midnight(self.date, self.zone).timestamp()) / 3600)
+        if self.real_hours:
+            return hours
+        hands = clock.Clock.of(self.date, self.zone)
+        return hands.changes_at if hands.is_again(hours) else hands.shown(hours)

@@ -2,31 +2,39 @@
 
 On a manual clock an event happens at its time, which moves the day. On a clock that runs, an event
 from the past takes effect now, as trucks have driven on meanwhile, and one from the future waits.
+On either, a driver's report keeps its own time.
 """
 
 import hashlib
 import json
-import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from http import HTTPStatus
-from typing import Any
+from typing import Any, assert_never
 
-from tara.coordinator.day.disturbance import Locations, changed_order, known_order, known_truck
 from tara.coordinator.day.events import Event
-from tara.coordinator.day.machine import RunningDay
-from tara.coordinator.model.jit import without_waiting
+from tara.coordinator.day.happenings import (
+    Breakdown,
+    Cancel,
+    Delay,
+    Done,
+    Failed,
+    OrderChange,
+    Repair,
+    TruckChange,
+    Undo,
+)
+from tara.coordinator.day.revisions import known_order, known_truck
+from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.scenario import Scenario
 from tara.files.events_file import events_from_records
-from tara.planning.stages import first_plan
+from tara.planning.stages import repaired
 from tara.protocol.errors import InputError
 from tara.service import limits
 from tara.service.days.store import Entry, EventState
 from tara.service.refusal import Refusal, refuse_over
-
-_hurrying = threading.Lock()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,8 +49,9 @@ class Sent:
 @dataclass(frozen=True, kw_only=True)
 class Taken:
     day: RunningDay
-    entries: list[Entry]  # to store
-    repeats: dict[int, Entry]  # by their place among what was sent
+    entries: list[Entry] = field(default_factory=list)  # to store
+    repeats: dict[int, Entry] = field(default_factory=dict)  # by their place among what was sent
+    called_off: list[Entry] = field(default_factory=list)  # waiting events that were undone
 
 
 def sent_as_json(body: Any, scenario: Scenario) -> list[Sent]:
@@ -53,15 +62,14 @@ def sent_as_json(body: Any, scenario: Scenario) -> list[Sent]:
 
 
 def sent_as_table(events: Sequence[Event]) -> list[Sent]:
-    """A row's id follows from its cells, so a table may be sent again after rows are added."""
+    """A row without an id gets one from its cells, so a table may be sent again with more rows."""
     refuse_over(limits.EVENTS_IN_REQUEST, len(events), "events in one request")
     sent, seen = [], Counter[str]()
     for event in events:
+        id, event = event.id, _unless_by_round(event.changed(id=None))
         digest = _digest(event.as_keywords())
         seen[digest] += 1
-        sent.append(
-            Sent(event=_unless_by_round(event), id=f"row-{digest}-{seen[digest]}", digest=digest)
-        )
+        sent.append(Sent(event=event, id=id or f"row-{digest}-{seen[digest]}", digest=digest))
     return sent
 
 
@@ -70,50 +78,63 @@ def take(
     sent: Sequence[Sent],
     *,
     now: float | None,
+    loads_from: float,
     first_number: int,
     waiting: Sequence[Entry],
     entry_with_id: Callable[[str], Entry | None],
 ) -> Taken:
-    """All of them or, by raising, none. `now` is None on a manual clock."""
-    entries: list[Entry] = []
-    repeats: dict[int, Entry] = {}
+    """All of them or, by raising, none. `now` is None on a manual clock.
+
+    `loads_from` is when a search will have had its say on where new orders go.
+    """
+    taken, applied, later = Taken(day=day), list[Event](), list[Event]()
     new_ids: dict[str | None, Entry] = {}
-    applied: list[Event] = []
-    later: list[Event] = []
+    to_come = {entry.name: entry for entry in waiting}
     time = day.now if now is None else now
     for place, one in enumerate(sent):
         if one.id is not None and (known := new_ids.get(one.id) or entry_with_id(one.id)):
             if known.digest != one.digest:
                 cause = f"{one.event.place}: id {one.id!r} was used for another event"
                 raise Refusal(HTTPStatus.CONFLICT, cause, "id")
-            repeats[place] = known
+            taken.repeats[place] = known
             continue
         at = time if one.event.at is None else one.event.at
         if now is None:
-            time = at
-        waits = at > time
-        event = _retimed(one.event, max(at, time))
-        (later if waits else applied).append(event)
-        number = first_number + len(entries)
-        entries.append(_entry(number, replace(one, event=event), "waiting" if waits else "applied"))
-        new_ids[one.id] = entries[-1]
-    day = _after(day, applied)
+            time = at if not one.event.is_report else max(time, at)
+        calls_off = one.event.undoes in to_come
+        waits = at > time and not calls_off
+        event = one.event.changed(at=at if waits or one.event.is_report else time)
+        number = first_number + len(taken.entries)
+        entry = _entry(number, replace(one, event=event), "waiting" if waits else "applied")
+        taken.entries.append(entry)
+        new_ids[one.id] = entry
+        if calls_off:
+            taken.called_off.append(replace(to_come.pop(str(event.undoes)), state="undone"))
+        elif waits:
+            to_come[entry.name] = entry
+            later.append(event)
+        else:
+            applied.append(event.changed(id=entry.name))
+    if now is not None and applied:
+        day = day.at(max(now, day.now))
+    day = _after(day, applied, loads_from)
     if later:
-        _refuse_unknown_names(day.scenario, waiting, later)
-    return Taken(day=day, entries=entries, repeats=repeats)
+        _refuse_what_no_plan_allows(day, waiting, later)
+    return replace(taken, day=day)
 
 
-def take_due(day: RunningDay, due: Iterable[Entry]) -> Taken:
+def take_due(day: RunningDay, due: Iterable[Entry], loads_from: float) -> Taken:
     """Events whose time has come. One that cannot be is noted as refused, with its cause."""
     entries = []
     for entry in due:
-        event = _retimed(Event(**entry.event), max(entry.event["at"], day.now))
+        event = Event(**entry.event)
+        event = event if event.is_report else event.changed(at=max(entry.event["at"], day.now))
         try:
-            day = _after(day, [event])
+            day = _after(day, [event.changed(id=entry.name)], loads_from)
             entries.append(replace(entry, event=event.as_keywords(), state="applied"))
         except (InputError, Refusal) as error:
             entries.append(replace(entry, state="refused", cause=str(error)))
-    return Taken(day=day, entries=entries, repeats={})
+    return Taken(day=day, entries=entries)
 
 
 def waiting_entries(sent: Sequence[Sent]) -> list[Entry]:
@@ -125,44 +146,40 @@ def _entry(number: int, sent: Sent, state: EventState) -> Entry:
     return Entry(number=number, id=sent.id, digest=sent.digest, event=event, state=state)
 
 
-def _after(day: RunningDay, events: Sequence[Event]) -> RunningDay:
-    """Events of one moment are planned for together."""
+def _after(day: RunningDay, events: Sequence[Event], loads_from: float) -> RunningDay:
+    """Events that are heard at one moment are planned for together."""
     for event, following in zip(events, [*events[1:], None], strict=False):
         day = day.after(event)
         refuse_over(limits.ORDERS, len(day.scenario.orders), "orders", "order")
-        if following is None or following.at != event.at:
-            day = _mended_soon(day)
+        refuse_over(limits.TRUCKS, day.scenario.truck_count, "trucks", "truck")
+        if following is None or (following.at or 0.0) > day.now:
+            day = repaired(day, loads_from)
     return day
 
 
-def _mended_soon(day: RunningDay) -> RunningDay:
-    """A reply should not wait for the compiler. Many at once in plain Python would starve it."""
-    if not _hurrying.acquire(blocking=False):
-        return first_plan(day)
-    try:
-        with without_waiting():
-            return first_plan(day)
-    finally:
-        _hurrying.release()
-
-
-def _refuse_unknown_names(
-    scenario: Scenario, waiting: Iterable[Entry], events: Iterable[Event]
+def _refuse_what_no_plan_allows(
+    day: RunningDay, waiting: Iterable[Entry], events: Iterable[Event]
 ) -> None:
-    """What can be told ahead of an event's time."""
-    orders, places = dict(scenario.by_name), Locations(scenario)
+    """What can be told ahead of an event's time: that it names what will be known by then."""
+    facts = day.state.facts
     for entry in waiting:
-        if entry.event["event"] == "order":
+        if isinstance(what := Event(**entry.event).what, OrderChange | TruckChange):
             with suppress(InputError):
-                order = changed_order(scenario, orders, Event(**entry.event), places)
-                orders[order.name] = order
+                facts = facts.after(what, day.now)
     for event in events:
-        if event.event == "order":
-            orders[str(event.order)] = changed_order(scenario, orders, event, places)
-        elif event.event in ("cancel", "done"):
-            known_order(orders, event)
-        else:
-            known_truck(scenario, event)
+        with event.blamed():
+            match what := event.what:
+                case OrderChange() | TruckChange():
+                    facts = facts.after(what, day.now)
+                case Cancel() | Done() | Failed():
+                    known_order({**facts.cancelled, **facts.scenario.by_name}, what.order)
+                case Delay() | Breakdown() | Repair():
+                    known_truck(facts.scenario, what.truck)
+                case Undo():
+                    if all(entry.id != what.undoes for entry in day.journal):
+                        raise InputError(f"no earlier event has the id {what.undoes!r}", "undoes")
+                case _:
+                    assert_never(what)
 
 
 def _sent(record: Any, place: str, scenario: Scenario) -> Sent:
@@ -184,11 +201,6 @@ def _unless_by_round(event: Event) -> Event:
     if event.round is not None:
         raise event.refusal("a running day takes events by time, not by round", "round")
     return event
-
-
-def _retimed(event: Event, at: float) -> Event:
-    keywords: dict[str, Any] = event.as_keywords() | {"at": at}
-    return Event(**keywords, place=event.place)
 
 
 def _digest(cells: dict[str, Any]) -> str:

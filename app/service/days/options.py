@@ -2,13 +2,13 @@
 
 import datetime
 from typing import Any, Literal
-from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from tara.coordinator.model.clock import time_zone
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError, suggestion
-from tara.service.days.clocks import Clock, FastClock, ManualClock, WallClock, time_zone
+from tara.service.days.clocks import Clock, FastClock, ManualClock, WallClock
 
 
 class DayOptions(BaseModel):
@@ -20,7 +20,9 @@ class DayOptions(BaseModel):
     clock: Literal["wall", "manual"] = Field(
         default="wall", description="a manual clock moves only with the day's events"
     )
-    timezone: str | None = Field(default=None, description="such as Europe/Madrid")
+    timezone: str | None = Field(
+        default=None, description="such as Europe/Madrid, if the scenario names none"
+    )
     date: datetime.date | None = Field(default=None, description="the shipping day")
     speed: float | None = Field(
         default=None, ge=1, le=86_400, description="rehearse the day, so many times as fast"
@@ -28,12 +30,31 @@ class DayOptions(BaseModel):
     start: float | None = Field(
         default=None, ge=0, le=48, description="the hour at which a rehearsal begins"
     )
+    progress: Literal["planned", "reported"] = Field(
+        default="planned",
+        description="a stop is done when its planned time has passed, or only once it is reported",
+    )
     play: bool = Field(default=False, description="send the day's own events.csv at its times")
     trucks: int | None = Field(default=None, description="use this many trucks")
     rounding: str = Field(default="exact", description="of a benchmark file's legs")
     settings: dict[str, Any] = Field(
         default={}, description='settings in place of the file\'s, such as {"improve": 2}'
     )
+
+
+class KeptOptions(DayOptions):
+    """With all else that decides how the day's files are read, so that they always read alike."""
+
+    asked_at: float  # seconds since the epoch
+    server_zone: str = "UTC"
+    real_hours: bool = False  # a day that was stored without this counts hours as the wall does
+
+    @property
+    def on_the_wall(self) -> bool:
+        return self.clock == "wall" and not self.speed
+
+    def today_in(self, zone: str) -> datetime.date:
+        return datetime.datetime.fromtimestamp(self.asked_at, time_zone(zone)).date()
 
 
 def read_options(given: dict[str, Any]) -> DayOptions:
@@ -56,13 +77,13 @@ def read_options(given: dict[str, Any]) -> DayOptions:
     return options
 
 
-def clock_of(options: DayOptions, scenario: Scenario, created: float) -> Clock:
+def clock_of(options: KeptOptions, scenario: Scenario, created: float) -> Clock:
     """A benchmark's times are not hours of a day, so its clock is always manual."""
     if options.clock == "manual" or not scenario.clock_times:
         return ManualClock()
     if options.speed:
         start = scenario.site.opens if options.start is None else options.start
         return FastClock(began=created, start=start, speed=options.speed)
-    zone = ZoneInfo(options.timezone or "UTC")
-    today = datetime.datetime.fromtimestamp(created, zone).date()
-    return WallClock(zone=zone, date=options.date or scenario.date or today)
+    zone = scenario.time_zone or options.timezone or options.server_zone
+    date = scenario.date or options.today_in(zone)
+    return WallClock(zone=zone, date=date, real_hours=options.real_hours)

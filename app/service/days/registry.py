@@ -6,20 +6,32 @@ import json
 import logging
 import re
 import time
-from dataclasses import replace
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from http import HTTPStatus
+from typing import Any
+from uuid import uuid4
 
-from tara.coordinator.day.machine import RunningDay
+from tara.coordinator.day.changes import changes_between
+from tara.coordinator.day.events import Event
+from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.windows import window_near
+from tara.files.day_file import adoption_records
 from tara.files.plan_file import day_document, day_from_document
+from tara.planning.replanner import LEAD_SECONDS
 from tara.protocol.errors import InputError, suggestion
+from tara.roads.settings import RoadSettings
 from tara.service import limits
 from tara.service.cores import Cores
 from tara.service.days.clocks import Clock, WallClock
+from tara.service.days.desk import search_within_limit
 from tara.service.days.intake import sent_as_table, waiting_entries
-from tara.service.days.options import DayOptions, clock_of
+from tara.service.days.options import DayOptions, KeptOptions, clock_of
 from tara.service.days.planner import Planner
-from tara.service.days.served_day import Progress, Published, ServedDay, as_json, waiting_among
+from tara.service.days.readers import Readers
+from tara.service.days.roads import ServedRoads, roads_to_store
+from tara.service.days.served_day import DayStanding, Published, ServedDay, as_json, waiting_among
 from tara.service.days.store import Entry, Origin, Store
 from tara.service.days.turns import Turns
 from tara.service.days.upload import Files, bundled_files, uploaded_events, uploaded_scenario
@@ -32,11 +44,27 @@ NAME = r"\w[\w.-]{0,99}"
 EVENTS_FILE = "events.csv"
 
 
+@dataclass(frozen=True, kw_only=True)
+class FirstPlan:
+    """A day that has been planned, and that nothing has happened to."""
+
+    day: RunningDay
+    clock: Clock
+    progress: DayStanding
+
+
 class Days:
     """`timezone` and `improve` are for days that give none of their own."""
 
     def __init__(
-        self, store: Store, swarms: Swarms, cores: Cores, *, timezone: str, improve: float
+        self,
+        store: Store,
+        swarms: Swarms,
+        cores: Cores,
+        *,
+        timezone: str,
+        improve: float,
+        roads: RoadSettings,
     ) -> None:
         self.store = store
         self.swarms = swarms
@@ -46,7 +74,9 @@ class Days:
         self._timezone = timezone
         self._improve = improve
         self._starting: dict[str, asyncio.Event] = {}
-        self._uploads = Turns(limits.QUEUED_UPLOADS, "uploads")
+        self.uploads = Turns(limits.QUEUED_UPLOADS, "uploads", limits.UPLOADS_AT_ONCE)
+        self.readers = Readers()
+        self.roads = ServedRoads(roads, store)
         self.cores = cores
 
     def __getitem__(self, name: str) -> ServedDay:
@@ -66,8 +96,13 @@ class Days:
                 self.unreadable[origin.name] = cause
                 log.warning("%s", cause)
 
-    async def start(self, name: str, files: Files, options: DayOptions) -> bool:
-        """Returns once the day is stored with its swarm's plan; False if it was there already."""
+    async def start(
+        self, name: str, files: Files, options: DayOptions, shown: FirstPlan | None = None
+    ) -> bool:
+        """Returns once the day is stored with its first plan; False if it was there already.
+
+        That is the plan that was `shown`, if it can still be driven, or else the swarm's.
+        """
         if not re.fullmatch(NAME, name):
             raise InputError("a day's name is up to 100 letters, digits, '.', '-' and '_'", "name")
         if options.bundled is not None and files:
@@ -87,7 +122,7 @@ class Days:
             raise Refusal(HTTPStatus.TOO_MANY_REQUESTS, cause)
         self._starting[name] = asyncio.Event()
         try:
-            await self._start(name, files, options, digest)
+            await self._start(name, files, options, digest, shown)
         except BaseException:
             self.swarms.release(name)
             raise
@@ -95,11 +130,25 @@ class Days:
             self._starting.pop(name).set()
         return True
 
+    async def propose(self, files: Files, given: DayOptions) -> FirstPlan:
+        """The plan with which such a day would settle. Nothing is stored."""
+        swarm, options = f"draft {uuid4()}", self.kept(given)
+        day, clock, _ = await self._unplanned("draft", _files(files, options), options)
+        try:
+            return await self._planned(swarm, day, clock, search=True)
+        finally:
+            self.swarms.release(swarm)
+
+    def kept(self, given: DayOptions) -> KeptOptions:
+        return KeptOptions(
+            **dict(given), asked_at=time.time(), server_zone=self._timezone, real_hours=True
+        )
+
     async def close(self, name: str) -> None:
         served = self[name]
         async with served.lock:
             served.refuse_if_deleted()
-            await served.note(closed=True)
+            await served.close()
             self.planners[name].stop()
         log.info("day %s: closed", name)
 
@@ -119,27 +168,50 @@ class Days:
 
     async def stop(self) -> None:
         """Lets each write finish."""
+        self.readers.close()
         for served, planner in [(self.served[n], p) for n, p in self.planners.items()]:
             async with served.lock:
                 planner.stop()
 
-    async def _start(self, name: str, files: Files, options: DayOptions, digest: str) -> None:
-        options = options.model_copy(update={"timezone": options.timezone or self._timezone})
-        if options.bundled is not None:
-            files = bundled_files(options.bundled)
-        async with self._uploads.take():
-            scenario = await asyncio.to_thread(self._scenario, name, files, options)
-            entries = await asyncio.to_thread(_to_play, files, scenario) if options.play else []
+    async def _unplanned(
+        self, name: str, files: Files, options: KeptOptions
+    ) -> tuple[RunningDay, Clock, list[Entry]]:
+        async with self.uploads.take():
+            scenario, entries = await asyncio.to_thread(self._read, name, files, options)
+        if options.bundled is None:  # a bundled day is synthetic, and on no real roads
+            to_play = (Event(**entry.event) for entry in entries)
+            scenario = await self.roads.for_new_day(scenario, to_play)
         # A rehearsal is planned from its morning, wherever its clock starts.
         clock = clock_of(options, scenario, time.time())
         began = clock.hours(time.time()) if isinstance(clock, WallClock) else 0.0
-        day = await asyncio.to_thread(lambda: RunningDay(scenario).at(began))
-        outcome = await self.swarms.settle(name, day)
-        day = await asyncio.to_thread(day.following, outcome.plan)
+        day = await asyncio.to_thread(lambda: RunningDay.of(scenario, options.progress).at(began))
+        return day, clock, entries
+
+    async def _planned(
+        self, swarm: str, day: RunningDay, clock: Clock, *, search: bool = False
+    ) -> FirstPlan:
+        outcome = await self.swarms.settle(swarm, day)
+        day = await asyncio.to_thread(day.adopt, outcome.plan)
+        progress = DayStanding(swarm=outcome.status)
+        if day.scenario.settings.searches and (search or _loads_too_soon_for_a_search(day, clock)):
+            async with self.cores.searches:
+                day = await search_within_limit(day)
+            progress = progress.model_copy(update={"planned_by": "search", "settled": True})
+        return FirstPlan(day=day, clock=clock, progress=progress)
+
+    async def _start(
+        self, name: str, files: Files, given: DayOptions, digest: str, shown: FirstPlan | None
+    ) -> None:
+        options = self.kept(given)
+        files = _files(files, options)
+        day, clock, entries = await self._unplanned(name, files, options)
+        first = await asyncio.to_thread(_as_shown, day, shown) if shown else None
+        first = first or await self._planned(name, day, clock)
+        day, scenario = first.day, day.scenario
+        progress = first.progress.model_copy(update={"acknowledged": len(entries)})
         origin = Origin(
             name=name, options=options.model_dump(mode="json"), digest=digest, created=time.time()
         )
-        progress = Progress(swarm=outcome.status, acknowledged=len(entries))
         document = await asyncio.to_thread(lambda: as_json(day_document(day)))
         await asyncio.to_thread(
             self.store.add_day,
@@ -148,33 +220,56 @@ class Days:
             plan=document,
             progress=progress.model_dump(),
             entries=entries,
+            adoptions=adoption_records(day),
+            roads=roads_to_store(scenario),
         )
         published = Published(
-            day=day, document=document, progress=progress, waiting=waiting_among(entries)
+            day=day,
+            stored=len(day.journal),
+            document=document,
+            progress=progress,
+            waiting=waiting_among(entries),
         )
         self._serve(origin, clock_of(options, scenario, origin.created), published)
         log.info("day %s: started with %d orders", name, len(scenario.orders))
 
     def _stored(self, origin: Origin) -> tuple[Clock, Published]:
-        name, options = origin.name, DayOptions.model_validate(origin.options)
-        scenario = self._scenario(name, self.store.files(name), options)
-        document = self.store.plan(name)
+        """Its files have been read once without harm, so they need no process of their own."""
+        name = origin.name
+        options = KeptOptions.model_validate({"asked_at": origin.created} | origin.options)
+        scenario = self._as_served(
+            uploaded_scenario(name, self.store.files(name), options), options
+        )
+        scenario = self.roads.for_stored_day(scenario, name)
+        document, adoptions = self.store.plan(name), self.store.adoptions(name)
+        record = json.loads(document)
+        if adoptions:  # format 1 kept none; those that its steps imply are stored with the next
+            record["day"]["plans"] = adoptions
+        else:
+            _give_ids(record["day"]["events"], self.store.entries(name))
+        day = day_from_document(record, scenario)
         published = Published(
-            day=day_from_document(json.loads(document), scenario),
+            day=day,
+            stored=len(day.journal) if adoptions else 0,
             document=document,
-            progress=Progress.model_validate(self.store.progress(name)),
+            progress=DayStanding.model_validate(self.store.progress(name)),
             waiting=waiting_among(self.store.entries(name)),
         )
         return clock_of(options, scenario, origin.created), published
 
-    def _scenario(self, name: str, files: Files, options: DayOptions) -> Scenario:
-        scenario = uploaded_scenario(name, files, options)
+    def _read(self, name: str, files: Files, options: KeptOptions) -> tuple[Scenario, list[Entry]]:
+        scenario = self.readers.read(uploaded_scenario, name, files, options)
+        entries = self.readers.read(_to_play, files, scenario) if options.play else []
+        return self._as_served(scenario, options), entries
+
+    def _as_served(self, scenario: Scenario, options: DayOptions) -> Scenario:
         settings = replace(scenario.settings, workers=limits.WORKERS)
         if not (settings.searches or "improve" in options.settings):
             settings = replace(settings, improve=self._improve)
         return replace(scenario, settings=settings)
 
     def _serve(self, origin: Origin, clock: Clock, published: Published) -> None:
+        self.roads.keep_stored(published.day.scenario, origin)
         served = self.served[origin.name] = ServedDay(origin, clock, published, self.store)
         planner = self.planners[origin.name] = Planner(served, self.swarms, self.cores)
         served.on_events = planner.on_events
@@ -182,10 +277,58 @@ class Days:
             planner.start()
 
 
+def _files(sent: Files, options: DayOptions) -> Files:
+    return sent if options.bundled is None else bundled_files(options.bundled)
+
+
+def _as_shown(day: RunningDay, shown: FirstPlan) -> FirstPlan | None:
+    """None if the time that has passed since would make an order late, or leave one out."""
+    scenario, plan = day.scenario, shown.day.plan
+    if day.now < shown.day.now:  # midnight has passed, and "today" is another day
+        return None
+    day = day.adopt(plan)
+    changes = changes_between(plan, day.plan, scenario, day.now, ())
+    stops = (stop for truck in plan.trucks for trip in truck.trips for stop in trip.stops)
+    were_late = {
+        stop.order
+        for stop in stops
+        if stop.completion
+        > window_near(scenario, scenario.by_name[stop.order], stop.completion).latest
+    }
+    if changes.dropped or changes.late.keys() - were_late:
+        return None
+    return replace(shown, day=day)
+
+
+def _loads_too_soon_for_a_search(day: RunningDay, clock: Clock) -> bool:
+    """Whether a truck would be committed to the swarm's plan while the search is still at work."""
+    settings = day.scenario.settings
+    if not clock.speed:
+        return False
+    seconds = (settings.improve or limits.SEARCH_SECONDS) + LEAD_SECONDS[2]
+    done = clock.hours(time.time() + seconds)
+    return any((trip.loads or 0.0) < done for truck in day.plan.trucks for trip in truck.trips)
+
+
+def _give_ids(events: list[dict[str, Any]], entries: list[Entry]) -> None:
+    """The events of a day of format 1 have none in its plan."""
+
+    def key(event: dict[str, Any]) -> tuple[Any, ...]:
+        return event["at"], event["event"], event.get("order") or event.get("truck")
+
+    names = defaultdict(list)
+    for entry in entries:
+        if entry.state == "applied":
+            names[key(entry.event)].append(entry.name)
+    for event in events:
+        if names[key(event)]:
+            event.setdefault("id", names[key(event)].pop(0))
+
+
 def _to_play(files: Files, scenario: Scenario) -> list[Entry]:
     if EVENTS_FILE not in files or not scenario.clock_times:
         raise InputError(f"play needs a day with clock times and an {EVENTS_FILE}", "play")
-    events = uploaded_events(EVENTS_FILE, files[EVENTS_FILE], scenario)
+    events, _ = uploaded_events(EVENTS_FILE, files[EVENTS_FILE], scenario)
     return waiting_entries(sent_as_table(events))
 
 

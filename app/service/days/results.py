@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tara.coordinator.day.machine import RunningDay
+from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.history import History
 from tara.coordinator.verdict import Verdict
 from tara.planning.stages import result_of

@@ -9,6 +9,7 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from http import HTTPStatus
 from typing import Any
 
@@ -17,11 +18,14 @@ from pydantic_core import to_json
 
 from tara.coordinator.day.changes import changes_between
 from tara.coordinator.day.events import Event
-from tara.coordinator.day.machine import RunningDay
-from tara.coordinator.day.steps import Step
+from tara.coordinator.day.judging import flags
+from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
+from tara.files.day_file import adoption_records
 from tara.files.plan_file import day_document
+from tara.planning.replanner import LEAD_SECONDS, taken_up
+from tara.planning.stages import repaired
 from tara.service import limits
 from tara.service.days.clocks import Clock
 from tara.service.days.intake import Sent, Taken, take, take_due
@@ -33,7 +37,7 @@ from tara.service.schemas import Receipt, Receipts, SwarmStatus
 log = logging.getLogger("tara.service")
 
 
-class Progress(BaseModel, frozen=True):
+class DayStanding(BaseModel, frozen=True):
     """What is stored beside a day's plan."""
 
     version: int = 1
@@ -51,16 +55,22 @@ class Published:
 
     day: RunningDay
     document: str  # the day as JSON, just as it is stored
-    progress: Progress
+    progress: DayStanding
+    stored: int = 0  # how much of the day's journal is in the store
     waiting: tuple[Entry, ...] = ()  # by their time
+
+    @cached_property
+    def flags(self) -> tuple[str, ...]:
+        return flags(self.day)
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Told:
+class _BeforeEvents:
     """The plan from before the last events."""
 
     plan: Plan
-    events: list[Event]
+    at: float
+    events: Sequence[Event]
 
 
 class ServedDay:
@@ -76,12 +86,24 @@ class ServedDay:
         self.deleted = False
         self.on_events: Callable[[Sequence[Entry]], None] = lambda entries: None
         self._store = store
-        self._told: _Told | None = None
+        self._before_events: _BeforeEvents | None = None
         self._order_records: list[Any] | None = None
 
     @property
     def now(self) -> float:
-        return max(self.published.day.now, self.clock.hours(time.time()))
+        day = self.published.day
+        if self.published.progress.closed and day.progress == "reported":
+            return day.now  # no report will come, so nothing slides
+        return max(day.now, self.clock.hours(time.time()))
+
+    @property
+    def present(self) -> RunningDay:
+        """The published day, with the times that have slid since for want of reports."""
+        day = self.published.day
+        return day.at(self.now) if day.progress == "reported" else day
+
+    def time_in(self, seconds: float) -> float:
+        return self.now + seconds * self.clock.speed / 3600
 
     def seconds_until(self, hours: float) -> float:
         return (hours - self.now) * 3600 / self.clock.speed if self.clock.speed else 0.0
@@ -94,16 +116,40 @@ class ServedDay:
             self.on_events(taken.entries)
             return _receipts(taken, self.published.progress.version)
 
+    async def try_out(
+        self, read: Callable[[Scenario], list[Sent]]
+    ) -> tuple[RunningDay, RunningDay]:
+        """The day without these events and with them. Nothing is stored."""
+        async with self._turns.take():
+            taken = await asyncio.to_thread(self._taken, read)
+            return self.published.day.at(taken.day.now), taken.day
+
     async def catch_up(self) -> None:
         """Applies the waiting events whose time has come."""
         async with self.lock:
             await self._take_due()
 
-    async def adopt(self, better: RunningDay, planned_by: str) -> bool:
+    async def adopt(self, made_from: RunningDay, found: RunningDay, planned_by: str) -> bool:
         """Publishes a plan made for the present events, unless it would undo what has begun."""
-        await asyncio.sleep(self.seconds_until(better.now))
+        if found.journal == made_from.journal:
+            return True
+        await asyncio.sleep(self.seconds_until(found.now))
         async with self.lock:
-            return await asyncio.to_thread(self._adopt, better, planned_by)
+            return await asyncio.to_thread(self._adopt, made_from, found, planned_by)
+
+    async def review(self) -> None:
+        """Plans for the silence since the last event, as for an event."""
+        async with self.lock:
+            await asyncio.to_thread(
+                lambda: self._publish_news(repaired(self.present, self._loads_from), [])
+            )
+
+    async def close(self) -> None:
+        """The caller holds the lock."""
+        day = self.present
+        await asyncio.to_thread(
+            self._publish, None if day is self.published.day else day, [], closed=True
+        )
 
     async def note(self, **progress: Any) -> None:
         """Changes the progress alone. The caller holds the lock."""
@@ -113,24 +159,36 @@ class ServedDay:
         if self.deleted:
             raise Refusal(HTTPStatus.NOT_FOUND, f"day {self.name!r} has been deleted", "name")
 
+    @property
+    def _loads_from(self) -> float:
+        settings = self.published.day.scenario.settings
+        if not (self.clock.speed and settings.searches):
+            return 0.0
+        return self.time_in(settings.improve + LEAD_SECONDS[1])
+
     async def _take_due(self) -> None:
         now, published = self.now, self.published
         due = [entry for entry in published.waiting if entry.event["at"] <= now]
         if due and not published.progress.closed:
-            taken = await asyncio.to_thread(take_due, published.day, due)
+            taken = await asyncio.to_thread(take_due, published.day, due, self._loads_from)
             await asyncio.to_thread(self._publish_events, taken)
             self.on_events(taken.entries)
 
-    def _take(self, read: Callable[[Scenario], list[Sent]]) -> Taken:
+    def _taken(self, read: Callable[[Scenario], list[Sent]]) -> Taken:
         day, progress, waiting = self.published.day, self.published.progress, self.published.waiting
-        taken = take(
+        return take(
             day,
             read(day.scenario),
             now=self.now if self.clock.speed else None,
+            loads_from=self._loads_from,
             first_number=progress.acknowledged + 1,
             waiting=waiting,
             entry_with_id=lambda id: self._store.entry_with_id(self.name, id),
         )
+
+    def _take(self, read: Callable[[Scenario], list[Sent]]) -> Taken:
+        progress, waiting = self.published.progress, self.published.waiting
+        taken = self._taken(read)
         if not taken.entries:
             return taken
         if progress.closed:
@@ -143,27 +201,29 @@ class ServedDay:
         return taken
 
     def _publish_events(self, taken: Taken, **progress: Any) -> None:
-        events = [Event(**entry.event) for entry in taken.entries if entry.state == "applied"]
-        if events:
-            told = _Told(plan=self.published.day.plan, events=events)
-            progress |= {"planned_by": "event", "swarm": SwarmStatus(), "settled": False}
-            self._publish(taken.day, taken.entries, changes=_changes(told, taken.day), **progress)
-            self._told = told
+        entries = [*taken.entries, *taken.called_off]
+        if len(taken.day.events) > len(self.published.day.events):
+            self._publish_news(taken.day, entries, **progress)
         else:
-            self._publish(None, taken.entries, **progress)
+            self._publish(None, entries, **progress)
         for entry in taken.entries:
             cause = f": {entry.cause}" if entry.cause else ""
             log.info("day %s: %s %s%s", self.name, Event(**entry.event), entry.state, cause)
 
-    def _adopt(self, better: RunningDay, planned_by: str) -> bool:
-        day, now = self.published.day, max(self.now, better.now)
-        if len(better.events) != len(day.events):
-            return False
-        if _begun(better, now) != _begun(day, now):
-            return False
-        changes = _changes(self._told, better) if self._told else self.published.progress.changes
-        self._publish(better, [], planned_by=planned_by, changes=changes)
-        return True
+    def _publish_news(self, day: RunningDay, entries: Sequence[Entry], **progress: Any) -> None:
+        was = self.published.day
+        before = _BeforeEvents(plan=was.plan, at=day.now, events=day.events[len(was.events) :])
+        progress |= {"planned_by": "event", "swarm": SwarmStatus(), "settled": False}
+        self._publish(day, entries, changes=_changes(before, day), **progress)
+        self._before_events = before
+
+    def _adopt(self, made_from: RunningDay, found: RunningDay, planned_by: str) -> bool:
+        present, changes = self.published.day, self.published.progress.changes
+        day = taken_up(present, made_from, found, self.now)
+        if day and day is not present:
+            changes = _changes(self._before_events, day) if self._before_events else changes
+            self._publish(day, [], planned_by=planned_by, changes=changes)
+        return day is not None
 
     def _publish(self, day: RunningDay | None, entries: Sequence[Entry], **changed: Any) -> None:
         before = self.published
@@ -175,12 +235,14 @@ class ServedDay:
             plan=document,
             progress=progress.model_dump(),
             entries=entries,
+            adoptions=adoption_records(day, before.stored) if day else [],
         )
         by_number = {entry.number: entry for entry in (*before.waiting, *entries)}
         self.published = Published(
             day=day or before.day,
             document=document or before.document,
             progress=progress,
+            stored=len(day.journal) if day else before.stored,
             waiting=waiting_among(list(by_number.values())),
         )
 
@@ -200,14 +262,8 @@ def waiting_among(entries: Sequence[Entry]) -> tuple[Entry, ...]:
     return tuple(sorted(waiting, key=lambda entry: (entry.event["at"], entry.number)))
 
 
-def _begun(day: RunningDay, now: float) -> dict[str, tuple[Step, ...]]:
-    steps = {truck: work.steps[: work.begun(now)] for truck, work in day.workdays.items()}
-    return {truck: past for truck, past in steps.items() if past}
-
-
-def _changes(told: _Told, day: RunningDay) -> dict[str, Any]:
-    at = told.events[-1].at or 0.0
-    changes = changes_between(told.plan, day.plan, day.scenario, at, told.events)
+def _changes(before: _BeforeEvents, day: RunningDay) -> dict[str, Any]:
+    changes = changes_between(before.plan, day.plan, day.scenario, before.at, before.events)
     return vars(changes) | {
         "events": [event.as_keywords() for event in changes.events],
         "moved": [vars(move) for move in changes.moved],

@@ -1,24 +1,27 @@
-"""The data folder: each day's files, events and present plan, in one SQLite database.
+"""The data folder: each day's files, journal and present plan, in one SQLite database.
 
 Every change is one transaction, which is on disk when its method returns. An event and the plan
 that holds it are written together, so after a crash there are both or neither.
 """
 
 import json
+import secrets
 import sqlite3
 import threading
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, BinaryIO, Literal
 
 from tara.files.atomic import prepare_folder
 from tara.protocol.errors import InputError
+from tara.service.days.disk_room import DiskRoom
 
-FORMAT = 1
-_SCHEMA = f"""
-BEGIN;
+# What makes each format from the one before.
+_MIGRATIONS = (
+    """
 CREATE TABLE days (name TEXT PRIMARY KEY, options TEXT, digest TEXT, created REAL);
 CREATE TABLE files (
     day TEXT REFERENCES days ON DELETE CASCADE, name TEXT, content BLOB, PRIMARY KEY (day, name)
@@ -29,12 +32,33 @@ CREATE TABLE events (
     day TEXT REFERENCES days ON DELETE CASCADE, number INTEGER, id TEXT, digest TEXT,
     event TEXT, state TEXT, cause TEXT, PRIMARY KEY (day, number), UNIQUE (day, id)
 );
-PRAGMA user_version = {FORMAT};
-COMMIT;
-"""
+""",
+    """
+CREATE TABLE adoptions (
+    day TEXT REFERENCES days ON DELETE CASCADE, place INTEGER, adoption TEXT,
+    PRIMARY KEY (day, place)
+);
+""",
+    "CREATE TABLE roads (day TEXT PRIMARY KEY REFERENCES days ON DELETE CASCADE, content BLOB);",
+    """
+CREATE TABLE link_keys (
+    day TEXT REFERENCES days ON DELETE CASCADE, truck TEXT, key BLOB, PRIMARY KEY (day, truck)
+);
+INSERT INTO link_keys SELECT name, '', randomblob(32) FROM days;
+CREATE TABLE shown_orders (
+    day TEXT REFERENCES days ON DELETE CASCADE, truck TEXT, name TEXT,
+    PRIMARY KEY (day, truck, name)
+);
+""",
+)
+FORMAT = len(_MIGRATIONS)
+WHOLE_FLEET = ""  # the owner of the key of all links that have not been revoked
+_THAT_DAY = "FROM days WHERE name = ? AND created = ?"  # not a later one of the same name
 _ENTRY = "SELECT number, id, digest, event, state, cause FROM events WHERE day = ?"
+_PAGES_MOVED_AT_ONCE = 32  # their log must fit in the reserve
+_PAGES_COPIED_AT_ONCE = 1024
 
-EventState = Literal["applied", "waiting", "refused"]
+EventState = Literal["applied", "waiting", "refused", "undone"]
 
 
 class CannotWrite(Exception):
@@ -51,6 +75,11 @@ class Entry:
     event: dict[str, Any]
     state: EventState
     cause: str | None = None
+
+    @property
+    def name(self) -> str:
+        """What an undo calls it, which is its id in the day's journal."""
+        return self.id or f"#{self.number}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,22 +98,25 @@ class Store:
     def __init__(self, folder: Path) -> None:
         prepare_folder(folder)
         self._lock = threading.Lock()
-        path = folder / "days.sqlite"
+        self._path = path = folder / "days.sqlite"
         try:
             if not path.exists():  # closing any handle on it would drop this process's lock
                 path.touch(0o600)
+            self._room = DiskRoom(path)
             self._database = sqlite3.connect(path, timeout=1, check_same_thread=False)
         except (OSError, sqlite3.Error) as error:
             raise InputError(f"{path}: cannot be opened ({error})") from error
         try:
             self._claim(path)
         except BaseException:
-            self._database.close()
+            self.close()
             raise
+        self._room.keep_reserve()
 
     def close(self) -> None:
         with self._lock:
             self._database.close()
+            self._room.close()
 
     def add_day(
         self,
@@ -94,13 +126,19 @@ class Store:
         plan: str,
         progress: Mapping[str, Any],
         entries: Sequence[Entry] = (),
+        adoptions: Sequence[Mapping[str, Any]] = (),
+        roads: bytes | None = None,
     ) -> None:
         with self._transaction() as database:
             row = origin.name, json.dumps(origin.options), origin.digest, origin.created
             database.execute("INSERT INTO days VALUES (?, ?, ?, ?)", row)
             rows = [(origin.name, *file) for file in files.items()]
             database.executemany("INSERT INTO files VALUES (?, ?, ?)", rows)
-            self._write(origin.name, plan, progress, entries)
+            if roads is not None:
+                database.execute("INSERT INTO roads VALUES (?, ?)", (origin.name, roads))
+            key = origin.name, WHOLE_FLEET, secrets.token_bytes()
+            database.execute("INSERT INTO link_keys VALUES (?, ?, ?)", key)
+            self._write(origin.name, plan, progress, entries, adoptions)
 
     def update_day(
         self,
@@ -109,13 +147,57 @@ class Store:
         progress: Mapping[str, Any],
         plan: str | None = None,
         entries: Sequence[Entry] = (),
+        adoptions: Sequence[Mapping[str, Any]] = (),
     ) -> None:
         with self._transaction():
-            self._write(day, plan, progress, entries)
+            self._write(day, plan, progress, entries, adoptions)
+
+    def update_roads(self, origin: Origin, content: bytes) -> None:
+        """Nothing, if the day was deleted while its router was being asked."""
+        with self._transaction() as database:
+            database.execute(
+                f"UPDATE roads SET content = ? WHERE day IN (SELECT name {_THAT_DAY})",
+                (content, origin.name, origin.created),
+            )
+
+    def renew_link_key(self, origin: Origin, truck: str) -> None:
+        with self._transaction() as database:
+            database.execute(
+                f"REPLACE INTO link_keys SELECT name, ?, ? {_THAT_DAY}",
+                (truck, secrets.token_bytes(), origin.name, origin.created),
+            )
+
+    def add_shown_orders(self, origin: Origin, truck: str, orders: Iterable[str]) -> None:
+        with self._transaction() as database:
+            database.executemany(
+                f"REPLACE INTO shown_orders SELECT name, ?, ? {_THAT_DAY}",
+                [(truck, order, origin.name, origin.created) for order in orders],
+            )
 
     def delete_day(self, day: str) -> None:
-        with self._transaction() as database:
-            database.execute("DELETE FROM days WHERE name = ?", (day,))
+        """Works on a full disk, and gives the day's room back."""
+        self._empty_log()
+        self._room.release_reserve()
+        try:
+            with self._transaction() as database:
+                database.execute("DELETE FROM days WHERE name = ?", (day,))
+            self._shrink()
+        finally:
+            self._room.keep_reserve()
+
+    def backup(self) -> BinaryIO:
+        """The whole database as of one moment, in a file that goes once closed. One at a time."""
+        draft = self._path.with_name("backup.partial")
+        try:
+            draft.unlink(missing_ok=True)
+            draft.touch(0o600)
+            self._copy_to(draft)
+            return draft.open("rb")
+        except (OSError, sqlite3.OperationalError) as error:
+            raise CannotWrite(f"the data folder has no room for a backup: {error}") from error
+        finally:
+            with suppress(OSError):
+                draft.unlink()
 
     def origins(self) -> list[Origin]:
         return [
@@ -126,8 +208,29 @@ class Store:
     def files(self, day: str) -> dict[str, bytes]:
         return dict(self._read("SELECT name, content FROM files WHERE day = ?", day))
 
+    def last_day_with(self, file: str) -> str | None:
+        query = "SELECT day FROM files JOIN days ON day = days.name WHERE files.name = ?"
+        rows = self._read(f"{query} ORDER BY created DESC LIMIT 1", file)
+        return rows[0][0] if rows else None
+
+    def roads(self, day: str) -> bytes | None:
+        rows = self._read("SELECT content FROM roads WHERE day = ?", day)
+        return rows[0][0] if rows else None
+
+    def link_keys(self, day: str) -> dict[str, bytes]:
+        return dict(self._read("SELECT truck, key FROM link_keys WHERE day = ?", day))
+
+    def shown_orders(self, day: str, truck: str) -> set[str]:
+        rows = self._read("SELECT name FROM shown_orders WHERE day = ? AND truck = ?", day, truck)
+        return {name for (name,) in rows}
+
     def plan(self, day: str) -> str:
         return str(self._read("SELECT plan FROM plans WHERE day = ?", day)[0][0])
+
+    def adoptions(self, day: str) -> list[Any]:
+        """The plans in the day's journal."""
+        rows = self._read("SELECT adoption FROM adoptions WHERE day = ? ORDER BY place", day)
+        return [json.loads(adoption) for (adoption,) in rows]
 
     def progress(self, day: str) -> Any:
         return json.loads(self._read("SELECT progress FROM progress WHERE day = ?", day)[0][0])
@@ -146,14 +249,17 @@ class Store:
             database.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
             found = database.execute("PRAGMA user_version").fetchone()[0]
             empty = not database.execute("SELECT 1 FROM sqlite_master").fetchone()
-            if found != FORMAT and not empty:
-                raise InputError(f"{path}: has format {found}; this release reads {FORMAT}")
+            if not (empty or 1 <= found <= FORMAT):
+                raise InputError(f"{path}: has format {found}; this release reads 1 to {FORMAT}")
+            if empty:
+                database.executescript("PRAGMA auto_vacuum = INCREMENTAL; VACUUM;")
             database.executescript(
                 "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
                 f"PRAGMA journal_size_limit = {8 * 2**20};"
+                "PRAGMA secure_delete = FAST;"  # or deleting a day would take its size in the log
             )
-            if empty:
-                database.executescript(_SCHEMA)
+            if steps := "".join(_MIGRATIONS[0 if empty else found :]):
+                database.executescript(f"BEGIN; {steps} PRAGMA user_version = {FORMAT}; COMMIT;")
         except sqlite3.DatabaseError as error:
             busy = error.sqlite_errorcode == sqlite3.SQLITE_BUSY
             why = "another server is using it" if busy else f"cannot be read ({error})"
@@ -164,13 +270,55 @@ class Store:
         try:
             with self._lock, self._database:
                 yield self._database
-        except sqlite3.OperationalError as error:
+                pages, size = (self._pragma(name) for name in ("page_count", "page_size"))
+                self._room.grow_database_to(pages * size)
+        except (sqlite3.OperationalError, OSError) as error:
+            self._empty_log()
             raise CannotWrite(f"the server cannot write to its data folder: {error}") from error
 
+    def _pragma(self, name: str) -> int:
+        return int(self._database.execute(f"PRAGMA {name}").fetchone()[0])
+
+    def _empty_log(self) -> None:
+        """The next change then writes over it, and takes no new room."""
+        with self._lock, suppress(sqlite3.OperationalError):
+            self._database.execute("PRAGMA wal_checkpoint(RESTART)")
+
+    def _shrink(self) -> None:
+        """A database that was made without auto_vacuum keeps its free pages for later days."""
+        with suppress(sqlite3.OperationalError):
+            while (
+                self._read("PRAGMA auto_vacuum")[0][0] and self._read("PRAGMA freelist_count")[0][0]
+            ):
+                self._empty_log()
+                with self._lock:
+                    self._database.executescript(
+                        f"PRAGMA incremental_vacuum({_PAGES_MOVED_AT_ONCE})"
+                    )
+        self._empty_log()
+
+    def _copy_to(self, path: Path) -> None:
+        def let_others_write(*_: int) -> None:
+            """SQLite carries what they write into the copy."""
+            self._lock.release()
+            time.sleep(0.001)
+            self._lock.acquire()
+
+        with closing(sqlite3.connect(path)) as copy, self._lock:
+            copy.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+            self._database.backup(copy, pages=_PAGES_COPIED_AT_ONCE, progress=let_others_write)
+
     def _write(
-        self, day: str, plan: str | None, progress: Mapping[str, Any], entries: Sequence[Entry]
+        self,
+        day: str,
+        plan: str | None,
+        progress: Mapping[str, Any],
+        entries: Sequence[Entry],
+        adoptions: Sequence[Mapping[str, Any]],
     ) -> None:
         database = self._database
+        adopted = [(day, adoption["place"], json.dumps(adoption)) for adoption in adoptions]
+        database.executemany("REPLACE INTO adoptions VALUES (?, ?, ?)", adopted)
         if plan is not None:
             database.execute("REPLACE INTO plans VALUES (?, ?)", (day, plan))
         database.execute("REPLACE INTO progress VALUES (?, ?)", (day, json.dumps(progress)))

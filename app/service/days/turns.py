@@ -11,8 +11,8 @@ from tara.service.refusal import Refusal
 class Turns:
     """`lock` is for the server's own work, which is never refused."""
 
-    def __init__(self, limit: int, what: str) -> None:
-        self.lock = asyncio.Lock()
+    def __init__(self, limit: int, what: str, at_once: int = 1) -> None:
+        self.lock = asyncio.Semaphore(at_once)
         self._limit = limit
         self._what = what
         self._queued = 0

@@ -1,4 +1,4 @@
-"""The host that a server runs itself while no other has joined."""
+"""The host that a server runs itself while no other can serve all its days."""
 
 import asyncio
 import math

@@ -20,6 +20,7 @@ from dataclasses import dataclass
 from tara.coordinator.channel import HostStats, Outgoing
 from tara.coordinator.machine import Coordinator, Phase
 from tara.coordinator.members import shown_name
+from tara.coordinator.needs import version_for
 from tara.protocol.codec import BadFrame, OtherVersion
 from tara.protocol.messages import (
     HOST_ID_BYTES,
@@ -35,6 +36,8 @@ from tara.protocol.messages import (
 )
 
 log = logging.getLogger("tara.pool")
+
+FIRST_STANDING_VERSION = 2
 
 
 @dataclass
@@ -80,6 +83,12 @@ class Pool:
 
     def is_awake(self, run: str) -> bool:
         return run in self._due
+
+    def can_do_without(self, identity: bytes) -> bool:
+        """Whether some other host can serve every run."""
+        needed = version_for(need for run in self.runs.values() for need in run.needs)
+        others = (host for other, host in self.hosts.items() if other != identity)
+        return any(host.hello.version >= needed for host in others)
 
     def receive(self, identity: bytes, message: Message, now: float) -> None:
         if isinstance(message, Hello):
@@ -130,7 +139,7 @@ class Pool:
         return min([self._polled + self.host_timeout / 4, *self._due.values()])
 
     def _on_hello(self, identity: bytes, hello: Hello, now: float) -> None:
-        if hello.version != VERSION:
+        if hello.version < FIRST_STANDING_VERSION:
             self._refuse(identity, hello.version)
             return
         if identity not in self.hosts:
@@ -147,6 +156,7 @@ class Pool:
             runs=list(self.runs),
             broadcast_port=self.broadcast_port,
             host_timeout=self.host_timeout,
+            version=hello.version,
         )
         self._outbox.append(Outgoing(identity, roster))
         for run in self._due:
@@ -154,7 +164,8 @@ class Pool:
             self._due[run] = now
 
     def _refuse(self, identity: bytes, version: int) -> None:
-        why = f"it speaks protocol version {version}, and a server needs version {VERSION}"
+        served = f"{FIRST_STANDING_VERSION} to {VERSION}"
+        why = f"it speaks protocol version {version}, and a server needs version {served}"
         if not self.dropped["other version"]:
             log.warning("refused a host: %s", why)
         self.dropped["other version"] += 1

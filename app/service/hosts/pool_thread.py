@@ -92,7 +92,7 @@ class PoolThread:
 
     async def _step(self) -> None:
         pool, sockets = self.pool, self._sockets
-        if pool.hosts.keys() - {self.own_host.identity}:
+        if pool.can_do_without(self.own_host.identity):
             await self.own_host.stop()
         else:
             self.own_host.start(self.address)

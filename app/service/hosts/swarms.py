@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from time import monotonic
 
 from tara.coordinator.assignment.assigner import worth_compiling
-from tara.coordinator.day.machine import RunningDay
+from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.machine import Coordinator
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.problem import Problem

@@ -1,17 +1,19 @@
 """Request bodies: JSON, or files with form fields."""
 
+import asyncio
 import json
 import math
 from typing import Any
 
-from starlette.datastructures import UploadFile
 from starlette.requests import Request
 
 from tara.protocol.errors import InputError
 from tara.service import limits
+from tara.service.http.forms import as_text, form_parts
 from tara.service.refusal import refuse_over
 
 DEEPEST_JSON = 8
+_LITTLE_JSON = 4096  # bytes
 
 
 def is_form(request: Request) -> bool:
@@ -20,28 +22,36 @@ def is_form(request: Request) -> bool:
 
 
 async def read_json(request: Request) -> Any:
-    return parse_json(await request.body(), "body")
+    return await _parsed(await request.body(), "body")
 
 
 async def read_form(request: Request) -> tuple[dict[str, bytes], dict[str, Any]]:
     """The files by their own names, whatever their fields are called, and the other fields."""
     files: dict[str, bytes] = {}
     fields: dict[str, Any] = {}
-    async with request.form(max_files=4 * limits.UPLOAD_FILES, max_fields=64) as form:
-        for key, value in form.multi_items():
-            if not isinstance(value, UploadFile):
-                fields |= {key: value} if value else {}
-            elif (name := value.filename or key) in files:
-                raise InputError(f"two files are called {name!r}", "files")
-            else:
-                files[name] = await value.read()
+    for part in form_parts(request.headers["content-type"], await request.body()):
+        if part.filename is None:
+            refuse_over(limits.REQUEST_BYTES, len(part.content), "bytes in a field", part.field)
+            fields |= {part.field: as_text(part.content)} if part.content else {}
+        elif (name := part.filename or part.field) in files:
+            raise InputError(f"two files are called {name!r}", "files")
+        else:
+            files[name] = part.content
     refuse_over(limits.UPLOAD_FILES, len(files), "files", "files")
     if "settings" in fields:
-        fields["settings"] = parse_json(fields["settings"], "settings")
+        fields["settings"] = await _parsed(fields["settings"], "settings")
     return files, fields
 
 
-def parse_json(text: str | bytes, field: str) -> Any:
+async def _parsed(text: str | bytes, field: str) -> Any:
+    """Much JSON takes long enough to hold up other requests, and little is not worth a thread."""
+    refuse_over(limits.REQUEST_BYTES, len(text), "bytes of JSON", field)
+    if len(text) < _LITTLE_JSON:
+        return _parse_json(text, field)
+    return await asyncio.to_thread(_parse_json, text, field)
+
+
+def _parse_json(text: str | bytes, field: str) -> Any:
     try:
         value = json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -13,6 +13,7 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from tara.service import limits
+from tara.service.drivers.links import PREFIX
 from tara.service.refusal import Refusal
 
 _REPLY_HEADERS = {
@@ -25,8 +26,11 @@ _REPLY_HEADERS = {
     "referrer-policy": "same-origin",
     "cache-control": "private, no-cache",
 }
+_LINK_HEADERS = _REPLY_HEADERS | {"referrer-policy": "no-referrer", "x-robots-tag": "noindex"}
+_SMALL_BYTES = 2**16  # so small a body gets in even when large ones have taken all the room
 _ADVICE = {
     HTTPStatus.UNAUTHORIZED: {"www-authenticate": 'Basic realm="tara", charset="UTF-8"'},
+    HTTPStatus.REQUEST_TIMEOUT: {"connection": "close"},
     HTTPStatus.TOO_MANY_REQUESTS: {"retry-after": "1"},
 }
 
@@ -48,30 +52,33 @@ class Guard:
         self._app = app
         self._token = token
         self._names = {"localhost", *map(str.lower, names)}
+        self._bodies: set[_Body] = set()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_REPLY_HEADERS)
+                MutableHeaders(scope=message).update(_LINK_HEADERS if by_link else _REPLY_HEADERS)
             await send(message)
 
-        headers = Headers(scope=scope)
+        headers, by_link = Headers(scope=scope), scope["path"].startswith(f"{PREFIX}/")
         try:
             self._check_host(headers.get("host", ""))
-            _check_origin(headers, scope["method"])
-            if scope["path"] != "/healthz":
+            self._check_origin(headers, scope["method"])
+            if scope["path"] != "/healthz" and not by_link:  # a link holds its own secret
                 self._check_token(headers.get("authorization", ""))
-            bounded = _bounded(receive, headers, scope["method"])
+            body = _Body(receive, headers, scope["method"], self._bodies)
         except Refusal as refusal:
             await refusal_reply(refusal)(scope, receive, send_with_headers)
-        else:
-            await self._app(scope, bounded, send_with_headers)
+            return
+        try:
+            await self._app(scope, body.receive, send_with_headers)
+        finally:
+            self._bodies.discard(body)
 
     def _check_host(self, host: str) -> None:
         """Another site can point its own name at this address. It cannot do so with a number."""
         try:
-            name = urlsplit(f"//{host}").hostname or ""
-            if name not in self._names:
+            if (name := _host_name(f"//{host}")) not in self._names:
                 ipaddress.ip_address(name)
         except ValueError:
             cause = f"this server is not {host!r}; if it is, start it with --allow-host"
@@ -91,39 +98,65 @@ class Guard:
             cause = "the token is missing or wrong; send `Authorization: Bearer TOKEN`"
             raise Refusal(HTTPStatus.UNAUTHORIZED, cause, "Authorization")
 
+    def _check_origin(self, headers: Headers, method: str) -> None:
+        own = [f"{scheme}://{headers.get('host')}".lower() for scheme in ("http", "https")]
+        origin, site = headers.get("origin", own[0]).lower(), headers.get("sec-fetch-site")
+        # A proxy may change Host, or drop its port. A browser still says that the page is ours.
+        vouched = site == "same-origin" and _host_name(origin) in self._names
+        foreign = origin not in own and not vouched
+        if site in ("cross-site", "same-site"):
+            followed_link = method == "GET" and headers.get("sec-fetch-dest") == "document"
+            foreign |= not followed_link
+        if foreign:
+            cause = "another site's page may not use this server"
+            raise Refusal(HTTPStatus.FORBIDDEN, cause, "Origin")
 
-def _check_origin(headers: Headers, method: str) -> None:
-    own = [f"{scheme}://{headers.get('host')}".lower() for scheme in ("http", "https")]
-    foreign = headers.get("origin", own[0]).lower() not in own
-    if headers.get("sec-fetch-site") in ("cross-site", "same-site"):
-        followed_link = method == "GET" and headers.get("sec-fetch-dest") == "document"
-        foreign |= not followed_link
-    if foreign:
-        raise Refusal(HTTPStatus.FORBIDDEN, "another site's page may not use this server", "Origin")
+
+def _host_name(url: str) -> str:
+    try:
+        return urlsplit(url).hostname or ""
+    except ValueError:
+        return ""
 
 
-def _bounded(receive: Receive, headers: Headers, method: str) -> Receive:
-    """`receive`, refusing a body that is too large or too slow. A stated length fails at once."""
-    limit = limits.UPLOAD_BYTES if method == "PUT" else limits.REQUEST_BYTES
-    too_large = Refusal(
-        HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
-        f"the request is larger than the limit of {limit >> 20} MB",
-    )
-    if int(headers.get("content-length", 0)) > limit:
-        raise too_large
-    deadline, received = asyncio.get_running_loop().time() + limits.REQUEST_SECONDS, 0
+class _Body:
+    """Refuses a body that is too large or too slow. A stated length fails at once."""
 
-    async def receive_within_limits() -> Message:
-        nonlocal received
+    def __init__(self, receive: Receive, headers: Headers, method: str, held: set["_Body"]) -> None:
+        self.size = 0
+        self._receive, self._held = receive, held
+        self._limit = limits.UPLOAD_BYTES if method == "PUT" else limits.REQUEST_BYTES
+        self._deadline = asyncio.get_running_loop().time() + limits.REQUEST_SECONDS
+        self._complete = False
+        self._refuse_over_limit(int(headers.get("content-length", 0)))
+
+    async def receive(self) -> Message:
+        if self._complete:  # a long reply waits here to learn that its reader has left
+            return await self._receive()
         try:
-            async with asyncio.timeout_at(deadline):
-                message = await receive()
+            async with asyncio.timeout_at(self._deadline), asyncio.timeout(limits.IDLE_SECONDS):
+                message = await self._receive()
         except TimeoutError:
-            cause = f"the request took over {limits.REQUEST_SECONDS} s to come in"
+            cause = (
+                f"the request took over {limits.REQUEST_SECONDS} s to come in, "
+                f"or stood still for {limits.IDLE_SECONDS} s"
+            )
             raise Refusal(HTTPStatus.REQUEST_TIMEOUT, cause) from None
-        received += len(message.get("body", b""))
-        if received > limit:
-            raise too_large
+        self._complete = not message.get("more_body")
+        self.size += len(message.get("body", b""))
+        self._refuse_over_limit(self.size)
+        if self.size > _SMALL_BYTES:
+            self._hold()
         return message
 
-    return receive_within_limits
+    def _refuse_over_limit(self, size: int) -> None:
+        if size > self._limit:
+            cause = f"the request is larger than the limit of {self._limit >> 20} MB"
+            raise Refusal(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, cause)
+
+    def _hold(self) -> None:
+        self._held.add(self)
+        if sum(body.size for body in self._held) > limits.HELD_BYTES:
+            self._held.discard(self)
+            cause = f"{limits.HELD_BYTES >> 20} MB of requests, the limit, are under way; try again"
+            raise Refusal(HTTPStatus.TOO_MANY_REQUESTS, cause)

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from tara.service.days.registry import Days
 from tara.service.http import views
-from tara.service.schemas import DayState
+from tara.service.schemas import DayState, Receipts
 
 _BY_DAY = {
     "orders": "Orders of the day, without cancelled ones.",
@@ -44,6 +44,13 @@ class Metrics:
             "From a request with events to a stored plan that holds them.",
             registry=registry,
         )
+
+    def count_events(self, receipts: Receipts, seconds: float) -> None:
+        outcomes = ["repeat" if receipt.repeat else receipt.state for receipt in receipts.events]
+        for outcome in outcomes:
+            self.events.labels(outcome).inc()
+        if "applied" in outcomes:
+            self.event_to_plan.observe(seconds)
 
 
 class Counting:

@@ -1,4 +1,6 @@
 import pytest
+from browsing import installed, new_page
+from playwright.sync_api import sync_playwright
 from serving import Server
 
 
@@ -16,3 +18,16 @@ def day(server, request):
     server.put(name).raise_for_status()
     yield name
     server.http.delete(f"/days/{name}")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = installed("chromium", "chromium-browser")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser):
+    with new_page(browser) as page:
+        yield page

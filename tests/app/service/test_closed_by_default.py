@@ -1,5 +1,6 @@
 import io
 import json
+import random
 import socket
 import ssl
 import subprocess
@@ -89,8 +90,28 @@ def test_an_upload_names_no_file_outside_itself(server, way):
     assert "not a plain file name" in reply.json()["error"] and not Path("planted").exists()
 
 
-def test_a_table_named_in_a_subfolder_is_found_among_the_files(server):
-    assert server.put("subfolder", with_scenario("orders.csv", "in/orders.csv")).status_code == 201
+@pytest.mark.parametrize("folder", ["in", "..", "../../exports"])
+def test_a_table_named_in_another_folder_is_found_among_the_files(server, folder):
+    files = with_scenario("orders.csv", f"{folder}/orders.csv")
+    assert server.put("elsewhere", files).status_code == 201
+    server.http.delete("/days/elsewhere")
+
+
+def test_a_table_with_too_many_rows_is_refused_before_its_cells_are_read(server):
+    rows = "N,Nowhere,lots,,\n" * 800_000
+    reply = server.put("long", SMALL_DAY | {"orders.csv": SMALL_DAY["orders.csv"] + rows})
+    assert (reply.status_code, reply.json()["field"]) == (413, "orders")
+
+
+def test_a_damaged_workbook_is_bad_input(server):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("xl/workbook.xml", "<workbook/>")
+    sound, rng = packed.getvalue(), random.Random(1)
+    for _ in range(60):
+        damaged = bytearray(sound)
+        damaged[rng.randrange(len(sound) // 2, len(sound))] = 255
+        files = with_scenario("orders.csv", "orders.xlsx") | {"orders.xlsx": bytes(damaged)}
+        assert server.put("damaged", files).status_code in (413, 422)
 
 
 def test_an_upload_loads_no_law_and_starts_no_process(server):

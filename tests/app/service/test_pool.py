@@ -7,7 +7,9 @@ import tara
 from tara.agents.machine import Host
 from tara.api.runs import configure
 from tara.coordinator.machine import Coordinator
+from tara.coordinator.members import Admission
 from tara.coordinator.model.problem import Problem
+from tara.coordinator.needs import Need
 from tara.coordinator.rounds import Rounds
 from tara.protocol.codec import decode, encode
 from tara.protocol.messages import Finish, Hello
@@ -96,3 +98,18 @@ def test_a_host_of_protocol_1_is_told_why_it_cannot_join():
     ((_, reply, _),) = pool.poll(0.0)
     assert isinstance(reply, Finish) and reply.version == 1 and "needs version 2" in reply.error
     assert not pool.hosts
+
+
+def test_a_host_of_protocol_2_serves_only_the_runs_that_need_no_more():
+    pool, old, own = Pool(0.0, host_timeout=3.0), b"o" * 16, b"s" * 16
+    pool.receive(old, Hello(name="old", beat=1, dropped=0, version=2), 0.0)
+    replies = {}
+    for run, needs in (("plain", []), ("scored", [Need(3, "a score")])):
+        assert pool.can_do_without(own)
+        rounds = Rounds(Problem(configure(DAYS[0], SETTINGS)), compile=False)
+        admission = Admission(needs=needs)
+        pool.wake(Coordinator(rounds, run, 0.0, admission=admission, standing=True), 0.0)
+        replies[run] = [message for _, message, _ in pool.poll(0.0)]
+    assert {message.version for message in replies["plain"] + replies["scored"]} == {2}
+    assert "version 3 is needed for a score" in replies["scored"][0].error
+    assert (old in pool.runs["plain"].members, pool.can_do_without(own)) == (True, False)

@@ -29,6 +29,12 @@ def test_run_on_a_server_gives_the_local_plan_and_leaves_the_day_there(remote, c
     assert remote("run", "days/mine", "--day", "mine-too")[0] == 0
 
 
+def test_the_sender_of_a_table_hears_of_a_guessed_code_page(remote, day):
+    Path("events.csv").write_text("at,event,order,notes\n07:00,cancel,D,Café", "cp1252")
+    status, _, errors = remote("send", day, "events.csv")
+    assert status == 0 and "tara: events.csv is not UTF-8; read as cp1252" in errors
+
+
 def test_a_table_can_be_sent_again_with_more_rows(remote, server, day):
     table = "at;event;truck;hours;order\n07:00;delay;T-1;0,5;\n"
     Path("events.csv").write_text(table)

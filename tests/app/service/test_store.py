@@ -47,9 +47,9 @@ def test_a_write_that_does_not_fit_changes_nothing(store):
 def test_another_format_is_refused_and_left_alone(store):
     store.close()
     with closing(sqlite3.connect("data/days.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 99")
     before = Path("data/days.sqlite").read_bytes()
-    with pytest.raises(InputError, match="has format 2; this release reads 1"):
+    with pytest.raises(InputError, match="has format 99; this release reads 1 to"):
         Store(Path("data"))
     assert Path("data/days.sqlite").read_bytes() == before
 

@@ -1,0 +1,58 @@
+"""The replanner's desk for a day on a server, whose clock may run while it is planned."""
+
+import asyncio
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.model.plan import Plan
+from tara.planning.stages import searched
+from tara.service import limits
+from tara.service.cores import Cores
+from tara.service.days.served_day import ServedDay
+from tara.service.hosts.swarms import Swarms
+
+
+class ServedDesk:
+    def __init__(self, served: ServedDay, swarms: Swarms, cores: Cores) -> None:
+        self._served, self._swarms, self._cores = served, swarms, cores
+
+    @property
+    def day(self) -> RunningDay:
+        return self._served.published.day
+
+    def time_in(self, seconds: float) -> float:
+        return self._served.time_in(seconds)
+
+    @asynccontextmanager
+    async def search_turn(self) -> AsyncIterator[None]:
+        async with self._cores.searches:
+            await self._cores.give_way()
+            yield
+
+    async def search(self, day: RunningDay) -> RunningDay:
+        return await search_within_limit(day)
+
+    async def swarm(self, day: RunningDay) -> Plan:
+        served = self._served
+        async with self._cores.swarm_turn():
+            outcome = await self._swarms.settle(served.name, day)
+        async with served.lock:
+            await served.note(swarm=outcome.status)
+        await self._cores.give_way()
+        return outcome.plan
+
+    async def adopt(self, made_from: RunningDay, found: RunningDay, planned_by: str) -> bool:
+        return await self._served.adopt(made_from, found, planned_by)
+
+
+async def search_within_limit(day: RunningDay) -> RunningDay:
+    """If this is cancelled, the search stops."""
+    stop = threading.Event()
+    limit = asyncio.get_running_loop().call_later(limits.SEARCH_SECONDS + 1, stop.set)
+    try:
+        return (await asyncio.to_thread(searched, day, stop))[0]
+    finally:
+        limit.cancel()
+        stop.set()
