@@ -4,11 +4,13 @@ import logging
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import TYPE_CHECKING
 from unicodedata import combining, east_asian_width
 
 from tara.reports.printable import printable
+from tara.roads.progress import watched_by
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -99,3 +101,12 @@ def progress_bars() -> Iterator[Bars]:
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as progress:
         yield Bars(progress)
+
+
+@contextmanager
+def road_progress() -> Iterator[None]:
+    """The bar appears only once there are roads to fetch."""
+    with ExitStack() as stack:
+        bar = cache(lambda: stack.enter_context(progress_bars()).add("roads"))
+        with watched_by(lambda share, note: bar()(share, note)):
+            yield

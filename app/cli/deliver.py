@@ -10,6 +10,7 @@ from tara.api.runs import save
 from tara.cli.console import Bars
 from tara.cli.show import show_hosts, show_result
 from tara.files.plan_file import plan_json
+from tara.planning.improvement import wants_improving
 from tara.planning.job import Job
 from tara.result import Result
 
@@ -22,7 +23,7 @@ def round_bar(bars: Bars, name: str, rounds: int) -> Callable[[int, float], None
 
 
 def improved(job: Job, result: Result, bars: Bars) -> Result:
-    if not job.scenario.settings.searches:
+    if not wants_improving(job.scenario):
         return result
     return job.improve(result, search_bar(bars, job.scenario.name))
 

@@ -7,14 +7,17 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from tara.api.runs import configure, load, starts_of
+from tara.api.runs import configure, starts_of
+from tara.cli.console import road_progress
 from tara.coordinator.model.scenario import ROUNDINGS, Scenario
 from tara.coordinator.model.settings import BY_NAME, GROUPS, SHORT_FORMS, Settings
-from tara.files.scenarios.sources import DEFAULT_SCENARIO
+from tara.files.scenarios.sources import DEFAULT_SCENARIO, load_scenario
+from tara.files.scenarios.travel.roads import with_named_roads
 from tara.launch.named_laws import refuse_unknown_law
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule, rules
 from tara.protocol.links import Link
+from tara.roads.settings import RoadSettings
 
 SCENARIO_HELP = "a TOML file or its folder, a VRPLIB or Solomon file, or a bundled name"
 PLAN_HELP = "a plan.json, a stop list such as stops.csv, or a VRPLIB .sol file"
@@ -57,6 +60,18 @@ def add_scenario_flags(parser: argparse.ArgumentParser, *, trucks: bool = True) 
         default="exact",
         help="for benchmark files; dimacs cuts each leg to one decimal, nearest rounds it",
     )
+    add_road_flags(parser)
+
+
+def add_road_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("real roads between coordinates")
+    either = group.add_mutually_exclusive_group()
+    either.add_argument("--map", metavar="FILE", help="an OpenStreetMap extract, as .osm.pbf")
+    either.add_argument("--roads", metavar="URL", help="an OSRM server")
+
+
+def named_roads(arguments: argparse.Namespace) -> RoadSettings:
+    return RoadSettings(map=arguments.map, server=arguments.roads)
 
 
 def add_setting_flags(parser: argparse.ArgumentParser, without: Collection[str] = ()) -> None:
@@ -82,6 +97,15 @@ def add_swarm_files(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--latency-log", type=Path, metavar="FILE", help="write the hosts' round trips as CSV"
+    )
+
+
+def add_progress_flag(parser: argparse.ArgumentParser, default: str | None) -> None:
+    parser.add_argument(
+        "--progress",
+        choices=("planned", "reported"),
+        default=default,
+        help="a stop is done when its planned time has passed, or only once it is reported",
     )
 
 
@@ -144,7 +168,12 @@ def _value(text: str) -> Any:
 def scenario_from(arguments: argparse.Namespace, source: str) -> Scenario:
     """The scenario, with the flags winning over its file."""
     settings = given_settings(arguments) | {"trucks": getattr(arguments, "trucks", None)}
-    scenario = configure(load(source, date=arguments.date, rounding=arguments.rounding), settings)
+    scenario = load_scenario(source, date=arguments.date, rounding=arguments.rounding)
+    if not getattr(arguments, "server", None):  # a server has roads of its own
+        plan = getattr(arguments, "plan", None)
+        with road_progress():
+            scenario = with_named_roads(scenario, named_roads(arguments), plan and Path(plan))
+    scenario = configure(scenario, settings)
     refuse_unknown_law(scenario.settings.law)
     if earlier := getattr(arguments, "arrivals", None):
         from tara.files.plan_file import read_plan

@@ -1,11 +1,11 @@
 """What the commands that talk to a server share: its address, its token, and a day in words."""
 
 import argparse
-import math
 import os
 from typing import Any
 
 from tara.cli.flags import add_token_flag
+from tara.coordinator.model.clock import Clock
 from tara.protocol.errors import InputError
 from tara.service.client import DEFAULT_HTTP, Client
 from tara.tables.text import read_text
@@ -33,11 +33,13 @@ def client(arguments: argparse.Namespace) -> Client:
     return Client(arguments.server, token(arguments))
 
 
-def time_of_day(hours: float) -> str:
-    days, minutes = divmod(math.floor(hours * 60 + 0.5), 1440)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f"+{days}" if days else "")
+def time_of_day(day: dict[str, Any], hours: float) -> str:
+    """`day` is a status or a summary from the server."""
+    shown, again = Clock(**day.get("clock_change") or {}).reading(hours)
+    days, minutes = divmod(shown, 1440)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f"+{days}" if days else "") + again
 
 
-def event_text(event: dict[str, Any]) -> str:
+def event_text(day: dict[str, Any], event: dict[str, Any]) -> str:
     subject = event.get("order") or event.get("truck")
-    return f"{time_of_day(event['at'])} {event['event']} {subject}"
+    return f"{time_of_day(day, event['at'])} {event['event']} {subject}"

@@ -1,6 +1,7 @@
 """`tara run --server URL`: each scenario becomes a day on the server, and stays there."""
 
 import argparse
+import datetime
 import json
 import logging
 import re
@@ -13,18 +14,24 @@ from tara.cli import flags, remote
 from tara.coordinator.model.scenario import Scenario
 from tara.files.plan_file import day_from_document
 from tara.files.scenarios.conventions import FORMAT
+from tara.files.scenarios.real_hours import in_real_hours
 from tara.files.scenarios.scenario_file import FILE_KEYS
 from tara.files.scenarios.sources import scenario_path
+from tara.files.scenarios.travel.roads import on_roads, road_settings
 from tara.files.toml import TomlFile
 from tara.protocol.errors import InputError
 from tara.result import Result
+from tara.roads.kept import FILE_NAME as ROADS_FILE
+from tara.roads.kept import Kept
+from tara.roads.network import Network
+from tara.roads.settings import RoadSettings
 from tara.service import limits
 from tara.service.days.results import result_with_swarm
 from tara.tables.text import read_bytes, read_text
 
 log = logging.getLogger("tara")
 
-_ONLY_HERE = "simulate", "trace", "latency_log", "events"
+_ONLY_HERE = "simulate", "trace", "latency_log", "events", "map", "roads"
 
 
 def plan_on_server(
@@ -37,7 +44,15 @@ def plan_on_server(
     client, day = remote.client(arguments), arguments.day or name
     client.start_day(day, _files_of(scenario_path(source)), _options(arguments, scenario))
     status = client.wait_until_settled(day)
-    running = day_from_document(client.get("days", day, "plan"), scenario)
+    if status["timezone"]:
+        date = datetime.date.fromisoformat(status["date"])
+        scenario = in_real_hours(scenario, date, scenario.time_zone or status["timezone"])
+    document = client.get("days", day, "plan")
+    if status.get("on_roads"):  # asked after the plan, so that it has all of that plan's positions
+        kept = Kept.from_bytes(client.request("GET", "days", day, ROADS_FILE))
+        own = road_settings(scenario) or RoadSettings()
+        scenario = on_roads(scenario, Network(own, kept))
+    running = day_from_document(document, scenario)
     log.warning("the day stays on the server: %s/#day=%s", client.url, quote(day))
     result = result_with_swarm(running, status["swarm"])
     return result if running.now or running.events else replace(result, day=None)

@@ -5,12 +5,14 @@ from collections.abc import Container, Iterator, Sequence
 from tara.cli.console import fits_terminal, print_table, say
 from tara.coordinator.channel import HostStats
 from tara.coordinator.day.changes import Changes
+from tara.coordinator.model.order import AMOUNTS, COLLECTED
 from tara.coordinator.model.plan import Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.reports import headlines, wording
 from tara.reports.attention import left_out
 from tara.reports.changes import change_rows, change_summary, event_texts
 from tara.reports.itinerary import Itinerary, Visit, itineraries
+from tara.reports.odds import odds_summary, percent
 from tara.reports.punctuality import punctuality
 from tara.reports.summary import key_figures
 from tara.reports.wording import clock, counted, listed, quantity, unit_of
@@ -27,10 +29,15 @@ def show_result(result: Result) -> None:
         _show_changes(scenario, result.changes, event_texts(result))
     headline = f"{scenario.name}{date}: {headlines.headline(result)}"
     say(headline)
+    for line in odds_summary(result):
+        say(line)
     if result.day:
         say(headlines.progress(result, days))
     say()
     print_table(((f.label, f.value, f.detail) for f in key_figures(result, days)), "<><", "  ")
+    if guess := headlines.straight_lines(scenario):
+        say()
+        say(guess)
     _show_method(result)
     _show_stops(scenario, days)
     show_unserved([Unserved(order=out.order, reason=out.reason) for out in left_out(result)])
@@ -83,6 +90,9 @@ def _show_method(result: Result) -> None:
 
 def _show_stops(scenario: Scenario, days: Sequence[Itinerary]) -> None:
     amounts = {key: unit_of(scenario, key) or key for key in wording.amounts_in_use(scenario)}
+    for key, collected in zip(AMOUNTS, COLLECTED, strict=True):
+        if collected in wording.collections_in_use(scenario):
+            amounts[collected] = "collect" if key == "pallets" else f"collect {amounts[key]}"
     rows = list(_stop_rows(scenario, days, amounts))
     crowded = any(row["notes"] for row in rows) and not fits_terminal(_table_of(rows))
     if crowded:  # every row would wrap
@@ -108,7 +118,7 @@ def _stop_rows(
                     "truck": day.truck * (first and number == 1),
                     "depot": day.depot * (first and number == 1 and depots),
                     "trip": str(number) * first,
-                    "load": clock(scenario, tour.loads) * (first and tour.leaves > tour.loads),
+                    "load": clock(scenario, tour.loads) * bool(first and tour.leaves > tour.loads),
                     "leave": clock(scenario, tour.leaves) * first,
                     **(_visit_cells(scenario, visit, amounts) if visit else {}),
                     "back": ends * last,
@@ -124,6 +134,7 @@ def _visit_cells(scenario: Scenario, visit: Visit, amounts: dict[str, str]) -> d
         **{heading: quantity(getattr(visit.order, key)) for key, heading in amounts.items()},
         "start": clock(scenario, visit.start),
         "done": clock(scenario, visit.completion),
+        "odds": percent(visit.odds.on_time) if visit.odds else "",
         "window to start" if wording.windows_bound_start(scenario) else "window": visit.window,
     }
 

@@ -12,11 +12,12 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from tara.api.plans import check
+from tara.api.plans import check, odds
 from tara.cli import flags
 from tara.cli.console import print_table, say
 from tara.cli.show import show_unserved
 from tara.files.plan_file import FORMAT, date_of_plan
+from tara.reports.odds import odds_text
 from tara.reports.wording import counted, figures
 
 
@@ -34,8 +35,11 @@ def main(arguments: argparse.Namespace) -> int:
     arguments.date = arguments.date or date_of_plan(Path(arguments.plan))
     scenario = flags.scenario_from(arguments, arguments.scenario)
     found = check(scenario, arguments.plan, arguments.events)
+    has_odds = scenario.traffic.has_spread and not (found.broken or arguments.events)
+    drawn = odds(scenario, arguments.plan) if has_odds else None
     if arguments.json:
-        print(json.dumps({"format": FORMAT} | asdict(found), allow_nan=False))
+        more = {"odds": asdict(drawn)} if drawn else {}
+        print(json.dumps({"format": FORMAT} | asdict(found) | more, allow_nan=False))
     else:
         say(
             f"{counted(len(found.broken), 'broken rule')}:"
@@ -44,6 +48,8 @@ def main(arguments: argparse.Namespace) -> int:
         )
         for rule in found.broken:
             say(f"  {rule}")
+        for line in odds_text(drawn, drawn.stops) if drawn else ():
+            say(line)
         say()
         print_table(figures(scenario, found).items(), "<>", "  ")
         show_unserved(found.unserved)

@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_scenario_flags(parser)
     of_the_swarm = {name for names in GROUPS.values() for name in names} - {
         *GROUPS["search"],
+        *GROUPS["odds"],
         "seed",
     }
     flags.add_setting_flags(parser, without=of_the_swarm)
@@ -43,8 +44,10 @@ def main(arguments: argparse.Namespace) -> int:
         log.warning("%s", warning)
     if arguments.out:
         prepare_folder(arguments.out)
-    stop = Event()
+    stop, known = Event(), len(result.warnings)
     with ctrl_c_sets(stop, signal.SIGTERM), progress_bars() as bars:
         result = improved(result, stop, deliver.search_bar(bars, scenario.name))
+    for warning in result.warnings[known:]:
+        log.warning("%s", warning)
     deliver.hand_over(result, arguments)
     return 0

@@ -3,30 +3,37 @@
 examples:
   tara init my-day
   tara init my-day --orders orders.xlsx --travel times.xlsx
+  tara init my-day --orders orders.xlsx --map region.osm.pbf
 
 It shows how it reads your tables. On a terminal it asks about what they leave open.
 """
 
 import argparse
-import os
 import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from tara.cli import flags
 from tara.cli.console import complain, print_table, say
-from tara.coordinator.model.order import AMOUNTS
+from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.files.atomic import write_new_files
-from tara.files.scenarios.conventions import Conventions
-from tara.files.scenarios.draft import Draft, fitted_fleet
-from tara.files.scenarios.scenario_file import FILE_KEYS, read_scenario
-from tara.files.scenarios.sources import BUNDLED, WORKBOOK_SUFFIXES
-from tara.files.scenarios.travel.legs import read_legs
+from tara.files.scenarios.scenario_file import FILE_KEYS
+from tara.files.scenarios.starting import (
+    GUESSED_DEPOT,
+    POSITION,
+    Start,
+    answers_for,
+    seen_from,
+    start_scenario,
+    starter_files,
+)
+from tara.files.scenarios.travel.roads import road_settings
 from tara.protocol.errors import InputError
+from tara.reports.headlines import straight_lines
 from tara.reports.printable import printable
 from tara.reports.wording import clock, period
-from tara.tables.degrees import LIMITS, degrees, split_position
-from tara.tables.remarks import Answer, Question, Remarks, either, gathering
-from tara.tables.table import NoHeaderError
+from tara.tables.remarks import Answer, Question
 
 _HELP = {
     "orders": "your orders: CSV, TSV or a workbook",
@@ -37,35 +44,32 @@ _HELP = {
 }
 _ROWS_SHOWN = 5
 _FAULTS_SHOWN = 10
-_GUESSED_DEPOT = "middle of the orders"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR")
     for key in FILE_KEYS:
         parser.add_argument(f"--{key}", type=Path, metavar="FILE", help=_HELP[key])
+    flags.add_road_flags(parser)
 
 
 def main(arguments: argparse.Namespace) -> int:
     folder, target = arguments.folder, arguments.folder / "scenario.toml"
     tables = {key: getattr(arguments, key) for key in FILE_KEYS if getattr(arguments, key)}
-    if tables and "orders" not in tables:
+    roads = _road_lines(arguments)
+    if roads and tables.keys() & {"travel", "distances"}:
+        raise InputError("a map or a router takes the place of --travel and --distances")
+    if (tables or roads) and "orders" not in tables:
         raise InputError("give --orders too; the sample orders would not fit your tables")
     if missing := [path for path in tables.values() if not path.is_file()]:
         raise InputError(f"{missing[0]}: no such file")
     if target.exists():  # before any question is asked
         raise InputError(f"{target} exists already, and is left as it is")
-    files, readable = (
-        {path.name: path.read_text("utf-8") for path in (BUNDLED / "starter").iterdir()},
-        True,
-    )
+    files, readable = starter_files(), True
     if tables:
-        draft = Draft(files["scenario.toml"])
-        readable = _fit(draft, tables)
-        for key, path in tables.items():
-            seen_from_folder = Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-            draft.set(Answer("", key, seen_from_folder))
-        files = {"scenario.toml": str(draft)}
+        start = _interview(tables, folder, roads)
+        _show(start)
+        files, readable = {"scenario.toml": start.text}, not start.faults
     write_new_files(folder, files)
     to_do = "Set your trucks, shift and customers' hours in it" if readable else "Settle the above"
     say(f"Made {target}. {to_do}, then:")
@@ -73,85 +77,37 @@ def main(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _fit(draft: Draft, tables: dict[str, Path]) -> bool:
-    """Says whether the tables can now be read. The orders' workbook may join them as travel."""
-    draft.switch_off("travel")
-    if len(tables.keys() & {"travel", "distances"}) == 0 and _has_legs(tables["orders"]):
-        tables["travel"] = tables["orders"]
-    if "trucks" in tables:
-        draft.drop_section("trucks")
-    for key, path in tables.items():
-        draft.set(Answer("", key, path.as_posix()))
+def _road_lines(arguments: argparse.Namespace) -> list[Answer]:
+    named = flags.named_roads(arguments)
+    if named.map is None:
+        return [Answer("roads", "server", named.server)] if named.server else []
+    if not Path(named.map).is_file():
+        raise InputError(f"{named.map}: no such file")
+    return [Answer("roads", "map", seen_from(arguments.folder, Path(named.map)))]
+
+
+def _interview(tables: Mapping[str, Path], folder: Path, settings: Sequence[Answer]) -> Start:
+    """Each reply may settle later questions, or raise new ones."""
+    replies: dict[str, str] = {}
     asked: set[str] = set()
-    outcome, remarks = _trial(draft)
-    while about := next((about for about in remarks.questions if about not in asked), None):
+    start = start_scenario(tables, folder, replies, settings)
+    while about := next((about for about in start.questions if about not in asked), None):
         asked.add(about)
-        if _settle(draft, about, remarks.questions[about]):
-            outcome, remarks = _trial(draft)
-    _show_columns(remarks)
-    if isinstance(outcome, Scenario):
-        _show_orders(outcome)
-        draft.set(Answer("", "depot", outcome.depot))
-        for answer in fitted_fleet(outcome) if "trucks" not in tables else ():
-            draft.set(answer)
-            say(f"So that every order can go: [{answer.section}] {answer.key} = {answer.value}")
-    sys.stdout.flush()
-    faults = str(outcome).split("\n") if isinstance(outcome, InputError) else []
-    if len(faults) > _FAULTS_SHOWN:
-        faults[_FAULTS_SHOWN:] = ["and more, which `tara run` lists"]
-    for line in (*remarks.warnings, *faults):
-        complain(line)
-    return not faults
+        question = start.questions[about]
+        if reply := _position(question) if about == POSITION else _choice(question):
+            replies[about] = reply
+            start = start_scenario(tables, folder, replies, settings)
+    return start
 
 
-def _has_legs(path: Path) -> bool:
-    if path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        return False
-    try:
-        with gathering(quiet=True):
-            read_legs(path, "travel", Conventions())
-    except InputError as error:
-        return not isinstance(error, NoHeaderError) and "sheet" in str(error)
-    return True
-
-
-def _trial(draft: Draft) -> tuple[Scenario | InputError, Remarks]:
-    with gathering(quiet=True) as remarks:
-        try:
-            return read_scenario(Path("scenario.toml"), None, str(draft)), remarks
-        except InputError as error:
-            return error, remarks
-
-
-def _settle(draft: Draft, about: str, question: Question) -> bool:
-    """By the person, or else by the likely answer. Says whether the draft has a new setting."""
-    if about == "position":
-        _settle_position(draft, question)
-        return True
-    words = list(question.answers)
-    if word := _choice(question):
-        draft.set(question.answers[word])
-    elif word := question.likely:
-        answer = question.answers[word]
-        draft.set(answer, "a guess: check it")
-        say(f"{question.text}. GUESSED: [{answer.section}] {answer.key} = {answer.value}")
-    elif words and about.startswith(("reading", "units")):
-        draft.set(question.answers[words[0]], f"left open: {either(words)}", off=True)
-    return bool(word)
-
-
-def _settle_position(draft: Draft, question: Question) -> None:
+def _position(question: Question) -> str:
     while reply := _reply(f"{question.text} (Enter to skip): "):
         try:
-            for axis, text in zip(LIMITS, split_position(reply), strict=True):
-                draft.set(Answer("site", axis, degrees(text, axis)))
-            return
-        except ValueError as error:
+            answers_for(POSITION, question, reply)
+            break
+        except InputError as error:
             complain(error)
-    for answer in question.answers.values():
-        draft.set(answer, "A GUESS: put your depot here")
-    draft.set(Answer("", "depot", _GUESSED_DEPOT), "its name in plans and reports")
-    say(f"The depot is unknown. GUESSED: the {_GUESSED_DEPOT}; set [site] latitude and longitude.")
+    return reply
 
 
 def _choice(question: Question) -> str | None:
@@ -174,11 +130,34 @@ def _reply(prompt: str) -> str:
         return ""
 
 
-def _show_columns(remarks: Remarks) -> None:
-    for place, meanings in remarks.meanings.items():
+def _show(start: Start) -> None:
+    for about, (answer, *_) in start.guesses.items():
+        if about == POSITION:
+            to_do = "set [site] latitude and longitude"
+            say(f"The depot is unknown. GUESSED: the {GUESSED_DEPOT}; {to_do}.")
+        else:
+            say(f"{start.questions[about].text}. GUESSED: {_setting(answer)}")
+    for place, meanings in start.columns.items():
         say(place)
         print_table([(header, "is", meaning) for header, meaning in meanings], "<<<", "  ")
         say()
+    if start.scenario:
+        _show_orders(start.scenario)
+        _show_trucks(start.scenario)
+        if not road_settings(start.scenario) and (guess := straight_lines(start.scenario)):
+            say(guess)
+    for answer in start.fitted:
+        say(f"So that every order can go: {_setting(answer)}")
+    sys.stdout.flush()
+    faults = list(start.faults)
+    if len(faults) > _FAULTS_SHOWN:
+        faults[_FAULTS_SHOWN:] = ["and more, which `tara run` lists"]
+    for line in (*start.warnings, *faults):
+        complain(line)
+
+
+def _setting(answer: Answer) -> str:
+    return f"[{answer.section}] {answer.key} = {answer.value}"
 
 
 def _show_orders(scenario: Scenario) -> None:
@@ -186,25 +165,53 @@ def _show_orders(scenario: Scenario) -> None:
     cells = {
         "order": [order.name for order in orders],
         "location": [order.location for order in orders],
-        **{key: [_amount(getattr(order, key)) for order in orders] for key in AMOUNTS},
-        "window": [
-            "any time"
-            if (order.earliest, order.latest) == (0, 24)
-            else period(scenario, order.earliest, order.latest)
-            for order in orders
-        ],
+        **{
+            key: [_amount(getattr(order, key)) for order in orders]
+            for key in (*AMOUNTS, *COLLECTED)
+        },
+        "window": [_windows(scenario, order) for order in orders],
         "unloading": [f"{scenario.unloading(order) * 60:.0f} min" for order in orders],
         "ready": [clock(scenario, order.ready) if order.ready else "" for order in orders],
         "needs": [", ".join(order.needs) for order in orders],
-        "exclusive": ["yes" * order.exclusive for order in orders],
+        "exclusive": ["yes" if order.exclusive else "" for order in orders],
     }
-    used = {heading: column for heading, column in cells.items() if any(column)}
     day = f" for {scenario.date}" if scenario.date else ""
     say(f"Orders{day}: {len(scenario.orders):,}. Depot: {scenario.depot}. The first rows:")
-    if used:
+    _show_rows(cells)
+
+
+def _windows(scenario: Scenario, order: Order) -> str:
+    windows = order.windows or [(order.earliest, order.latest)]
+    if windows == [(0, 24)]:
+        return "any time"
+    return " or ".join(period(scenario, *window) for window in windows)
+
+
+def _show_trucks(scenario: Scenario) -> None:
+    """With each limit that is in force, whether the table gave it or not."""
+    trucks = scenario.trucks[:_ROWS_SHOWN]
+    limits = "count", "capacity", "max_weight", "max_volume", "max_orders", "max_trips", "max_hours"
+    cells = {
+        "truck": [truck.own_name or truck.name for truck in trucks],
+        **{key: [_amount(getattr(truck, key)) for truck in trucks] for key in limits},
+        "starts": [_time(scenario, truck.starts) for truck in trucks],
+        "ends": [_time(scenario, truck.ends) for truck in trucks],
+        "depot": [truck.depot or "" for truck in trucks],
+        "has": [", ".join(truck.has) for truck in trucks],
+    }
+    say(f"Trucks: {scenario.truck_count:,}. The first rows:")
+    _show_rows(cells)
+
+
+def _show_rows(cells: Mapping[str, Sequence[str]]) -> None:
+    if used := {heading: column for heading, column in cells.items() if any(column)}:
         print_table([list(used), *zip(*used.values(), strict=True)], "<" * len(used), "  ")
     say()
 
 
-def _amount(value: float) -> str:
+def _time(scenario: Scenario, hours: float | None) -> str:
+    return "" if hours is None else clock(scenario, hours)
+
+
+def _amount(value: float | None) -> str:
     return f"{value:g}" if value else ""

@@ -12,13 +12,13 @@ import argparse
 import signal
 from pathlib import Path
 
-from tara.api.day import Planner
-from tara.api.runs import with_events
+from tara.api.day import replan_by
 from tara.cli import deliver, flags
 from tara.cli.console import progress_bars
 from tara.files.atomic import prepare_folder
 from tara.files.plan_file import date_of_plan
 from tara.launch.blocking import ctrl_c_sets
+from tara.planning.day_job import DayJob
 from tara.planning.job import Job
 
 
@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("plan", type=Path, metavar="PLAN", help=flags.PLAN_HELP)
     parser.add_argument("--at", required=True, metavar="TIME", help="the time now, such as 10:30")
     parser.add_argument("--events", type=Path, metavar="FILE", help="a table of what has happened")
+    flags.add_progress_flag(parser, None)
     flags.add_scenario_flags(parser)
     flags.add_setting_flags(parser)
     flags.add_output_flags(parser)
@@ -36,15 +37,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     arguments.date = arguments.date or date_of_plan(arguments.plan)
     scenario = flags.scenario_from(arguments, arguments.scenario)
-    scenario, events = with_events(scenario, arguments.events)
     if arguments.out:
         prepare_folder(arguments.out)
     job = Job(scenario, trace=arguments.trace)
-    planner = Planner(job, simulate=arguments.simulate)
+    day_job = DayJob(job, simulate=arguments.simulate)
     with ctrl_c_sets(job.stop, signal.SIGTERM), progress_bars() as bars:
         job.on_round = deliver.round_bar(bars, scenario.name, scenario.settings.rounds)
         if scenario.settings.searches:
-            planner.on_search = deliver.search_bar(bars, scenario.name)
-        result = planner.replan(arguments.plan, arguments.at, events)
+            day_job.on_search = deliver.search_bar(bars, scenario.name)
+        result = replan_by(
+            day_job, arguments.plan, arguments.at, arguments.events, arguments.progress
+        )
     deliver.hand_over(result, arguments)
     return int(bool(result.failures))

@@ -14,7 +14,7 @@ from typing import Any
 
 from tara.cli import remote
 from tara.cli.commands.status import show_changes
-from tara.cli.console import say
+from tara.cli.console import complain, say
 from tara.coordinator.day.events import NEEDS
 from tara.protocol.errors import InputError, suggestion
 from tara.service import limits
@@ -44,6 +44,8 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError("nothing to send; give a file of events, one event, --close or --delete")
     if arguments.words:
         reply = _send(client, day, arguments.words)
+        for warning in reply.get("warnings", ()):
+            complain(warning)
         status = client.wait_until_settled(day) if arguments.wait else client.get("days", day)
         if arguments.json:
             print(json.dumps(reply))
@@ -81,6 +83,6 @@ def _cell(word: str) -> tuple[str, str]:
 def _show(receipts: list[dict[str, Any]], status: dict[str, Any]) -> None:
     for receipt in receipts:
         outcome = "sent before" if receipt["repeat"] else receipt["state"]
-        say(f"{remote.event_text(receipt['event'])}: {outcome}")
+        say(f"{remote.event_text(status, receipt['event'])}: {outcome}")
     if any(receipt["state"] == "applied" and not receipt["repeat"] for receipt in receipts):
-        show_changes(status["changes"])
+        show_changes(status)

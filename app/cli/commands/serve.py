@@ -12,17 +12,19 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from tara.cli import flags, remote
+from tara.cli.console import road_progress
+from tara.coordinator.model.clock import time_zone
 from tara.coordinator.model.settings import Settings
 from tara.protocol.address import DEFAULT_ADDRESS, Address
 from tara.protocol.errors import InputError, RunError
 from tara.protocol.fields import Rule, rules
 from tara.protocol.keys import CoordinatorKeys
+from tara.roads.extract import Extract
 from tara.service import limits
 from tara.service.client import DEFAULT_HTTP
-from tara.service.days.clocks import local_zone_name, time_zone
 
 SHORTEST_TOKEN = 8
-_EXTRA = "fastapi", "uvicorn", "prometheus_client", "python_multipart"
+_EXTRA = "fastapi", "uvicorn", "prometheus_client", "python_multipart", "tzlocal"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="search after each change, for days that set none (default: %(default)s)",
     )
+    flags.add_road_flags(parser)
     _add_http_flags(parser.add_argument_group("the page and the routes"))
     _add_pool_flags(parser.add_argument_group("hosts"))
     parser.set_defaults(verbose=True)
@@ -91,11 +94,16 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError("give --tls-cert and --tls-key together")
     if not all(map(find_spec, _EXTRA)):
         raise RunError("the server needs the serve extra: in the clone, pip install '.[serve]'")
+    from tara.service.days.zones import local_zone_name
     from tara.service.server import Deployment, serve
 
     own_names = [] if http.is_loopback else [http.host, socket.gethostname()]
     improve = Rule(float, "", most=limits.SEARCH_SECONDS).checked("--improve", arguments.improve)
     host_timeout = rules(Settings)["host_timeout"].checked("--host-timeout", arguments.host_timeout)
+    roads = flags.named_roads(arguments)
+    if roads.map is not None:  # now, so that no request waits for it or finds it broken
+        with road_progress():
+            Extract(Path(roads.map)).engine()
     serve(
         Deployment(
             data=arguments.data,
@@ -110,6 +118,7 @@ def main(arguments: argparse.Namespace) -> int:
             improve=improve,
             host_timeout=host_timeout,
             demo=arguments.demo,
+            roads=roads,
         )
     )
     return 0

@@ -38,7 +38,8 @@ def main(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def show_changes(changes: dict[str, Any]) -> None:
+def show_changes(day: dict[str, Any]) -> None:
+    changes = day["changes"]
     moves = changes["added"] + changes["moved"]
     say(
         f"{counted(len(changes['moved']), 'order')} moved, {len(changes['late']):,} became late; "
@@ -46,9 +47,10 @@ def show_changes(changes: dict[str, Any]) -> None:
     )
     rows = [["order", "was", "is", ""]]
     for move in moves[:MOST_MOVES_SHOWN]:
-        was = move["told_truck"] and f"{move['told_truck']} {time_of_day(move['told_completion'])}"
+        told = move["told_truck"]
+        was = told and f"{told} {time_of_day(day, move['told_completion'])}"
         late = changes["late"].get(move["order"])
-        now = f"{move['truck']} {time_of_day(move['completion'])}"
+        now = f"{move['truck']} {time_of_day(day, move['completion'])}"
         rows.append(
             [move["order"], was or "new", now, f"{late * 60:,.0f} min late" if late else ""]
         )
@@ -64,7 +66,7 @@ def _show_server(reply: dict[str, Any]) -> None:
     days = [["day", "state", "clock", "now", "orders", "unserved", "events", "cost"]]
     for day in reply["days"]:
         counts = (f"{day[key]:,}" for key in ("orders", "unserved", "events"))
-        cost, now = f"{day['total_cost']:,.1f}", time_of_day(day["now"])
+        cost, now = f"{day['total_cost']:,.1f}", time_of_day(day, day["now"])
         days.append([day["name"], day["state"], day["clock"], now, *counts, cost])
     if reply["days"]:
         print_table(days, "<<<<>>>>")
@@ -85,7 +87,7 @@ def _show_server(reply: dict[str, Any]) -> None:
 def _show_day(day: dict[str, Any]) -> None:
     clock = day["timezone"] or (f"{day['speed']:g} times as fast" if day["speed"] else "manual")
     swarm = day["swarm"]
-    say(f"{day['name']} is {day['state']}. Its time is {time_of_day(day['now'])} ({clock}).")
+    say(f"{day['name']} is {day['state']}. Its time is {time_of_day(day, day['now'])} ({clock}).")
     say(
         f"{counted(day['orders'], 'order')}, {day['unserved']:,} unserved; "
         f"{counted(day['events'], 'event')} applied, {day['waiting']:,} waiting."
@@ -98,5 +100,5 @@ def _show_day(day: dict[str, Any]) -> None:
         say(f"Warning: {text}")
     if day["changes"]:
         say()
-        say(f"After {event_text(day['changes']['events'][-1])}:")
-        show_changes(day["changes"])
+        say(f"After {event_text(day, day['changes']['events'][-1])}:")
+        show_changes(day)

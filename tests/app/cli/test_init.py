@@ -71,3 +71,11 @@ def test_on_a_terminal_it_asks():
     os.close(keyboard)
     day = tara.load("day")
     assert (day.depot, str(day.date), day.orders[0].earliest) == ("Y", "2026-03-04", 9)
+
+
+def test_a_table_of_trucks_gets_no_hidden_limit_on_a_trips_orders(cli):
+    out, _ = init(cli, orders=ORDERS, travel=TRAVEL, trucks="vehicle_id,vehicle_name\nV-1,Small")
+    lines = [" ".join(line.split()) for line in out.splitlines()]
+    assert "vehicle_name is a note, which the plan ignores" in lines
+    assert lines[lines.index("truck count capacity max_orders") + 1] == "V-1 1 60 1000"
+    assert tara.load("day").fleet["V-1"].max_orders == 1000
