@@ -1,63 +1,150 @@
-"""This tara beside another release, on days that both can plan: the same plans, and how fast.
+"""This tara beside another release: the swarm's speed, and the search's cost at equal time.
 
     python benchmarks/beside_release.py OTHER/bin/python DATA
+    python benchmarks/beside_release.py OTHER/bin/python DATA --most 4 --share 0.2 --seeds 1
 
-The two take turns, and the least processor time of each counts.
+The two run at once, with one worker each, and all seconds are processor time. So a loaded machine
+slows both alike. The exit code is 1 if a target is missed.
 """
 
 import argparse
 import json
+import math
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
+
+from instances import GROUPS, days_of, rounding
+
+import tara
 
 WORKER = """
-import json, logging, sys, time, tara
+import json, logging, sys, time
+time.perf_counter = time.process_time  # the clock of a search's budget
+import tara
 logging.getLogger("tara").setLevel(logging.ERROR)
 for line in sys.stdin:
     source, rounding, settings = json.loads(line)
     scenario = tara.load(source, rounding=rounding)
     began = time.process_time()
     plan = tara.run(scenario, **settings).plan
-    print(json.dumps([time.process_time() - began, plan.total_cost]), flush=True)
+    seconds = time.process_time() - began
+    lacking = sum(scenario.by_name[entry.order].skip_cost is None for entry in plan.unserved)
+    faults = lacking + len(tara.check(scenario, plan).broken)
+    print(json.dumps([seconds, plan.total_cost, faults]), flush=True)
 """
 SEARCH = {"simulate": True, "rounds": 5, "workers": 1}
 SWARM = {"rounds": 200, "stop_early": False}
-CASES = {
-    "search, paper-54": ("order-sets/paper-54", SEARCH | {"iterations": 20_000}),
-    "search, day-200": ("order-sets/day-200", SEARCH | {"iterations": 15_000}),
-    "search, R101": ("solomon/R101.vrp", SEARCH | {"iterations": 60_000}),
-    "search, R1_10_1": ("gehring-homberger/R1_10_1.vrp", SEARCH | {"iterations": 50_000}),
-    "swarm, short-54": ("order-sets/short-54", SWARM),
-    "swarm, short-54, simulated": ("order-sets/short-54", SWARM | {"simulate": True}),
-    "swarm, short-200": ("order-sets/short-200", SWARM),
-    "swarm, R1_10_1": ("gehring-homberger/R1_10_1.vrp", SWARM),
+SWARMS = {
+    "short-54": ("order-sets/short-54/scenario.toml", SWARM),
+    "short-54, simulated": ("order-sets/short-54/scenario.toml", SWARM | {"simulate": True}),
+    "short-200": ("order-sets/short-200/scenario.toml", SWARM),
+    "rich-60": ("rich-days/rich-60/scenario.toml", SWARM),
+    "R1_10_1": ("gehring-homberger/R1_10_1.vrp", SWARM),
+}
+SLOWER_SWARM = 5.0  # percent, at most
+# In points of the gap to the best known plan or, where none is known, in percent of the cost.
+DEARER_SEARCH = {
+    "solomon": 0.1,
+    "gehring-homberger": 0.3,
+    "families": 0.3,
+    "order-sets": 0.5,
+    "rich-days": 0.5,
 }
 
 
+class Run(NamedTuple):
+    seconds: float
+    cost: float
+    faults: int  # rules broken, and orders left out that must be served
+
+
+def run_both(workers: list[subprocess.Popen], path: Path, settings: dict) -> list[Run]:
+    for worker in workers:
+        print(json.dumps([str(path), rounding(path), settings]), file=worker.stdin)
+    return [Run(*json.loads(worker.stdout.readline())) for worker in workers]
+
+
+def report(name: str, ours: float, theirs: float, excess: float, most: float | None = None) -> bool:
+    met = most is None or excess <= most
+    verdict = "" if most is None else f"{most:g}, {'met' if met else 'MISSED'}"
+    print(f"| {name} | {ours:.2f} | {theirs:.2f} | {excess:+.2f} | {verdict} |", flush=True)
+    return met
+
+
+def compare_swarms(workers: list[subprocess.Popen], data: Path, turns: int) -> Iterator[bool]:
+    """The turn with the median ratio counts, as load varies by turn. Another plan is a miss."""
+    for name, (source, settings) in SWARMS.items():
+        runs = [run_both(workers, data / source, settings) for _ in range(turns)]
+        runs.sort(key=lambda turn: turn[0].seconds / turn[1].seconds)
+        ours, theirs = runs[turns // 2]
+        same = math.isclose(ours.cost, theirs.cost, abs_tol=1e-6)
+        excess = 100 * (ours.seconds / theirs.seconds - 1) if same else math.inf
+        yield report(f"swarm's seconds, {name}", ours.seconds, theirs.seconds, excess, SLOWER_SWARM)
+
+
+def compare_searches(
+    workers: list[subprocess.Popen], group: str, days: dict[str, Path], seconds: float, seeds: int
+) -> bool:
+    """More faults than the other's is a miss, whatever the cost."""
+    gaps = []
+    for name, path in days.items():
+        run_both(workers, path, SEARCH | {"iterations": 1})  # so that both have compiled
+        settings = SEARCH | {"improve": seconds}
+        runs = [run_both(workers, path, settings | {"seed": seed}) for seed in range(seeds)]
+        ours, theirs = (mean(run.cost for run in side) for side in zip(*runs, strict=True))
+        if sum(own.faults - other.faults for own, other in runs) > 0:
+            ours = math.inf
+        base = best_known(path) or theirs
+        gaps.append((100 * (ours / base - 1), 100 * (theirs / base - 1)))
+        report(name, ours, theirs, 100 * (ours - theirs) / base)
+    ours, theirs = map(mean, zip(*gaps, strict=True))
+    name = f"**mean gap, {group}, {seconds:g} s**"
+    return report(name, ours, theirs, ours - theirs, DEARER_SEARCH[group])
+
+
+def best_known(path: Path) -> float | None:
+    if not (solution := path.with_suffix(".sol")).exists():
+        return None
+    return tara.check(tara.load(path, rounding=rounding(path)), solution).total_cost
+
+
+def evenly(days: dict[str, Path], most: int | None) -> dict[str, Path]:
+    names, count = list(days), min(len(days), most or len(days))
+    return {name: days[name] for name in (names[k * len(names) // count] for k in range(count))}
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parts = ["swarm", *DEARER_SEARCH]
     parser.add_argument("other", help="the Python that has the other release")
     parser.add_argument("data", type=Path)
-    parser.add_argument("--turns", type=int, default=5)
+    parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--turns", type=int, default=7, help="runs of each swarm")
+    parser.add_argument("--seeds", type=int, default=2, help="searches of each day")
+    parser.add_argument("--share", type=float, default=1.0, help="of a group's usual seconds")
+    parser.add_argument("--most", type=int, help="days of each group, evenly spread")
     arguments = parser.parse_args()
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
     with (
         subprocess.Popen([sys.executable, "-P", "-c", WORKER], **pipes) as ours,
         subprocess.Popen([arguments.other, "-P", "-c", WORKER], **pipes) as theirs,
     ):
-        print("| | time over the other's | same cost |\n|---|--:|---|")
-        for name, (source, settings) in CASES.items():
-            rounding = "dimacs" if source.endswith(".vrp") else "exact"
-            answers: tuple[list, list] = [], []
-            for _ in range(arguments.turns):
-                for worker, own in zip((ours, theirs), answers, strict=True):
-                    request = [str(arguments.data / source), rounding, settings]
-                    print(json.dumps(request), file=worker.stdin)
-                    own.append(json.loads(worker.stdout.readline()))
-            (seconds, cost), (other_seconds, other_cost) = map(min, answers)
-            same = "yes" if abs(cost - other_cost) < 1e-6 else "NO"
-            print(f"| {name} | {seconds / other_seconds:.2f} | {same} |", flush=True)
+        workers, met = [ours, theirs], []
+        print("| | this | the other | percent or points more | at most |\n|---|--:|--:|--:|---|")
+        for part in arguments.parts:
+            if part == "swarm":
+                met += compare_swarms(workers, arguments.data, arguments.turns)
+                continue
+            days = evenly(days_of(arguments.data, part), arguments.most)
+            seconds = GROUPS[part][1] * arguments.share
+            met.append(compare_searches(workers, part, days, seconds, arguments.seeds))
+    sys.exit(0 if all(met) else 1)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ as no plan. Results are appended to --log, and those already there are not run a
 
     python benchmarks/plans.py DATA --log plans.jsonl
 
-DATA holds a folder for each of the groups below.
+DATA holds a folder for each group in instances.py.
 """
 
 import argparse
@@ -21,27 +21,14 @@ from pathlib import Path
 
 import peer_rules
 import peers
+from instances import GROUPS, days_of, rounding
 
 import tara
 from tara.coordinator.search.workers import available_cores
 
-GROUPS = {
-    "order-sets": ("*/scenario.toml", 10),
-    "solomon": ("*.vrp", 5),
-    "ortec": ("*.txt", 10),
-    "gehring-homberger": ("*.vrp", 30),
-    "families": ("*.vrp", 10),
-    "rich-days": ("*/scenario.toml", 10),
-}
-FAMILY_ROUNDINGS = {"CVRP": "nearest", "HFVRP": "exact", "MDVRPTW": "exact", "SDVRPTW": "exact"}
 PATIENCE = 3  # times its seconds, after which a peer that has not returned has no plan
 SOLVERS = {"tara": None, "PyVRP": peers.pyvrp_plan, "OR-Tools": peers.ortools_plan}
 TARA = [sys.executable, "-m", "tara"]
-
-
-def rounding(path: Path) -> str:
-    usual = "dimacs" if path.suffix == ".vrp" else "exact"
-    return FAMILY_ROUNDINGS.get(path.name.partition("-")[0], usual)
 
 
 def checked_cost(path: Path, plan: str) -> float | None:
@@ -114,9 +101,7 @@ def main() -> None:
     arguments.log.touch()
     results = [json.loads(line) for line in arguments.log.read_text().splitlines()]
     for group in arguments.groups:
-        pattern, seconds = GROUPS[group]
-        files = sorted((arguments.data / group).glob(pattern))
-        paths = {path.parent.name if path.suffix == ".toml" else path.stem: path for path in files}
+        paths, seconds = days_of(arguments.data, group), GROUPS[group][1]
         for name, path in paths.items():
             for solver in arguments.solvers:
                 if solver == "OR-Tools" and group in ("families", "rich-days"):

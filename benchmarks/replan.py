@@ -15,8 +15,8 @@ from time import perf_counter
 
 import tara
 from tara.coordinator.day.changes import changes_between
-from tara.coordinator.day.machine import RunningDay
-from tara.planning.stages import first_plan, mended, searched
+from tara.coordinator.day.running_day import RunningDay
+from tara.planning.stages import repaired, searched
 from tara.studies.synthetic import synthetic_day
 
 
@@ -36,12 +36,12 @@ def events_at(day: RunningDay, rng: random.Random) -> dict[str, tara.Event]:
 def from_nothing(day: RunningDay) -> RunningDay:
     """The swarm and the search on the rest of the day, knowing nothing of what was told."""
     rest = replace(day.rest.scenario, told={})
-    return day.following(tara.run(rest).plan)
+    return day.adopt(tara.run(rest).plan)
 
 
 def answer(day: RunningDay, event: tara.Event) -> tara.Plan:
     """What the service publishes with its reply."""
-    return first_plan(day.after(event)).plan
+    return repaired(day.after(event)).plan
 
 
 def seconds_of(work, *arguments) -> float:
@@ -70,13 +70,13 @@ def main() -> None:
     print("|--:|---|--:|--:|--:|--:|--:|--:|")
     rows = []
     for time in arguments.times:
-        before = RunningDay(searching).following(morning).at(time)
+        before = RunningDay.of(searching).adopt(morning).at(time)
         events = events_at(before, rng)
         if not rows:  # compile
-            from_nothing(mended(before.after(events["rush order"])))
+            from_nothing(repaired(before.after(events["rush order"])))
         for name, event in events.items():
             day, row = before.after(event), medians(before, event, scenario)
-            for after in (searched(mended(day), Flag()), from_nothing(day)):
+            for after in (searched(repaired(day), Flag())[0], from_nothing(day)):
                 moved = changes_between(
                     before.plan, after.plan, after.scenario, time, [event]
                 ).moved

@@ -5,6 +5,7 @@ There are no sockets and no sleeps, but every message passes the codec. The test
 
 import heapq
 import itertools
+import math
 import random
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -31,6 +32,9 @@ def attentive(feedback: tara.Feedback, kp: float = 0.5) -> float:
     state[f"error {state['calls'] % 3}"] = error  # a name that would differ for a float
     change = kp * feedback.gain * error / (1 + feedback.age) + 0.1 * (error - feedback.memory)
     feedback.memory = error
+    run = feedback.orders + feedback.first_round + feedback.last_round
+    change += 1e-3 * (math.tanh(feedback.score) + feedback.echoed + feedback.random.gauss() + run)
+    feedback.finished = feedback.round > 6 and feedback.random.random() < 0.8
     return change + 0.01 * (feedback.waited + feedback.round % 2 + [*state.values()][-1])
 
 
