@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -35,6 +36,7 @@ def test_examples_run(page):
             Path(name).write_text(text)
         elif language in programs:
             programs[language] += text
+    Path("examples").symlink_to(ROOT / "examples")
     # Something else on this machine may hold the default port.
     shell = programs["sh"].replace(DEFAULT_ADDRESS, address)
     shell = shell.replace("tara agents", f"tara agents --connect {address}")
@@ -60,13 +62,18 @@ def test_commands_that_need_other_machines_at_least_parse():
     assert len(commands) >= 5
     for name, *words in map(shlex.split, commands):
         parser = argparse.ArgumentParser(allow_abbrev=False)
-        import_module(f"tara.cli.{name}").add_arguments(parser)
+        import_module(f"tara.cli.commands.{name}").add_arguments(parser)
         assert parser.parse_known_args(words)[1] == []
+
+
+def test_the_reference_is_what_make_docs_writes():
+    made = runpy.run_path(ROOT / "docs/make_reference.py")
+    assert made["PAGE"].read_text("utf-8") == made["page"]()
 
 
 @each_page
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    for file, anchor in re.findall(r"\]\((?!https://)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:
@@ -77,8 +84,8 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("commands.md", [item.name for item in fields(tara.Settings)]),
-        ("delay.md", [item.name for item in fields(tara.Link)]),
+        ("reference.md", [item.name for item in fields(tara.Settings)]),
+        ("reference.md", [item.name for item in fields(tara.Link)]),
         ("api.md", [name for name in tara.__all__ if name != "__version__"]),
     ],
 )
