@@ -46,7 +46,13 @@ class Visit(NamedTuple):
     window: str
     progress: str  # one of PROGRESS in a running day
     basis: Basis  # what its times rest on
-    odds: "StopOdds | None"  # if traffic has a spread, and until it is done
+    result: Result  # whose plan has it
+
+    @property
+    def odds(self) -> "StopOdds | None":
+        """If traffic has a spread, and until it is done. Days are drawn only once this is asked."""
+        odds = None if self.progress == "done" else self.result.odds
+        return odds.stops[self.order.name] if odds else None
 
     @property
     def load(self) -> dict[str, float]:
@@ -197,8 +203,8 @@ def _visit(result: Result, loading: Step, call: Step, unloading: Step) -> Visit:
         remark=remark,
         window=window_text(scenario, order, missed=bool(late)),
         progress=progress,
-        odds=result.odds.stops[order.name] if result.odds and progress != "done" else None,
         basis=basis_of(unloading, result.day.now if result.day else 0.0),
+        result=result,
     )
 
 

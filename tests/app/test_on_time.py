@@ -10,9 +10,11 @@ from support import random_scenario, simple_scenario, stops_of, with_rules
 import tara
 from tara import Event, Order, Traffic, TruckType
 from tara.api.runs import make_job
+from tara.coordinator.odds import odds
 from tara.coordinator.odds.drawn_days import drawn_days
 from tara.coordinator.odds.draws import Draws
 from tara.planning.day_job import DayJob
+from tara.reports.itinerary import itineraries
 
 CHANCE = Traffic(leg_spread=0.25, unloading_spread=0.3, truck_spread=0.1)
 QUICK = {"simulate": True, "rounds": 20, "workers": 1}
@@ -24,8 +26,8 @@ def city():
     return day.with_orders(day.orders[:20])
 
 
-def lowest(odds):
-    return min(stop.on_time for stop in odds.stops.values())
+def lowest(judged):
+    return min(stop.on_time for stop in judged.stops.values())
 
 
 @pytest.mark.parametrize("search", [{"iterations": 3000}, {}], ids=["search", "swarm"])
@@ -148,3 +150,13 @@ def test_the_road_study_has_a_row_for_each_delay_and_its_figure(city):
     results = tara.study({"scenario": city.with_orders(city.orders[:6]), **sweep})
     assert [row["unserved"] for row in results] == [0] * 4
     assert len(results.plot("road").axes) == 2
+
+
+def test_no_day_is_drawn_for_a_sheet_that_shows_no_odds(city, monkeypatch):
+    result = tara.run(city, **QUICK)
+    drawn = []
+    monkeypatch.setattr(odds, "drawn_days", lambda *given: drawn.append(1) or drawn_days(*given))
+    visits = [visit for itinerary in itineraries(result) for visit in itinerary.visits]
+    assert drawn == []
+    assert {visit.order.name: visit.odds for visit in visits} == result.odds.stops
+    assert drawn == [1]
