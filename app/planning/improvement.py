@@ -24,15 +24,9 @@ def refuse_if_too_large(problem: Problem) -> None:
         limits.refuse_if_too_large(problem.scenario)
 
 
-def wants_odds(scenario: Scenario) -> bool:
-    if not scenario.traffic.has_spread:
-        return False
-    return bool(scenario.settings.on_time or any(order.on_time for order in scenario.orders))
-
-
 def wants_improving(scenario: Scenario) -> bool:
     """Whether `improved` has anything to do."""
-    return scenario.settings.searches or wants_odds(scenario)
+    return scenario.settings.searches or bool(scenario.odds_targets)
 
 
 def refuse_odds_without_chance(scenario: Scenario) -> None:
@@ -56,7 +50,7 @@ def improved(
     """
     if not wants_improving(result.scenario) or stop.is_set():
         return result
-    if wants_odds(result.scenario):
+    if result.scenario.odds_targets:
         from tara.planning.on_time import with_odds
 
         return with_odds(result, stop, on_progress, swarm, margin_law)

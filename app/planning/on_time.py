@@ -14,7 +14,7 @@ from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.odds.drawn_days import drawn_days
 from tara.coordinator.odds.draws import Draws
-from tara.coordinator.odds.margins import MarginLoop, targets_of
+from tara.coordinator.odds.margins import MarginLoop
 from tara.coordinator.odds.odds import usual_days
 from tara.coordinator.odds.padding import Padding
 from tara.coordinator.search.engine import compile_search, repair
@@ -61,7 +61,7 @@ def with_odds(
             break
     margins, stats = loop.margins, searches.stats if searches else None
     result = replace(result, plan=plans[margins.best_pass - 1], margins=margins, search=stats)
-    return replace(result, warnings=(*result.warnings, *shortfalls(result, targets_of(scenario))))
+    return replace(result, warnings=(*result.warnings, *shortfalls(result)))
 
 
 def day_with_odds(
@@ -87,7 +87,7 @@ def day_with_odds(
 def _loop(planned: Scenario, judged: Scenario, given: MarginLaw | None) -> tuple[MarginLoop, Draws]:
     """Its draws are not those on which the final odds are judged."""
     law = margin_law_of(planned, given)
-    agents = {order: MarginAgent(order, odds, law) for order, odds in targets_of(planned).items()}
+    agents = {order: MarginAgent(order, odds, law) for order, odds in planned.odds_targets.items()}
     draws = Draws(judged.traffic, f"margins {judged.settings.seed}", usual_days(judged))
     return MarginLoop(planned, judged, agents, draws.days), draws
 

@@ -16,7 +16,6 @@ from tara.coordinator.model.standing import better_of
 from tara.coordinator.search.engine import repair
 from tara.coordinator.search.limits import refuse_if_too_large
 from tara.coordinator.search.workers import Found, SearchProgress, search
-from tara.planning.improvement import wants_odds
 from tara.planning.on_time import day_with_odds
 from tara.result import Result, SearchStats, without_swarm
 
@@ -56,7 +55,7 @@ def _held(scenario: Scenario, names: Collection[str], until: float) -> Scenario:
 def proposed(day: RunningDay, plan: Plan) -> RunningDay:
     """Takes a plan for `day.rest.scenario`, such as the swarm's, if it is worth its moves."""
     rest = day.rest
-    if day.scenario.settings.searches and (expects_company(day) or wants_odds(rest.scenario)):
+    if day.scenario.settings.searches and (expects_company(day) or rest.scenario.odds_targets):
         return day  # the swarm would send every order at the first wave, and knows no margins
     return day.adopt(plan) if better_of(rest.problem, rest.plan, plan) is plan else day
 
@@ -72,7 +71,7 @@ def searched(
         return day, None
     if expects_company(day):
         return _decide_wave(day, stop)
-    if wants_odds(day.rest.scenario):
+    if day.rest.scenario.odds_targets:
         return day_with_odds(day, stop, on_progress, margin_law)
     found = search(Problem(day.rest.scenario), day.rest.plan, stop, on_progress)
     return day.adopt(found.plan), _stats(stop, found)

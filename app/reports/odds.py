@@ -1,7 +1,7 @@
 """A plan's odds in words."""
 
 import math
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING
 
 from tara.coordinator.model.timeline.typed import HALF_MINUTE
@@ -43,10 +43,11 @@ def odds_text(odds: "Odds", to_come: Container[str]) -> list[str]:
     return [str(line) for line in lines if line]
 
 
-def shortfalls(result: Result, targets: Mapping[str, float]) -> list[str]:
+def shortfalls(result: Result) -> list[str]:
     """Of the orders that are served and lack their odds, the worst first."""
     if not (odds := result.odds):
         return []
+    targets = result.scenario.odds_targets
     short = [o for o, stop in odds.stops.items() if stop.on_time < targets.get(o, 0.0)]
     short.sort(key=lambda order: odds.stops[order].on_time)
     reasons = dict(_reasons(result, set(short[:MOST_SHORTFALLS])))

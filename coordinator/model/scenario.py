@@ -110,6 +110,15 @@ class Scenario:
         return dict.fromkeys([*(kind.name for kind in self.trucks), *self.fleet])
 
     @property
+    def odds_targets(self) -> dict[str, float]:
+        """The odds that each order is to have. Without chance, there is nothing to aim at."""
+        if not self.traffic.has_spread:
+            return {}
+        usual = self.settings.on_time
+        wanted = {o.name: usual if o.on_time is None else o.on_time for o in self.orders}
+        return {order: odds for order, odds in wanted.items() if odds}
+
+    @property
     def bases(self) -> list[str]:
         """The depots, and the other places where trucks end their day."""
         places = (place for kind in self.trucks for place in (kind.depot, kind.finish))

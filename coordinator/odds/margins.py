@@ -48,15 +48,6 @@ class Standing(NamedTuple):
     cost: float
 
 
-def targets_of(scenario: Scenario) -> dict[str, float]:
-    """The odds that each order is to have. Without chance, there is nothing to aim at."""
-    if not scenario.traffic.has_spread:
-        return {}
-    usual = scenario.settings.on_time
-    wanted = {o.name: usual if o.on_time is None else o.on_time for o in scenario.orders}
-    return {order: odds for order, odds in wanted.items() if odds}
-
-
 class MarginLoop:
     """`padding` is of the scenario that is `planned`. Plans are `judged` on so many `days`."""
 

@@ -54,6 +54,11 @@ def test_an_orders_own_odds_win_and_the_law_can_be_replaced(city):
     assert [heard.get(order.name) for order in day.orders[:3]] == [0.99, None, 0.8]
 
 
+def test_no_pass_is_made_if_every_order_waives_its_odds(city):
+    day = city.with_orders([replace(order, on_time=0) for order in city.orders])
+    assert tara.run(day, on_time=0.9, **QUICK).margins is None
+
+
 def test_an_order_that_cannot_reach_its_odds_is_named():
     day = simple_scenario([Order("A", "X", 0, 0, 5.05)], traffic=CHANCE)
     [warning] = tara.run(day, on_time=0.9, passes=3, **QUICK).warnings
