@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from tara.agents.blame import with_line
 from tara.protocol.errors import RunError
 
 
@@ -56,6 +57,6 @@ class MarginAgent:
             if not math.isfinite(change):
                 raise ValueError(f"it gave {change}")
         except Exception as error:
-            cause = f"the margin law failed for order {self.order} in pass {round}: {error!r}"
-            raise RunError(cause) from error
+            failure = f"the margin law failed for order {self.order} in pass {round}"
+            raise RunError(f"{failure}: {with_line(error, self.law)}") from error
         self.margin = max(0.0, self.margin + change)

@@ -54,6 +54,16 @@ def test_an_orders_own_odds_win_and_the_law_can_be_replaced(city):
     assert [heard.get(order.name) for order in day.orders[:3]] == [0.99, None, 0.8]
 
 
+@pytest.mark.parametrize(
+    ("body", "line"), [("1 / 0", "line 2: return 1 / 0"), ("None", "line 1: def law(feedback):")]
+)
+def test_a_margin_law_that_fails_is_shown_its_line(city, body, line):
+    Path("mine.py").write_text(f"def law(feedback):\n    return {body}\n")
+    with pytest.raises(tara.RunError) as failure:
+        tara.run(city, on_time=0.9, margin_law="mine.py:law", **QUICK)
+    assert f"mine.py, {line}" in str(failure.value)
+
+
 def test_no_pass_is_made_if_every_order_waives_its_odds(city):
     day = city.with_orders([replace(order, on_time=0) for order in city.orders])
     assert tara.run(day, on_time=0.9, **QUICK).margins is None
