@@ -205,9 +205,11 @@ def _follow_last_round(
 def _earliest_by_scan(trucks: Trucks, order: int, not_before: float, day: Day) -> tuple[int, float]:
     """Step 4: the smallest offer wins, and ties go to the first truck."""
     winner, best = NONE, math.inf
-    free = trucks.free
+    free, reloaded, room = trucks.free, trucks.reloaded, trucks.room
+    pallets = day.orders.pallets[order]
     for truck in range(len(free)):
-        if free[truck] < best:
+        leaves = free[truck] if pallets <= room[truck] + EDGE else reloaded[truck]
+        if leaves < best:  # no offer is sooner than its truck leaves
             time = offer(trucks, truck, order, not_before, day)
             if time < best:
                 winner, best = truck, time
@@ -230,10 +232,11 @@ def _latest_by_scan(trucks: Trucks, order: int, not_before: float, day: Day) -> 
     """For a window that no truck's day reaches: the truck that comes nearest to it."""
     winner, best, nearest = NONE, math.inf, -math.inf
     for truck in range(len(trucks.free)):
-        time = offer(trucks, truck, order, not_before, day)
         latest = latest_start(trucks, truck, order, day)
-        if time < math.inf and latest > nearest:
-            winner, best, nearest = truck, time, latest
+        if latest > nearest:
+            time = offer(trucks, truck, order, not_before, day)
+            if time < math.inf:
+                winner, best, nearest = truck, time, latest
     return winner, best
 
 

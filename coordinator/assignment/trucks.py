@@ -127,9 +127,7 @@ def _offer_under_all_rules(
     only, location = orders.only_truck[order], orders.location[order]
     if (only != NONE and only != truck) or not suits[orders.group[order], fleet.kind[truck]]:
         return math.inf, False
-    deadline = _start_to_end_by(truck, order, trucks.ends[truck], day) + EDGE
-    if orders.last_start[order] + EDGE < deadline:
-        deadline = orders.last_start[order] + EDGE
+    deadline = latest_start(trucks, truck, order, day) + EDGE
     if not_before > deadline or trucks.free[truck] > deadline:
         return math.inf, False
     may_join = orders.on_board[order] or _has_room(trucks, truck, order, day)
