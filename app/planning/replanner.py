@@ -15,12 +15,12 @@ from contextlib import AbstractAsyncContextManager
 from dataclasses import replace
 from typing import Protocol
 
+from tara.coordinator.day.machine import pasts_at
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.day.waves import expects_company, wave_after
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.standing import better_of
 from tara.coordinator.model.timeline.retime import SLACK
-from tara.coordinator.model.timeline.steps import Step
 from tara.planning.stages import proposed
 
 LEAD_SECONDS = 0.5, 2.0, 8.0, 32.0  # of one attempt after another
@@ -91,7 +91,9 @@ def taken_up(
     if found.journal == made_from.journal:
         return replace(present, reasons=found.reasons) if present is made_from else present
     now = max(now, found.now)
-    if len(found.events) != len(present.events) or _begun(found, now) != _begun(present, now):
+    if len(found.events) != len(present.events):
+        return None
+    if pasts_at(found.fold.state, now) != pasts_at(present.fold.state, now):
         return None
     if present.journal == made_from.journal:
         return found
@@ -132,8 +134,3 @@ def _ahead(desk: Desk, lead: float) -> RunningDay:
 def _moved_on(day: RunningDay, time: float) -> RunningDay:
     """Moves still count from the plan that people knew, and not from one of a second ago."""
     return replace(day.at(time), promised=day.promised) if time > day.now else day
-
-
-def _begun(day: RunningDay, now: float) -> dict[str, tuple[Step, ...]]:
-    pasts = {truck: workday.past(now) for truck, workday in day.at(now).workdays.items()}
-    return {truck: past for truck, past in pasts.items() if past}

@@ -5,9 +5,9 @@ from dataclasses import replace
 from tara.coordinator.day.fold import Fold
 from tara.coordinator.day.happenings import Cancel, Report, Undo
 from tara.coordinator.day.journal import Adoption, Entry, Journal, entry_id, in_force
-from tara.coordinator.day.machine import advanced
+from tara.coordinator.day.machine import pasts_at
 from tara.coordinator.day.state import State
-from tara.coordinator.model.timeline.steps import VISITS, Step
+from tara.coordinator.model.timeline.steps import VISITS
 from tara.protocol.errors import InputError, suggestion
 
 
@@ -60,7 +60,7 @@ def _undone(journal: Journal, fold: Fold, entry: Entry, undo: Undo) -> tuple[Jou
     withdrawn = tuple(other.id for other in since) if only_plans else ()
     as_before = (*journal, replace(entry, withdraws=withdrawn))
     restored = driven.over(in_force(as_before))
-    if _pasts(restored.state, entry.heard) == _pasts(driven.state, entry.heard):
+    if pasts_at(restored.state, entry.heard) == pasts_at(driven.state, entry.heard):
         return as_before, restored
     return as_driven, driven
 
@@ -73,8 +73,3 @@ def _refuse_to_lose_reports(before: Fold, after: Fold) -> None:
             if visit in was and visits.get(visit) != was[visit]:
                 cause = f"{was[visit]} has since reported order {visit[0]}; undo {entry.id!r} first"
                 raise InputError(cause, "undoes")
-
-
-def _pasts(state: State, now: float) -> dict[str, tuple[Step, ...]]:
-    pasts = {truck: workday.past(now) for truck, workday in advanced(state, now).workdays.items()}
-    return {truck: past for truck, past in pasts.items() if past}

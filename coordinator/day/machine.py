@@ -31,7 +31,7 @@ from tara.coordinator.day.visits import with_visit
 from tara.coordinator.day.workday import deliverable
 from tara.coordinator.model.plan import Stop, Trip
 from tara.coordinator.model.timeline.retime import without
-from tara.coordinator.model.timeline.steps import Kind, asked_trips
+from tara.coordinator.model.timeline.steps import Kind, Step, asked_trips
 from tara.coordinator.model.timeline.typed import meant_start
 
 
@@ -49,6 +49,12 @@ def advanced(state: State, time: float) -> State:
             slid = due._replace(start=due.start + (time - due.end), end=time, overdue=True)
             workdays[truck] = state.retimed(truck, workday, past=(*workday.steps[:number], slid))
     return replace(state, workdays=workdays)
+
+
+def pasts_at(state: State, time: float) -> dict[str, tuple[Step, ...]]:
+    """The steps that will have begun by then, of each truck that has any."""
+    workdays = advanced(state, time).workdays
+    return {truck: past for truck, workday in workdays.items() if (past := workday.past(time))}
 
 
 def after(state: State, entry: Entry) -> State:
