@@ -12,7 +12,7 @@ from tara.agents.feedback import Law
 from tara.agents.margins import MarginLaw
 from tara.coordinator.assignment.dispatch import RULES, dispatch
 from tara.coordinator.day.events import Event
-from tara.coordinator.model.plan import Plan, TruckDay
+from tara.coordinator.model.plan import Plan, TruckDay, stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.files.latencies import with_logs_read
 from tara.files.scenarios.sources import load_scenario
@@ -150,7 +150,7 @@ def configure(source: Scenario | PathLike, settings: dict[str, Any]) -> Scenario
 
 def starts_of(days: Iterable[TruckDay]) -> dict[str, float]:
     """The arrival times that ask for a plan: when each order's unloading starts in it."""
-    return {stop.order: stop.start for day in days for trip in day.trips for stop in trip.stops}
+    return {stop.order: stop.start for stop in stops_of(days)}
 
 
 def make_job(

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from tara.coordinator.day.snapshot import under, with_progress
 from tara.coordinator.disturbances import disturbed
 from tara.coordinator.model.check import Check, driven_plan
 from tara.coordinator.model.check_truck import MINUTE
-from tara.coordinator.model.plan import Plan, Stop, TruckDay, Unserved
+from tara.coordinator.model.plan import Plan, TruckDay, Unserved, stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.files.day_file import morning_of
 from tara.files.plan_file import day_from_document, read_plan_file
@@ -108,12 +108,12 @@ class StoredPlan:
     def _checked_alone(self, scenario: Scenario) -> Check:
         driven, broken = driven_plan(scenario, self.trucks, self.unserved)
         typed = {
-            stop.order: stop.start for stop in _stops(self.trucks) if math.isnan(stop.completion)
+            stop.order: stop.start for stop in stops_of(self.trucks) if math.isnan(stop.completion)
         }
         text = scenario.time_text
         moved = [
             f"{stop.order} from {text(typed[stop.order])} to {text(stop.start)}"
-            for stop in _stops(driven.trucks)
+            for stop in stops_of(driven.trucks)
             if abs(stop.start - typed.get(stop.order, math.nan)) > MINUTE
         ]
         if moved:
@@ -149,7 +149,7 @@ class StoredPlan:
         if morning is None:
             morning, trucks = self._guess_morning(scenario, at)
         # An order that was added to the table and to the stop list alike has been planned by hand.
-        placed = {stop.order for stop in _stops(trucks)}
+        placed = {stop.order for stop in stops_of(trucks)}
         by_hand = [o for o in scenario.orders if o.name in placed and o.name not in morning.by_name]
         morning = morning.with_orders([*morning.orders, *by_hand])
         listed = [entry for entry in self.unserved if entry.order in morning.by_name]
@@ -161,7 +161,7 @@ class StoredPlan:
 
     def _guess_morning(self, scenario: Scenario, at: float) -> tuple[Scenario, list[TruckDay]]:
         """A stop list does not say what its orders were. Those that it lacks are new."""
-        stops = {stop.order: stop for stop in _stops(self.trucks)}
+        stops = {stop.order: stop for stop in stops_of(self.trucks)}
         gone = [name for name in stops if name not in scenario.by_name]
         for name in gone:
             if stops[name].start < at:
@@ -185,14 +185,10 @@ class StoredPlan:
         return scenario.with_orders([o for o in scenario.orders if o.name in named]), trucks
 
 
-def _stops(trucks: Sequence[TruckDay]) -> Iterator[Stop]:
-    return (stop for day in trucks for trip in day.trips for stop in trip.stops)
-
-
 def _stated_cost(document: Mapping[str, Any], trucks: Sequence[TruckDay]) -> float | None:
     """A stop list has none. The document beside it tells of the plan before it was edited."""
     cost = document.get("total_cost")
-    is_stop_list = any(math.isnan(stop.completion) for stop in _stops(trucks))
+    is_stop_list = any(math.isnan(stop.completion) for stop in stops_of(trucks))
     return float(cost) if isinstance(cost, int | float) and not is_stop_list else None
 
 

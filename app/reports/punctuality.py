@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tara.coordinator.model.plan import Plan, Stop
+from tara.coordinator.model.plan import Plan, Stop, stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import hours_early
 
@@ -26,8 +26,7 @@ def hours_late(scenario: Scenario, stop: Stop) -> float:
 
 
 def punctuality(scenario: Scenario, plan: Plan) -> Punctuality:
-    stops = (stop for day in plan.trucks for trip in day.trips for stop in trip.stops)
-    served = {stop.order: stop for stop in stops}
+    served = {stop.order: stop for stop in stops_of(plan.trucks)}
     hours = [hours_late(scenario, served[name]) for name in scenario.by_name if name in served]
     optional = [o.skip_cost is not None for o in scenario.orders if o.name not in served]
     return Punctuality(

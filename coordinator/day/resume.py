@@ -9,7 +9,7 @@ from tara.coordinator.day.events import Event
 from tara.coordinator.day.happenings import Cancel, OrderChange
 from tara.coordinator.day.revisions import with_values
 from tara.coordinator.day.running_day import RunningDay
-from tara.coordinator.model.plan import Plan, Stop, Trip, TruckDay
+from tara.coordinator.model.plan import Plan, Stop, Trip, TruckDay, stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.steps import trips_of
 from tara.coordinator.model.timeline.typed import HALF_MINUTE, meant_start, without_leftover_times
@@ -64,7 +64,7 @@ def with_edits(day: RunningDay, trucks: Sequence[TruckDay]) -> tuple[RunningDay,
         future[entry.truck] = [trip for trip in (Trip(tuple(aboard)), *trips) if trip.stops]
     days = [TruckDay(truck, _with_times(trips, planned, rest)) for truck, trips in future.items()]
     edited = day.with_future(days)
-    wanted = (stop.order for entry in days for trip in entry.trips for stop in trip.stops)
+    wanted = (stop.order for stop in stops_of(days))
     left_out = {entry.order for entry in edited.plan.unserved}
     refused += [
         f"order {name} breaks a rule where it stands" for name in wanted if name in left_out

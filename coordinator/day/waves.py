@@ -13,7 +13,7 @@ from tara.coordinator.day.rest import Rest
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.fleet import TruckState
-from tara.coordinator.model.plan import Plan, TruckDay
+from tara.coordinator.model.plan import Plan, TruckDay, stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.links import Link
 
@@ -77,7 +77,7 @@ class Wave:
 
     def with_others_held(self, going: list[TruckDay]) -> Scenario:
         """The rest of the day, in which no other order is ready before the wave after."""
-        gone = {stop.order for day in going for trip in day.trips for stop in trip.stops}
+        gone = {stop.order for stop in stops_of(going)}
         scenario = self.rest.scenario
         return scenario.with_orders(
             [

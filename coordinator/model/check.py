@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 
 from tara.coordinator.model.check_truck import Drive
 from tara.coordinator.model.facts import TruckFacts
-from tara.coordinator.model.plan import Measures, Plan, TruckDay, Unserved
+from tara.coordinator.model.plan import Measures, Plan, TruckDay, Unserved, stops_of
 from tara.coordinator.model.roads import roads_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.forward import Forward
@@ -78,7 +78,7 @@ def _miscounts(
 ) -> Iterator[str]:
     known = scenario.by_name
     other_days = {entry.order for entry in scenario.other_days} - known.keys()
-    seen = Counter(stop.order for day in trucks for trip in day.trips for stop in trip.stops)
+    seen = Counter(stop.order for stop in stops_of(trucks))
     yield from (f"order {name} ships on another day" for name in seen if name in other_days)
     seen.update(entry.order for entry in unserved if entry.order not in other_days)
     for name, times in seen.items():

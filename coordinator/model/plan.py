@@ -1,6 +1,6 @@
 """A plan: which truck unloads which order when, and what that costs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
@@ -31,6 +31,10 @@ class TruckDay:
     truck: str
     trips: tuple[Trip, ...]
     breaks: tuple[TakenBreak, ...] = ()
+
+
+def stops_of(trucks: Iterable[TruckDay]) -> Iterator[Stop]:
+    return (stop for day in trucks for trip in day.trips for stop in trip.stops)
 
 
 @dataclass(frozen=True, slots=True)

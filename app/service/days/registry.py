@@ -15,6 +15,7 @@ from uuid import uuid4
 from tara.coordinator.day.changes import changes_between
 from tara.coordinator.day.events import Event
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.model.plan import stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import window_near
 from tara.files.day_file import adoption_records
@@ -288,10 +289,9 @@ def _as_shown(day: RunningDay, shown: FirstPlan) -> FirstPlan | None:
         return None
     day = day.adopt(plan)
     changes = changes_between(plan, day.plan, scenario, day.now, ())
-    stops = (stop for truck in plan.trucks for trip in truck.trips for stop in trip.stops)
     were_late = {
         stop.order
-        for stop in stops
+        for stop in stops_of(plan.trucks)
         if stop.completion
         > window_near(scenario, scenario.by_name[stop.order], stop.completion).latest
     }
