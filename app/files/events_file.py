@@ -31,7 +31,7 @@ from tara.tables.quantities import Durations
 from tara.tables.remarks import gathering, warn
 from tara.tables.table import Row, Table, read_table
 from tara.tables.times import Moment, Times
-from tara.tables.windows import split_window
+from tara.tables.windows import is_span
 
 _KEYS = *EVENTS, *(key for key in NEWER_ORDERS if key != "setup"), *ORDERS  # that is a place's
 _KIND = Rule(str, "", choices=tuple(NEEDS))
@@ -361,7 +361,7 @@ def _record_event(record: object, scenario: Scenario, place: str) -> Event:
 def _lists_windows(value: object) -> bool:
     """As [[8, 12], [14, 18]] or ["8-12", "14-18"] do, and the ends ["8", "12"] do not."""
     return isinstance(value, list | tuple) and any(
-        isinstance(item, list | tuple) or len(set(split_window(str(item)))) > 1 for item in value
+        isinstance(item, list | tuple) or is_span(str(item)) for item in value
     )
 
 

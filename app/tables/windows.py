@@ -77,11 +77,12 @@ def _side_by_side(text: str) -> list[str]:
     if spans[1:] and all(map(_BETWEEN_SPANS.fullmatch, _SPAN.split(text))):
         return spans
     parts = re.split(r" ?[,&] | and | / ", text)
-    return parts if all(map(_is_span, parts)) else [text]
+    return parts if all(map(is_span, parts)) else [text]
 
 
-def _is_span(text: str) -> bool:
-    return len(set(split_window(text))) > 1
+def is_span(cell: Cell) -> bool:
+    """Whether it has two ends that differ."""
+    return len(set(split_window(cell))) > 1
 
 
 def looks_like_a_date(cell: Cell) -> bool:

@@ -7,7 +7,7 @@ from tara.files.scenarios.headers import SURE, Admits, Choose, Headers
 from tara.files.scenarios.unread import looks_like_times
 from tara.tables.cells import folded, is_blank
 from tara.tables.table import Table
-from tara.tables.windows import split_window
+from tara.tables.windows import is_span
 
 
 def find_paired(
@@ -42,7 +42,7 @@ def _doubled(table: Table, headers: Headers, keys: Collection[str]) -> Collectio
         ):
             continue
         seconds = [cell for cell in table.column(column + 1) if not is_blank(cell)]
-        whole = any(len(set(split_window(cell))) > 1 for cell in table.column(column))
+        whole = any(is_span(cell) for cell in table.column(column))
         if seconds and not whole and looks_like_times(table, column + 1):
             found.append(column)
             table.header.cells[column + 1 : column + 2] = [""]

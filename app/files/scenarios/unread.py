@@ -11,7 +11,7 @@ from tara.files.scenarios.vocabulary import NEWER_ORDERS, first_format
 from tara.tables.cells import Cell, as_text, folded, is_blank
 from tara.tables.remarks import Answer, ask, either, explain, some, warn
 from tara.tables.table import Table
-from tara.tables.windows import is_any_time, split_window, split_windows
+from tara.tables.windows import is_any_time, is_span, split_windows
 
 NOT_READ = "a note, which the plan ignores"
 
@@ -91,7 +91,7 @@ def looks_like_times(table: Table, column: int) -> bool:
 
 
 def _is_timely(cell: Cell) -> bool:
-    is_window = is_any_time(cell) or len(set(split_window(split_windows(cell)[0]))) > 1
+    is_window = is_any_time(cell) or is_span(split_windows(cell)[0])
     text = folded(cell)
     return is_window or bool(re.fullmatch(r"[\d .,/-]+|noon|[ap]m", text) or _CLOCK.search(text))
 

@@ -17,6 +17,7 @@ from tara.tables.times import Moment, NoTimeError, Times
 from tara.tables.units import TIME
 from tara.tables.windows import (
     is_any_time,
+    is_span,
     looks_like_a_date,
     not_a_window,
     refuse_bare_afternoons,
@@ -103,7 +104,7 @@ class TimeCells:
                 cause = "the window is given twice: in one cell, and by its ends"
                 self._table.fault(row, None, cause)
             return [(ends, ENDS) for ends in self._whole_windows(row, f"window{number}")]
-        if first == second and not is_blank(first) and len(set(split_window(first))) > 1:
+        if first == second and not is_blank(first) and is_span(first):
             merged = self._whole_windows(row, f"earliest{number}")  # across both columns
             return [(ends, ENDS) for ends in merged]
         cells = dict(zip(ENDS, (first, second), strict=True))

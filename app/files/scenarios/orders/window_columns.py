@@ -7,7 +7,7 @@ from tara.files.scenarios.headers import Headers, header_words
 from tara.files.scenarios.unread import looks_like_times
 from tara.tables.cells import folded
 from tara.tables.table import Table
-from tara.tables.windows import split_window
+from tara.tables.windows import is_span
 
 WINDOW_KEYS = "earliest", "latest", "window"
 
@@ -34,5 +34,5 @@ def _are_windows(table: Table, headers: Headers, key: str, columns: list[int]) -
     if key in headers.given and headers.rank(table.header.at(columns[0]), key) is None:
         return False
     # Window and Window with a lone time in each are the two ends of one.
-    has_spans = any(len(set(split_window(cell))) > 1 for cell in table.column(columns[0]))
+    has_spans = any(is_span(cell) for cell in table.column(columns[0]))
     return (has_spans or key != "window") and all(looks_like_times(table, k) for k in columns)
