@@ -39,8 +39,7 @@ class _Cells:
 
     def __init__(self, scenario: Scenario, morning: Scenario) -> None:
         self._scenario, self._morning = scenario, morning
-        given = scenario.conventions
-        conventions = given if isinstance(given, Conventions) else Conventions()
+        conventions = Conventions.of(scenario)
         self._seen, self._setups = conventions.seen_headers, dict(scenario.site.setups)
         self._decimal = conventions.reading.decimal or (
             "," if scenario.csv_separator == ";" else "."

@@ -106,16 +106,15 @@ def quantity(value: float) -> str:
 
 def unit_of(scenario: Scenario, amount: str) -> str | None:
     """Of weight or volume, if the scenario's files name one."""
-    conventions = scenario.conventions
-    if not isinstance(conventions, Conventions) or amount == "pallets":
+    if amount == "pallets":
         return None
+    conventions = Conventions.of(scenario)
     return getattr(conventions.units, amount) or conventions.seen_units.get(amount)
 
 
 def packages_of(scenario: Scenario) -> str:
     """What the orders count: pallets, unless their header says boxes or the like."""
-    conventions = scenario.conventions
-    headers = conventions.seen_headers if isinstance(conventions, Conventions) else {}
+    headers = Conventions.of(scenario).seen_headers
     return packages_in(headers.get("pallets", "")) or "pallets"
 
 

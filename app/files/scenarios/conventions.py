@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from tara.coordinator.model.order import AMOUNTS
+from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.calendar import Calendar
 from tara.files.scenarios.vocabulary import first_format
 from tara.roads.settings import RoadSettings
@@ -29,6 +30,12 @@ class Conventions:
     has_traffic: bool = False
     seen_units: dict[str, str] = field(default_factory=dict)  # the first that a table named
     seen_headers: dict[str, str] = field(default_factory=dict)  # of the orders
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Conventions":
+        """The usual ones, for a scenario that was not read from tables."""
+        known = scenario.conventions
+        return known if isinstance(known, cls) else cls()
 
     def reads(self, key: str) -> bool:
         """Whether a column of orders acts. An older format keeps its plan, unless it names one."""

@@ -30,11 +30,11 @@ def address_notes(order: Order) -> list[tuple[str, str]]:
 
 def map_link(scenario: Scenario, location: str, address: str = "") -> str | None:
     """None for a place that has only a name, which a map might find anywhere in the world."""
-    travel, conventions = scenario.travel, scenario.conventions
+    travel = scenario.travel
     if travel.coordinates is not None:
         latitude, longitude = travel.coordinates[travel.index[location]]
         return f"{_DIRECTIONS}{latitude:.6f}%2C{longitude:.6f}"
-    headers = conventions.seen_headers if isinstance(conventions, Conventions) else {}
+    headers = Conventions.of(scenario).seen_headers
     if _names_an_address(headers.get("location", "")) and location not in scenario.bases:
         address = ", ".join(filter(None, (location, address)))
     return _DIRECTIONS + quote(address, safe="") if address else None

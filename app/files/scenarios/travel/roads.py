@@ -24,7 +24,7 @@ from tara.tables.remarks import gathering, warn
 
 def road_settings(scenario: Scenario) -> RoadSettings | None:
     """Its file's `[roads]`, if it has one."""
-    return scenario.conventions.roads if isinstance(scenario.conventions, Conventions) else None
+    return Conventions.of(scenario).roads
 
 
 def settings_in_force(scenario: Scenario, named: RoadSettings | None) -> RoadSettings | None:
