@@ -13,10 +13,10 @@ from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.conventions import LOADS
 from tara.files.scenarios.starting import POSITION
+from tara.files.scenarios.trucks.table import usual_distance_cost
 from tara.protocol.errors import InputError
 from tara.reports.wording import unit_of
 from tara.tables.remarks import Answer
-from tara.tables.units import KM_PER_MILE
 
 Role = Literal["orders", "trucks", "travel", "distances", "locations"]
 Setting = Literal[
@@ -76,10 +76,8 @@ class StartForm(BaseModel):
 
     def truck_rows(self, scenario: Scenario) -> list[dict[str, str]]:
         """They leave out what follows from the settings, so that it goes on following."""
-        per_mile = TruckType.distance_cost / (
-            KM_PER_MILE if scenario.site.distance_unit == "km" else 1
-        )
-        shared: dict[str, Any] = {"max_orders": ANY_NUMBER_OF_ORDERS, "distance_cost": per_mile}
+        cost = usual_distance_cost(scenario.site.distance_unit)
+        shared: dict[str, Any] = {"max_orders": ANY_NUMBER_OF_ORDERS, "distance_cost": cost}
         shared |= {a.key: a.value for a in self.answers() if a.section == "fleet"}
         return [_truck_row(scenario, kind, shared) for kind in scenario.trucks]
 

@@ -79,14 +79,18 @@ def completed(
     Of the breaks that the whole fleet has, a truck takes those that fall into its shift.
     """
     values = {**(shared or {}), **own}
-    per_mile = KM_PER_MILE if clock.site.distance_unit == "km" else 1.0
     shift = dict(zip(_SHIFT, clock.span(*map(values.get, _SHIFT)), strict=True))
     values |= shift
     if "breaks" in values:
         values["breaks"] = on_the_day(values, clock)
         if "breaks" not in own:
             values["breaks"] = within_shift(as_breaks(values["breaks"]), *shift.values())
-    return {"distance_cost": TruckType.distance_cost / per_mile} | values
+    return {"distance_cost": usual_distance_cost(clock.site.distance_unit)} | values
+
+
+def usual_distance_cost(unit: str) -> float:
+    """The paper's, which is for a mile."""
+    return TruckType.distance_cost / (KM_PER_MILE if unit == "km" else 1.0)
 
 
 def _headers(conventions: Conventions) -> Headers:
