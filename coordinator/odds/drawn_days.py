@@ -17,7 +17,7 @@ from tara.coordinator.model.facts import Pause
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.roads import NEVER, Roads, leg_hours, roads_of
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.slowdown import all_slowed_from, slowdown_table
+from tara.coordinator.model.slowdown import all_slowed_from
 from tara.coordinator.model.timeline.driver import SLACK
 from tara.coordinator.model.timeline.planned import timeline_of
 from tara.coordinator.model.timeline.steps import DRIVES, OUTAGES, Kind, Step, day_end
@@ -60,14 +60,12 @@ class DrawnDays:
         self,
         scenario: Scenario,
         roads: Roads,
-        slowdown: Floats,
         draws: Draws,
         truck: str,
         steps: Sequence[Step],
         past: Past,
     ) -> None:
         self._scenario, self._roads, self._draws, self._steps = scenario, roads, draws, steps
-        self._slowdown = slowdown
         self.truck, self.kind = truck, scenario.trucks_in_force[truck]
         self.began = next(step.start for step in steps if step.kind is Kind.LOAD)
         unloaded = (scenario.by_name[s.orders[0]] for s in steps if s.kind is Kind.UNLOAD)
@@ -143,7 +141,7 @@ class DrawnDays:
         parts = np.subtract([*(entry.start for entry in breaks), drive.arrives], leaves)
         shares = parts / parts.sum() if breaks else [1.0]
         for share, entry in zip_longest(shares, breaks):
-            clock = clock + all_slowed_from(self._slowdown, share * hours, clock)
+            clock = clock + all_slowed_from(self._roads.slowdown, share * hours, clock)
             clock = self._after_break(entry, clock) if entry else clock
         return clock
 
@@ -206,7 +204,6 @@ def drawn_days(
 ) -> Iterator[DrawnDays]:
     """Truck by truck. With `day`, whose plan this is, only what is still to come is drawn."""
     roads, timeline = roads_of(scenario, tabulate=False), timeline_of(plan, scenario)
-    slowdown = slowdown_table(scenario.traffic, scenario.clock)
     for truck in (entry.truck for entry in plan.trucks):
         past = Past()
         if day:
@@ -214,4 +211,4 @@ def drawn_days(
             past = Past(day.now, day.workdays[truck].begun(day.now), delays)
         steps = timeline[truck]
         if any(step.kind is Kind.LOAD for step in steps):
-            yield DrawnDays(scenario, roads, slowdown, draws, truck, steps, past)
+            yield DrawnDays(scenario, roads, draws, truck, steps, past)

@@ -49,8 +49,7 @@ def build_inputs(problem: Problem, *, neighbours: bool = True) -> Inputs:
     if neighbours:
         find = exact_neighbours if len(problem) <= MANY_ORDERS else rough_neighbours
         nearest = find(problem.orders, roads, problem.orders.location)
-    travel = problem.scenario.travel
-    symmetric = travel.hours is None and travel.distances is None
+    symmetric = problem.scenario.travel.is_straight
     if symmetric and not roads.radius and len(roads.points) > MOST_IN_CACHE:
         roads = roads._replace(hours=np.empty((0, 0)), distances=np.empty((0, 0)))
     shortcut = _shortcut(problem) if neighbours else NO_ROAD
