@@ -87,7 +87,8 @@ class Planner:
                 await self._sleep_until(due, desk.day.scenario.settings.improve + LEAD_SECONDS[1])
                 await search_stage(desk)
             await self._sleep_until(decided := due)
-            if served.present.overdue or served.present.unsettled:
+            present = served.present
+            if present.overdue or present.unsettled:
                 await served.review()
 
     async def _sleep_until(self, hours: float, seconds_before: float = 0.0) -> None:

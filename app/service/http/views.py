@@ -11,7 +11,7 @@ from tara.service.schemas import DayState, DayStatus, DaySummary, SwarmStatus
 
 def summaries(days: Days) -> list[DaySummary]:
     return [
-        *(summary(days, name) for name in days.served),
+        *(_summary(days, name, served.present) for name, served in days.served.items()),
         *(
             DaySummary(name=name, state="failed", error=why)
             for name, why in days.unreadable.items()
@@ -19,10 +19,9 @@ def summaries(days: Days) -> list[DaySummary]:
     ]
 
 
-def summary(days: Days, name: str) -> DaySummary:
+def _summary(days: Days, name: str, day: RunningDay) -> DaySummary:
     served, error = days[name], days.planners[name].error
     published = served.published
-    day = served.present
     return DaySummary(
         name=name,
         state=_state(published.progress, error),
@@ -43,12 +42,12 @@ def summary(days: Days, name: str) -> DaySummary:
 def status(days: Days, name: str) -> DayStatus:
     served = days[name]
     scenario, progress = served.published.day.scenario, served.published.progress
-    swarm, clock = progress.swarm, served.clock
+    swarm, clock, present = progress.swarm, served.clock, served.present
     if swarm.verdict is None:
         msd = days.swarms.msd_so_far(name)
         swarm = SwarmStatus(rounds=len(msd), msd=msd)
     return DayStatus(
-        **vars(summary(days, name)),
+        **vars(_summary(days, name, present)),
         created=served.origin.created,
         date=clock.date if isinstance(clock, WallClock) else scenario.date,
         timezone=clock.zone if isinstance(clock, WallClock) else None,
@@ -57,7 +56,7 @@ def status(days: Days, name: str) -> DayStatus:
         swarm=swarm,
         changes=progress.changes,
         progress=served.published.day.progress,
-        overdue=list(served.present.overdue),
+        overdue=list(present.overdue),
         flags=list(served.published.flags),
         warnings=[*scenario.warnings, *later_road_warnings(scenario, served.published.day.morning)],
         on_roads=scenario.travel.network is not None,
