@@ -277,10 +277,10 @@ async def _download(table: Callable[[Result], bytes], served: ServedDay, file: s
 
 
 def _records(body: Any, warnings: list[str], scenario: Scenario) -> list[Sent]:
-    """Adds to `warnings`."""
+    """Fills `warnings`. Events are read again once their roads have been fetched."""
     with gathering(quiet=True) as remarks:
         sent = sent_as_json(body, scenario)
-    warnings += remarks.warnings
+    warnings[:] = remarks.warnings
     return sent
 
 

@@ -69,6 +69,14 @@ def test_a_day_on_a_servers_roads(router, cli):
         assert served.keys() == {"Dairy", "Kiosk", "Lodge", "Again"}
 
 
+def test_events_that_wait_for_the_router_warn_once(router):
+    with Server(".", "--roads", router.url) as server:
+        server.put("day", files_of(write_day(None))).raise_for_status()
+        events = [order_at("Kiosk", 47.03), {"event": "delay", "truck": "Van-1", "hours": "30"}]
+        [warning] = server.post("day", events).raise_for_status().json()["warnings"]
+        assert "read as 30 hours" in warning
+
+
 def test_a_server_does_not_start_with_a_map_that_it_cannot_use(cli):
     status, _, errors = cli("serve", "--map", "nowhere.osm.pbf")
     assert status == 2 and "nowhere.osm.pbf: cannot be read" in errors
