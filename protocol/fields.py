@@ -4,7 +4,8 @@ One declaration gives the Python argument, the scenario key, the flag and the er
 """
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields
+from enum import Flag, auto
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -15,6 +16,21 @@ from tara.protocol.errors import InputError, suggestion
 T = TypeVar("T")
 
 LARGEST_NUMBER = 1e9  # keeps every sum and square far from overflow
+
+
+class Safe(Flag):
+    """Where a setting is taken from someone who may not be trusted with this machine.
+
+    One that declares nothing comes only from the user's own flags and Python.
+    """
+
+    NOWHERE = 0
+    IN_FILES = auto()
+    ON_SERVER = auto()
+    UNLESS_CODE = auto()  # as in FILE.py:NAME
+
+
+ANYWHERE = Safe.IN_FILES | Safe.ON_SERVER
 
 
 @dataclass(frozen=True)
@@ -62,19 +78,24 @@ class Rule:
         raise InputError(f"{name} must be {wanted}, not {value!r}", name)
 
 
-def setting(default: T, kind: type, help: str, **limits: Any) -> T:
+def setting(default: T, kind: type, help: str, safe: Safe = Safe.NOWHERE, **limits: Any) -> T:
     """A field that `check_fields` holds to `Rule(kind, help, **limits)`."""
-    return field(default=default, metadata={"rule": Rule(kind, help, **limits)})
+    return field(default=default, metadata={"rule": Rule(kind, help, **limits), "safe": safe})
+
+
+def safety(item: Field[Any]) -> Safe:
+    declared: Safe = item.metadata.get("safe", Safe.NOWHERE)
+    return declared
 
 
 def rules(cls: Any) -> dict[str, Rule]:
     """The rule of each `setting` of a dataclass."""
-    return {item.name: item.metadata["rule"] for item in fields(cls) if item.metadata}
+    return {item.name: item.metadata["rule"] for item in fields(cls) if "rule" in item.metadata}
 
 
 def check_fields(instance: Any) -> None:
     """Checks every `setting` of a frozen dataclass. None passes where it is the default."""
     for item in fields(instance):
         value = getattr(instance, item.name)
-        if item.metadata and not (value is None and item.default is None):
+        if "rule" in item.metadata and not (value is None and item.default is None):
             object.__setattr__(instance, item.name, item.metadata["rule"].checked(item.name, value))

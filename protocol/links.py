@@ -6,7 +6,7 @@ nothing else: not on the other orders, the hosts, or when the code happens to ru
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import blake2b
 
 import numpy as np
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError
-from tara.protocol.fields import Rule, check_fields, setting
+from tara.protocol.fields import ANYWHERE, Rule, check_fields, setting
 from tara.protocol.latency_log import LatencyLog
 
 Keys = NDArray[np.uint64]
@@ -29,25 +29,32 @@ class Link:
     `log` is a file of measured round trips, or the milliseconds themselves with None for a loss.
     """
 
-    delay: float = setting(0, float, "fixed delay")
-    jitter: float = setting(0, float, "extra delay, uniform from 0 to this")
-    loss: float = setting(0.0, float, "chance that a message is lost", most=1)
-    tail: float = setting(0.0, float, "scale of a heavy-tailed (Lomax) extra delay")
-    tail_shape: float = setting(1.5, float, "shape of that tail; smaller is heavier", least=0.1)
-    burst_loss: float = setting(0.0, float, "share of messages lost in bursts", most=1)
-    burst_length: int = setting(5, int, "rounds in one burst", least=1)
-    duplicate: float = setting(0.0, float, "chance that a message comes twice", most=1)
-    reorder: float = setting(0.0, float, "chance that a message is held back", most=1)
-    reorder_delay: float = setting(2, float, "how long it is held back", positive=True)
-    outage_start: float = setting(0, float, "when the link goes down")
-    outage_length: float = setting(0, float, "how long it stays down")
-    slow_delay: float = setting(0, float, "extra delay of the slow orders")
-    slow_share: float = setting(0.0, float, "share of orders that are slow", most=1)
-    slow_orders: Sequence[str] = ()
-    log: str | os.PathLike[str] | Iterable[float | None] | None = None
-    replay: str = setting("sequence", str, "how the log is used", choices=("sequence", "sample"))
-    log_start: int = setting(0, int, "entries of the log that a sequence skips")
-    log_scale: float = setting(1.0, float, "factor on the log's times", positive=True)
+    delay: float = setting(0, float, "fixed delay", ANYWHERE)
+    jitter: float = setting(0, float, "extra delay, uniform from 0 to this", ANYWHERE)
+    loss: float = setting(0.0, float, "chance that a message is lost", ANYWHERE, most=1)
+    tail: float = setting(0.0, float, "scale of a heavy-tailed (Lomax) extra delay", ANYWHERE)
+    tail_shape: float = setting(
+        1.5, float, "shape of that tail; smaller is heavier", ANYWHERE, least=0.1
+    )
+    burst_loss: float = setting(0.0, float, "share of messages lost in bursts", ANYWHERE, most=1)
+    burst_length: int = setting(5, int, "rounds in one burst", ANYWHERE, least=1)
+    duplicate: float = setting(0.0, float, "chance that a message comes twice", ANYWHERE, most=1)
+    reorder: float = setting(0.0, float, "chance that a message is held back", ANYWHERE, most=1)
+    reorder_delay: float = setting(2, float, "how long it is held back", ANYWHERE, positive=True)
+    outage_start: float = setting(0, float, "when the link goes down", ANYWHERE)
+    outage_length: float = setting(0, float, "how long it stays down", ANYWHERE)
+    slow_delay: float = setting(0, float, "extra delay of the slow orders", ANYWHERE)
+    slow_share: float = setting(0.0, float, "share of orders that are slow", ANYWHERE, most=1)
+    slow_orders: Sequence[str] = field(default=(), metadata={"safe": ANYWHERE})
+    # A log is only read as numbers, and a server looks for it among the files that it was sent.
+    log: str | os.PathLike[str] | Iterable[float | None] | None = field(
+        default=None, metadata={"safe": ANYWHERE}
+    )
+    replay: str = setting(
+        "sequence", str, "how the log is used", ANYWHERE, choices=("sequence", "sample")
+    )
+    log_start: int = setting(0, int, "entries of the log that a sequence skips", ANYWHERE)
+    log_scale: float = setting(1.0, float, "factor on the log's times", ANYWHERE, positive=True)
 
     def __post_init__(self) -> None:
         check_fields(self)

@@ -4,17 +4,26 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from tara.protocol.errors import InputError
-from tara.protocol.fields import check_fields, setting
+from tara.protocol.fields import ANYWHERE, Safe, check_fields, setting
 
 
 @dataclass(frozen=True, kw_only=True)
 class RoadSettings:
-    map: str | None = setting(None, str, "an OpenStreetMap extract")
-    server: str | None = setting(None, str, "the address of an OSRM server")
-    factor: float = setting(1.0, float, "a truck's driving time over a car's", least=0.1, most=10)
-    max_snap: float = setting(1000.0, float, "metres that a position may be from a road", least=1)
+    map: str | None = setting(None, str, "an OpenStreetMap extract", Safe.IN_FILES)
+    server: str | None = setting(None, str, "the address of an OSRM server", Safe.IN_FILES)
+    factor: float = setting(
+        1.0, float, "a truck's driving time over a car's", ANYWHERE, least=0.1, most=10
+    )
+    max_snap: float = setting(
+        1000.0, float, "metres that a position may be from a road", ANYWHERE, least=1
+    )
     timeout: float = setting(
-        10.0, float, "seconds to wait for a server's short answer", positive=True, most=3600
+        10.0,
+        float,
+        "seconds to wait for a server's short answer",
+        ANYWHERE,
+        positive=True,
+        most=3600,
     )
 
     def __post_init__(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tara.protocol.codec import is_parameter
 from tara.protocol.errors import InputError, suggestion
-from tara.protocol.fields import Rule, check_fields, setting
+from tara.protocol.fields import ANYWHERE, Rule, Safe, check_fields, setting
 from tara.protocol.links import Link
 from tara.protocol.messages import ARRIVAL_LIMIT
 
@@ -17,6 +17,7 @@ SHORT_FORMS = ("delay", "jitter", "loss")  # of to_agents
 
 BY_NAME = "params", "gains", "arrivals"  # settings that are tables of values by name
 MAX_PARAMS = 32
+_BUILT_IN = ANYWHERE | Safe.UNLESS_CODE
 
 # The table of a scenario file, and the group in --help, that each setting stands in.
 GROUPS = {
@@ -38,58 +39,90 @@ class UsualRounds(int):
         return cls(10_000 if law == "probing" else 200)
 
 
+def _by_name(safe: Safe) -> Any:
+    return field(default_factory=dict, hash=False, metadata={"safe": safe})
+
+
 @dataclass(frozen=True)
 class Settings:
     """The defaults are the paper's algorithm, on a perfect network."""
 
     law: str = setting(
-        "dynamic", str, "static, dynamic, yielding, probing, or your own as FILE.py:NAME"
+        "dynamic", str, "static, dynamic, yielding, probing, or your own as FILE.py:NAME", _BUILT_IN
     )
-    gain: float = setting(0.6, float, "the controller gain k", positive=True)
-    step: float = setting(1.0, float, "the time step of the integral law", positive=True)
+    gain: float = setting(0.6, float, "the controller gain k", ANYWHERE, positive=True)
+    step: float = setting(1.0, float, "the time step of the integral law", ANYWHERE, positive=True)
     rounds: int = setting(
-        UsualRounds.of("dynamic"), int, "the most rounds; 10,000 for probing", least=1
+        UsualRounds.of("dynamic"), int, "the most rounds; 10,000 for probing", ANYWHERE, least=1
     )
-    tolerance: float = setting(1e-6, float, "the MSD that counts as converged")
-    start: str = setting("window", str, "first arrival times", choices=("window", "zero"))
-    wait: bool = setting(True, bool, "trucks wait for an order's arrival time")
-    predict: bool = setting(False, bool, "correct stale completions with a Smith predictor")
-    stop_early: bool = setting(True, bool, "stop once converged")
+    tolerance: float = setting(1e-6, float, "the MSD that counts as converged", ANYWHERE)
+    start: str = setting("window", str, "first arrival times", ANYWHERE, choices=("window", "zero"))
+    wait: bool = setting(True, bool, "trucks wait for an order's arrival time", ANYWHERE)
+    predict: bool = setting(
+        False, bool, "correct stale completions with a Smith predictor", ANYWHERE
+    )
+    stop_early: bool = setting(True, bool, "stop once converged", ANYWHERE)
 
     to_agents: Link = field(default_factory=Link)
     to_coordinator: Link = field(default_factory=Link)
-    seed: int = setting(0, int, "seed of the links and the search", most=2**63 - 1)
+    seed: int = setting(0, int, "seed of the links and the search", ANYWHERE, most=2**63 - 1)
     period: float | None = setting(
-        None, float, "run free, a round every so many ms; delays are then ms", least=1
+        None,
+        float,
+        "run free, a round every so many ms; delays are then ms",
+        Safe.IN_FILES,
+        least=1,
     )
-    processes: int = setting(0, int, "host processes to start; 0 keeps agents here", most=256)
-    host_timeout: float = setting(3.0, float, "seconds of silence that lose a host", least=0.05)
-    patience: float = setting(60.0, float, "seconds to wait for the other side", positive=True)
+    processes: int = setting(
+        0, int, "host processes to start; 0 keeps agents here", Safe.IN_FILES, most=256
+    )
+    host_timeout: float = setting(
+        3.0, float, "seconds of silence that lose a host", ANYWHERE, least=0.05
+    )
+    patience: float = setting(
+        60.0, float, "seconds to wait for the other side", ANYWHERE, positive=True
+    )
 
-    improve: float = setting(0.0, float, "seconds of search for a cheaper plan")
-    iterations: int = setting(0, int, "search for this many steps instead: repeatable", most=1e15)
-    workers: int | None = setting(None, int, "searches side by side", least=1, most=256)
+    improve: float = setting(0.0, float, "seconds of search for a cheaper plan", ANYWHERE)
+    iterations: int = setting(
+        0, int, "search for this many steps instead: repeatable", ANYWHERE, most=1e15
+    )
+    workers: int | None = setting(None, int, "searches side by side", ANYWHERE, least=1, most=256)
     move_cost: float = setting(
-        25.0, float, "in a replan, cost of moving an order to another truck, or by an hour"
+        25.0,
+        float,
+        "in a replan, cost of moving an order to another truck, or by an hour",
+        ANYWHERE,
     )
 
-    stall: int = setting(0, int, "stop after so many rounds without a real gain in the score")
-    params: Mapping[str, Any] = field(default_factory=dict, hash=False)  # of the law
-    gains: Mapping[str, float] = field(default_factory=dict, hash=False)  # by order, over `gain`
-    arrivals: Mapping[str, float] = field(default_factory=dict, hash=False)  # over `start`
+    stall: int = setting(
+        0, int, "stop after so many rounds without a real gain in the score", ANYWHERE
+    )
+    params: Mapping[str, Any] = _by_name(ANYWHERE)  # of the law
+    gains: Mapping[str, float] = _by_name(ANYWHERE)  # by order, over `gain`
+    arrivals: Mapping[str, float] = _by_name(ANYWHERE)  # over `start`
     score: str = setting(
-        "msd", str, "what laws hear of a round, and what picks the best", choices=("msd", "cost")
+        "msd",
+        str,
+        "what laws hear of a round, and what picks the best",
+        ANYWHERE,
+        choices=("msd", "cost"),
     )
     overdue_minutes: float = setting(
-        15.0, float, "in a running day, how late a driver's report may be before it is flagged"
+        15.0,
+        float,
+        "in a running day, how late a driver's report may be before it is flagged",
+        ANYWHERE,
     )
     on_time: float | None = setting(
-        None, float, "plan so that each order has these odds of being on time", most=1
+        None, float, "plan so that each order has these odds of being on time", ANYWHERE, most=1
     )
-    margin_law: str = setting("integral", str, "integral, or your own as FILE.py:NAME")
-    passes: int = setting(16, int, "how often the orders move their margins", least=1, most=1000)
+    margin_law: str = setting("integral", str, "integral, or your own as FILE.py:NAME", _BUILT_IN)
+    passes: int = setting(
+        16, int, "how often the orders move their margins", ANYWHERE, least=1, most=1000
+    )
     report_delay: float = setting(
-        0.0, float, "minutes by which simulated drivers' reports are held back", most=1440
+        0.0, float, "minutes by which simulated drivers' reports are held back", ANYWHERE, most=1440
     )
 
     def __post_init__(self) -> None:

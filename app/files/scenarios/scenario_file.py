@@ -27,7 +27,9 @@ from tara.files.scenarios.travel.locations import Places, Position, position_in
 from tara.files.scenarios.travel.reading import travel_in_use, whole_travel
 from tara.files.scenarios.trucks.reading import read_trucks
 from tara.files.toml import TomlFile, expect, refuse_unknown
+from tara.files.unsafe_settings import only_safe
 from tara.protocol.errors import InputError
+from tara.protocol.fields import Safe
 from tara.roads.settings import RoadSettings
 from tara.tables.cells import tidy
 from tara.tables.options import Reading, Units
@@ -202,6 +204,8 @@ def _roads(file: TomlFile) -> RoadSettings | None:
     if "roads" not in file.data:
         return None
     roads = file.build(RoadSettings, "roads", file.table("roads"))
+    with file.within("roads"):
+        roads = only_safe(roads, Safe.IN_FILES)
     with file.within():
         for key in file.data.keys() & {"travel", "distances"}:
             raise InputError(f"{key} and [roads] both give the legs; take one of them out", key)
@@ -219,9 +223,8 @@ def _settings(file: TomlFile) -> Settings:
                 if home := [other for other, names in GROUPS.items() if key in names]:
                     raise InputError(f"{key} belongs under [{home[0]}]", key)
             refuse_unknown(values, keys + DIRECTIONS * (group == "network"))
-            if ":" in str(values.get("law", "")):
-                raise InputError("a file may not name code to run; give your law with --law", "law")
-            settings = with_logs_read(settings.changed(values), file.path.parent)
+            settings = only_safe(settings.changed(values), Safe.IN_FILES)
+            settings = with_logs_read(settings, file.path.parent)
     return settings
 
 

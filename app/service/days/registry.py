@@ -20,6 +20,7 @@ from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import window_near
 from tara.files.day_file import adoption_records
 from tara.files.plan_file import day_document, day_from_document
+from tara.files.unsafe_settings import unsafe_ignored
 from tara.planning.replanner import LEAD_SECONDS
 from tara.protocol.errors import InputError, suggestion
 from tara.roads.settings import RoadSettings
@@ -238,10 +239,9 @@ class Days:
         """Its files have been read once without harm, so they need no process of their own."""
         name = origin.name
         options = KeptOptions.model_validate({"asked_at": origin.created} | origin.options)
-        scenario = self._as_served(
-            uploaded_scenario(name, self.store.files(name), options), options
-        )
-        scenario = self.roads.for_stored_day(scenario, name)
+        with unsafe_ignored():
+            scenario = uploaded_scenario(name, self.store.files(name), options)
+        scenario = self.roads.for_stored_day(self._as_served(scenario, options), name)
         document, adoptions = self.store.plan(name), self.store.adoptions(name)
         record = json.loads(document)
         if adoptions:  # format 1 kept none; those that its steps imply are stored with the next

@@ -6,7 +6,7 @@ import os
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from http import HTTPStatus
 from pathlib import Path
 
@@ -21,7 +21,10 @@ from tara.files.scenarios.real_hours import in_real_hours
 from tara.files.scenarios.scenario_file import FILE_KEYS, Zoning
 from tara.files.scenarios.sources import bundled_scenarios, read_scenario_file
 from tara.files.toml import TomlFile
+from tara.files.unsafe_settings import only_safe
 from tara.protocol.errors import InputError, suggestion
+from tara.protocol.fields import Safe, safety
+from tara.roads.settings import RoadSettings
 from tara.service import limits
 from tara.service.days.options import KeptOptions
 from tara.service.refusal import Refusal, refuse_over
@@ -140,7 +143,8 @@ def _main_file(files: Files) -> str:
 
 def _refuse_own_router(scenario: TomlFile) -> None:
     """Or anyone could have the server open a file or call an address."""
-    for key in sorted(scenario.table("roads").keys() & {"map", "server"}):
+    unsafe = {item.name for item in fields(RoadSettings) if Safe.ON_SERVER not in safety(item)}
+    for key in sorted(scenario.table("roads").keys() & unsafe):
         raise InputError(
             f"{scenario.path}: [roads] {key} is refused, as only a server's operator names a map "
             "or a router, with `tara serve --map` or `--roads`; take that line out",
@@ -163,14 +167,10 @@ def _named_tables(scenario: TomlFile, files: Files) -> dict[Path, bytes]:
 
 
 def _within_limits(scenario: Scenario) -> Scenario:
-    """What would run code is refused. What would only take long is cut, with a warning."""
-    settings = scenario.settings
+    """What is not declared safe is refused. What would only take long is cut, with a warning."""
+    settings = only_safe(scenario.settings, Safe.ON_SERVER)
     if settings.law not in LAWS:
         raise InputError(f"a server runs only the laws {', '.join(LAWS)}", "law")
-    if settings.processes:
-        raise InputError("a day on a server starts no processes; hosts join it", "processes")
-    if settings.period:
-        raise InputError("a day on a server runs in lock-step, so it takes no period", "period")
     most = {"rounds": limits.ROUNDS, "improve": limits.SEARCH_SECONDS, "workers": limits.WORKERS}
     cut = {key: limit for key, limit in most.items() if (getattr(settings, key) or 0) > limit}
     warnings = [f"{key} is cut to the server's limit of {limit:,}" for key, limit in cut.items()]
