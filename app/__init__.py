@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from tara.api.day import Day, replan, replay
     from tara.api.plans import check, improve, odds
     from tara.api.runs import compare, load, run, run_async, save
+    from tara.coordinator.check.plan import Check
     from tara.coordinator.day.events import Event
     from tara.coordinator.history import History
     from tara.coordinator.model.breaks import Break
-    from tara.coordinator.model.check import Check
     from tara.coordinator.model.fleet import TruckType
     from tara.coordinator.model.order import Order
     from tara.coordinator.model.plan import Plan

@@ -7,8 +7,8 @@ from time import perf_counter
 from typing import cast
 
 from tara.agents.margins import MarginAgent, MarginLaw, integral
+from tara.coordinator.check.plan import driven_plan
 from tara.coordinator.day.running_day import RunningDay
-from tara.coordinator.model.check import driven_plan
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tara.coordinator.model.facts import Pause
+from tara.coordinator.check.facts import Pause
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.steps import DRIVES, Kind, breaks_of
 from tara.protocol.window import EDGE

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
+from tara.coordinator.check.facts import Pause
 from tara.coordinator.model.breaks import TakenBreak
-from tara.coordinator.model.facts import Pause
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
 from tara.coordinator.model.plan import Stop

@@ -23,8 +23,8 @@ from tara.coordinator.assignment.trucks import (
     take,
     within_hours,
 )
+from tara.coordinator.compiling.jit import compiled, inlined, interpreted, kernel, packed
 from tara.coordinator.model.columns import NONE
-from tara.coordinator.model.jit import compiled, inlined, interpreted, kernel, packed
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.roads import NOWHERE, hours_to_finish, leg_distance
 from tara.coordinator.model.schedule import Schedule

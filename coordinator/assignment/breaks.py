@@ -3,8 +3,8 @@
 import math
 from typing import TYPE_CHECKING
 
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.depot_hours import last_loading
-from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.model.roads import NEVER, hours_to_finish, leg_hours
 from tara.coordinator.model.timeline.driver import EARLIEST, LENGTH, BreakRules, Driver
 from tara.coordinator.model.timeline.short_sighted import (

@@ -16,8 +16,8 @@ import numpy as np
 
 from tara.coordinator.assignment.trucks import Day, Trucks, offer
 from tara.coordinator.assignment.zones import split_into_zones
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.columns import NONE
-from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.roads import leg_hours
 from tara.coordinator.model.slowdown import least_factor

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from tara.coordinator.day.audit import audit
+from tara.coordinator.check.audit import audit
 from tara.coordinator.day.events import Event
 from tara.coordinator.day.journal import events_in
 from tara.coordinator.day.kept_events import content_of

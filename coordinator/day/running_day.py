@@ -17,6 +17,7 @@ from functools import cached_property
 from itertools import takewhile
 from typing import Literal
 
+from tara.coordinator.check.facts import Pause
 from tara.coordinator.day.adoption import adoption_of
 from tara.coordinator.day.entering import entered
 from tara.coordinator.day.events import WINDOW_VALUES, Event
@@ -29,7 +30,6 @@ from tara.coordinator.day.rest import Rest
 from tara.coordinator.day.state import State
 from tara.coordinator.day.whole_plan import whole_plan
 from tara.coordinator.day.workday import Workday
-from tara.coordinator.model.facts import Pause
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.steps import VISITS

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from tara.coordinator.model.jit import inlined
+from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.site import Site
 from tara.protocol.window import EDGE
 

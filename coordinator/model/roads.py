@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.model.jit import inlined
+from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.slowdown import slowdown_table
 from tara.protocol.arrays import Floats, Ints

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.clock import Clock
-from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.model.traffic import Traffic
 from tara.protocol.arrays import Floats
 

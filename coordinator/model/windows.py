@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from tara.coordinator.model.jit import inlined
+from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop
 from tara.coordinator.model.scenario import Scenario

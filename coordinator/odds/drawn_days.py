@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tara.coordinator.check.facts import Pause
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.breaks import TakenBreak
-from tara.coordinator.model.facts import Pause
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.roads import NEVER, Roads, leg_hours, roads_of
 from tara.coordinator.model.scenario import Scenario

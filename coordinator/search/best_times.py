@@ -6,7 +6,7 @@ was told.
 
 import math
 
-from tara.coordinator.model.jit import inlined
+from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.search.hops import list_hops
 from tara.coordinator.search.inputs import Inputs
 from tara.coordinator.search.records import Records

@@ -2,7 +2,7 @@
 
 import math
 
-from tara.coordinator.model.jit import inlined, kernel
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.timeline.driver import EARLIEST, LATEST, LENGTH
 from tara.coordinator.search.break_room import MOST_CHOICES, Choice, Gap
 from tara.coordinator.search.inputs import Terms

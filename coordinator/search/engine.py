@@ -5,7 +5,7 @@ from time import perf_counter
 
 import numpy as np
 
-from tara.coordinator.model.jit import compiled
+from tara.coordinator.compiling.jit import compiled
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.problem import Problem

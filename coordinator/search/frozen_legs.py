@@ -4,8 +4,8 @@ Leaving later never arrives sooner. So the earliest completions and latest start
 is the answer whether an order fits between two stops. The wage that it adds is an estimate.
 """
 
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.depot_hours import DepotHours, next_loading
-from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.model.roads import Roads
 from tara.coordinator.model.timeline.times import driving_from, driving_until
 from tara.coordinator.search.hops import Hop, latest_before

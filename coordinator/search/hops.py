@@ -2,9 +2,9 @@
 
 import math
 
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.columns import NONE
 from tara.coordinator.model.depot_hours import DepotHours, last_loading, next_loading
-from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.model.roads import NEVER, Roads
 from tara.coordinator.model.timeline.driver import EARLIEST, LENGTH, BreakRules, Driver
 from tara.coordinator.model.timeline.short_sighted import (

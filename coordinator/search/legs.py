@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.depot_hours import DepotHours
-from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.model.roads import NOWHERE, Roads, leg_distance, leg_hours
 from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.routes import Stop, Truck

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.columns import Fleet, Orders
-from tara.coordinator.model.jit import inlined
 from tara.coordinator.search.records import Record, Records, columns, new_records
 from tara.protocol.window import EDGE
 

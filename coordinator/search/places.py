@@ -2,7 +2,7 @@
 
 import math
 
-from tara.coordinator.model.jit import inlined
+from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.search.records import Record, Records, new_records
 from tara.coordinator.search.routes import Stop, link
 

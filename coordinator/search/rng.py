@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tara.coordinator.model.jit import inlined
+from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.search.records import Record, new_record
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.columns import NONE
-from tara.coordinator.model.jit import inlined
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.standing import absence_costs, claims
 from tara.coordinator.search.load import Load, limits_of, loads_of

@@ -9,7 +9,7 @@ The cost is no longer convex in the waiting, so a few timings are proposed, and 
 
 import math
 
-from tara.coordinator.model.jit import inlined, kernel
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.roads import NEVER, Roads
 from tara.coordinator.model.slowdown import next_easing
 from tara.coordinator.model.timeline.times import (

@@ -5,8 +5,8 @@ may keep the emptied trucks from being used again. So a group that only pays tog
 dropped as one, and one large truck and several small ones can take each other's place.
 """
 
+from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.columns import NONE
-from tara.coordinator.model.jit import inlined
 from tara.coordinator.search.inputs import Inputs
 from tara.coordinator.search.legs import road
 from tara.coordinator.search.recreate import Manner, priced

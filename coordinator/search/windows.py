@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tara.coordinator.model.jit import inlined
+from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.roads import NEVER
 from tara.coordinator.model.windows import halfway, nearest_window

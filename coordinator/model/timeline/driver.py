@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.breaks import Break, last_starts
-from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.model.roads import Roads
 from tara.coordinator.model.timeline.times import driving_from, hours_covered
 from tara.protocol.arrays import Floats

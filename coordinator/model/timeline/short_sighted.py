@@ -6,9 +6,9 @@ least as good.
 
 import math
 
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.breaks import MOST_RESTS
 from tara.coordinator.model.depot_hours import DepotHours, next_loading
-from tara.coordinator.model.jit import inlined, kernel
 from tara.coordinator.model.roads import NEVER, Roads
 from tara.coordinator.model.timeline.driver import (
     BreakRules,

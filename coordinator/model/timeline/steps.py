@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
+from tara.coordinator.check.facts import Detour
 from tara.coordinator.model.breaks import TakenBreak
-from tara.coordinator.model.facts import Detour
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
 from tara.coordinator.model.plan import Stop, Trip
 from tara.coordinator.model.roads import NEVER

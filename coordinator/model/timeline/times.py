@@ -3,8 +3,8 @@
 `hours` are those of a leg on empty roads. These are kernels, which the assignment calls too.
 """
 
+from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.depot_hours import DepotHours, last_loading
-from tara.coordinator.model.jit import inlined
 from tara.coordinator.model.roads import NEVER, Roads
 from tara.coordinator.model.slowdown import covered, slowed_from, slowed_until
 

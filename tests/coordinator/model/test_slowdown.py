@@ -10,8 +10,8 @@ from support import RULES, random_scenario, rush_hours, simple_scenario, stops_o
 import tara
 from tara import Order, Traffic, TruckType
 from tara.coordinator.assignment.dispatch import dispatch
+from tara.coordinator.check.rush_hours import RushHours
 from tara.coordinator.model import slowdown
-from tara.coordinator.model.check_slowdown import RushHours
 
 MORNING_RUSH = Traffic({7: 2, 9: 1})
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, zip_longest
 
+from tara.coordinator.check.breaks import SLACK
+from tara.coordinator.check.plan import Check, driven_plan
+from tara.coordinator.check.record import Record
 from tara.coordinator.day.events import Event
-from tara.coordinator.day.record import Record
-from tara.coordinator.model.check import Check, driven_plan
-from tara.coordinator.model.check_breaks import SLACK
 from tara.coordinator.model.plan import Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.steps import Kind, Step, detours_of

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar, assert_never
 
+from tara.coordinator.check.breaks import SLACK
+from tara.coordinator.check.facts import Detour, Pause, TruckFacts
 from tara.coordinator.day.events import Event
 from tara.coordinator.day.fleet_changes import changed_fleet
 from tara.coordinator.day.happenings import (
@@ -28,8 +30,6 @@ from tara.coordinator.day.revisions import (
     refuse_unless_in_state,
     with_window,
 )
-from tara.coordinator.model.check_breaks import SLACK
-from tara.coordinator.model.facts import Detour, Pause, TruckFacts
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from tara.coordinator.model.linking import only_linked
+from tara.coordinator.compiling.linking import only_linked
 
 log = logging.getLogger("tara.compile")
 

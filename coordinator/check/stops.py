@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterator, Sequence
 
-from tara.coordinator.model.check_breaks import SLACK
+from tara.coordinator.check.breaks import SLACK
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario

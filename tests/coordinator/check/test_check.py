@@ -3,7 +3,7 @@ from support import simple_scenario
 
 import tara
 from tara import Order
-from tara.coordinator.model.check import check_plan
+from tara.coordinator.check.plan import check_plan
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 
 ORDERS = [Order("A", "X", 30), Order("B", "X", 30), Order("C", "X", 15, exclusive=True)]

@@ -6,11 +6,11 @@ On purpose it shares no logic with the timeline or the search, only the lookup o
 import math
 from collections.abc import Sequence
 
-from tara.coordinator.model.check_breaks import SLACK, Tachograph
-from tara.coordinator.model.check_reports import Pace
-from tara.coordinator.model.check_slowdown import RushHours
-from tara.coordinator.model.check_stops import nearest_window, overloads, windows_text
-from tara.coordinator.model.facts import Detour, TruckFacts
+from tara.coordinator.check.breaks import SLACK, Tachograph
+from tara.coordinator.check.facts import Detour, TruckFacts
+from tara.coordinator.check.reports import Pace
+from tara.coordinator.check.rush_hours import RushHours
+from tara.coordinator.check.stops import nearest_window, overloads, windows_text
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip, TruckDay

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 
-from tara.coordinator.model.check_truck import Drive
-from tara.coordinator.model.facts import TruckFacts
+from tara.coordinator.check.facts import TruckFacts
+from tara.coordinator.check.truck import Drive
 from tara.coordinator.model.plan import Measures, Plan, TruckDay, Unserved, stops_of
 from tara.coordinator.model.roads import roads_of
 from tara.coordinator.model.scenario import Scenario

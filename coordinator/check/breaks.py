@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
+from tara.coordinator.check.facts import Pause
 from tara.coordinator.model.breaks import Break, TakenBreak
-from tara.coordinator.model.facts import Pause
 from tara.coordinator.model.fleet import TruckType
 
 SLACK = 1e-5  # for times that were rounded when they were written

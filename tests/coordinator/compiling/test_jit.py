@@ -11,7 +11,7 @@ FILES = {
     "constants.py": "OFFSET = 1\n",
     "steps.py": """
 from constants import OFFSET
-from tara.coordinator.model.jit import inlined
+from tara.coordinator.compiling.jit import inlined
 
 @inlined
 def step(x):
@@ -20,7 +20,7 @@ def step(x):
 """,
     "entry.py": """
 from steps import step
-from tara.coordinator.model.jit import compiled
+from tara.coordinator.compiling.jit import compiled
 
 def outer(x):
     return step(x)

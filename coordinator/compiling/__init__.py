@@ -1,0 +1,1 @@
+"""From kernels, which are plain functions, to machine code."""
