@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 import tara
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import NEVER, distances_between, hours_between
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.driving.roads import NEVER, distances_between, hours_between
 
 TICKS = 3600  # in an hour
 CENTS = 3600  # in a unit of cost, so that a wage is a whole number for each tick

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import tara
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import distances_between, hours_between
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.driving.roads import distances_between, hours_between
 
 Days = list[dict[str, Any]]
 

@@ -16,7 +16,7 @@ from tara.agents.machine import Host
 from tara.coordinator.disturbances import Script
 from tara.coordinator.machine import Coordinator, Phase
 from tara.coordinator.members import Admission
-from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.rounds import Played, Rounds
 from tara.files.state import StateFile
 from tara.protocol.codec import decode, encode

@@ -25,7 +25,7 @@ from tara.agents.laws import dynamic
 from tara.api.runs import make_job
 from tara.coordinator import serve
 from tara.coordinator.assignment.assigner import Assigner
-from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.arrays.problem import Problem
 from tara.launch.blocking import block_on
 from tara.protocol.codec import decode, encode
 from tara.protocol.messages import Arrivals, Completions

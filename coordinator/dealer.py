@@ -11,7 +11,7 @@ import numpy as np
 
 from tara.coordinator.channel import DEAL_BYTES, Channel, SizedDeal
 from tara.coordinator.exchange import News
-from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.windows import windows_of
 from tara.coordinator.rounds import Rounds
 from tara.protocol.arrays import Ints

@@ -11,8 +11,8 @@ from tara.coordinator.day.events import Event
 from tara.coordinator.disturbances import Disturbance, Script, after, ended_by
 from tara.coordinator.exchange import Exchange, Staleness
 from tara.coordinator.history import Recorder
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.schedule import Schedule
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.schedule import Schedule
 from tara.coordinator.stability import longest_set_delay
 from tara.coordinator.verdict import REAL_GAIN, Verdict, judge_unconverged
 from tara.protocol.arrays import Floats, Ints

@@ -16,7 +16,7 @@ from tara.coordinator.day.state import State
 from tara.coordinator.day.workday import Workday
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.timeline.steps import Kind, Step
+from tara.coordinator.model.steps import Kind, Step
 from tara.files.trip_records import breaks_from, truck_records, trucks_from
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule

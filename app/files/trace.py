@@ -8,7 +8,7 @@ from io import FileIO
 from pathlib import Path
 from typing import Any, Self
 
-from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.rounds import Played
 from tara.protocol.errors import InputError
 

@@ -6,8 +6,8 @@ from threading import Event
 from typing import TYPE_CHECKING
 
 from tara.agents.margins import MarginLaw
+from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.plan import Plan
-from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError
 from tara.result import Result, SearchStats

@@ -17,10 +17,10 @@ from tara.coordinator.day.events import Event
 from tara.coordinator.disturbances import Script
 from tara.coordinator.machine import Coordinator
 from tara.coordinator.members import Admission
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.schedule import to_plan
 from tara.coordinator.model.plan import Plan
-from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.schedule import to_plan
 from tara.coordinator.model.settings import Settings
 from tara.coordinator.needs import Need
 from tara.coordinator.rounds import Played, Rounds

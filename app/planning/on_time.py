@@ -9,8 +9,8 @@ from typing import cast
 from tara.agents.margins import MarginAgent, MarginLaw, integral
 from tara.coordinator.check.plan import driven_plan
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.plan import Plan
-from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.odds.drawn_days import drawn_days
 from tara.coordinator.odds.draws import Draws

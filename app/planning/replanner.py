@@ -18,8 +18,8 @@ from typing import Protocol
 from tara.coordinator.day.machine import pasts_at
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.day.waves import expects_company, wave_after
+from tara.coordinator.model.arrays.standing import better_of
 from tara.coordinator.model.plan import Plan
-from tara.coordinator.model.standing import better_of
 from tara.coordinator.model.timeline.retime import SLACK
 from tara.planning.stages import proposed
 

@@ -8,11 +8,11 @@ from tara.agents.margins import MarginLaw
 from tara.coordinator.day.changes import changes_between
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.day.waves import Wave, expects_company
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.standing import better_of
 from tara.coordinator.model.plan import Plan, Trip, TruckDay
-from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import Settings
-from tara.coordinator.model.standing import better_of
 from tara.coordinator.search.engine import repair
 from tara.coordinator.search.limits import refuse_if_too_large
 from tara.coordinator.search.workers import Found, SearchProgress, search

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tara.coordinator.check.facts import Pause
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.timeline.steps import DRIVES, Kind, breaks_of
+from tara.coordinator.model.steps import DRIVES, Kind, breaks_of
 from tara.protocol.window import EDGE
 from tara.reports.itinerary import Itinerary
 from tara.reports.wording import clock, period

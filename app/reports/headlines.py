@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tara.coordinator.history import History
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.timeline.steps import Basis
+from tara.coordinator.model.steps import Basis
 from tara.coordinator.verdict import Verdict
 from tara.reports.itinerary import PROGRESS, Itinerary
 from tara.reports.punctuality import punctuality

@@ -9,8 +9,7 @@ from tara.coordinator.model.breaks import TakenBreak
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
 from tara.coordinator.model.plan import Stop
-from tara.coordinator.model.timeline.planned import timeline_of
-from tara.coordinator.model.timeline.steps import (
+from tara.coordinator.model.steps import (
     Basis,
     Kind,
     Leg,
@@ -20,6 +19,7 @@ from tara.coordinator.model.timeline.steps import (
     day_end,
     legs_of,
 )
+from tara.coordinator.model.timeline.planned import timeline_of
 from tara.protocol.window import EDGE
 from tara.reports.punctuality import ON_TIME, hours_late
 from tara.reports.wording import duration, window_text

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from tara.coordinator.model.depot_hours import DepotHours, next_loading
+from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.timeline.forward import Forward
 from tara.coordinator.model.windows import window_near
 from tara.reports.activities import activities

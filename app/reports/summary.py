@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tara.coordinator.model.timeline.steps import paid_hours
+from tara.coordinator.model.steps import paid_hours
 from tara.reports.activities import PAUSE_WORDS, activities
 from tara.reports.itinerary import Itinerary
 from tara.reports.punctuality import punctuality

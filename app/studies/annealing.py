@@ -7,10 +7,10 @@ import math
 import random
 
 from tara.coordinator.assignment.assigner import Assigner, Score, worth_compiling
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.schedule import Schedule, to_plan
 from tara.coordinator.model.plan import Plan
-from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.schedule import Schedule, to_plan
 from tara.protocol.arrays import Floats
 
 STEPS_PER_ROUND = 30

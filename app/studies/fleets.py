@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 from itertools import islice, permutations
 
 from tara.coordinator.assignment.dispatch import dispatch
+from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
 from tara.studies.running.trial import Row, measures
 

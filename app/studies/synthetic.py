@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from tara.coordinator.day.events import Event
+from tara.coordinator.model.driving.roads import EARTH_RADIUS
 from tara.coordinator.model.fleet import MAX_TRUCKS, TruckType
 from tara.coordinator.model.order import Order
-from tara.coordinator.model.roads import EARTH_RADIUS
 from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
 from tara.coordinator.model.travel import Travel
 from tara.protocol.fields import Rule

@@ -24,11 +24,11 @@ from tara.coordinator.assignment.trucks import (
     within_hours,
 )
 from tara.coordinator.compiling.jit import compiled, inlined, interpreted, kernel, packed
-from tara.coordinator.model.columns import NONE
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import NOWHERE, hours_to_finish, leg_distance
-from tara.coordinator.model.schedule import Schedule
-from tara.coordinator.model.timeline.times import arrival as arrival_after
+from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.schedule import Schedule
+from tara.coordinator.model.driving.roads import NOWHERE, hours_to_finish, leg_distance
+from tara.coordinator.model.driving.times import arrival as arrival_after
 from tara.coordinator.model.windows import (
     aim,
     asked_window,

@@ -4,8 +4,9 @@ import math
 from typing import TYPE_CHECKING
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.depot_hours import last_loading
-from tara.coordinator.model.roads import NEVER, hours_to_finish, leg_hours
+from tara.coordinator.model.driving.depot_hours import last_loading
+from tara.coordinator.model.driving.roads import NEVER, hours_to_finish, leg_hours
+from tara.coordinator.model.driving.times import loading_for
 from tara.coordinator.model.timeline.driver import EARLIEST, LENGTH, BreakRules, Driver
 from tara.coordinator.model.timeline.short_sighted import (
     after_leg,
@@ -13,7 +14,6 @@ from tara.coordinator.model.timeline.short_sighted import (
     ready_to_load,
     ready_to_work,
 )
-from tara.coordinator.model.timeline.times import loading_for
 from tara.protocol.window import EDGE
 
 if TYPE_CHECKING:

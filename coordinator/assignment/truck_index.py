@@ -17,10 +17,10 @@ import numpy as np
 from tara.coordinator.assignment.trucks import Day, Trucks, offer
 from tara.coordinator.assignment.zones import split_into_zones
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.columns import NONE
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import leg_hours
-from tara.coordinator.model.slowdown import least_factor
+from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.driving.roads import leg_hours
+from tara.coordinator.model.driving.slowdown import least_factor
 from tara.protocol.arrays import Floats, Ints
 from tara.protocol.window import EDGE
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from tara.coordinator.assignment.breaks import take_breaks, visit_times
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.columns import NONE, Fleet, Orders
-from tara.coordinator.model.depot_hours import DepotHours, next_loading
-from tara.coordinator.model.roads import Roads, hours_to_finish, leg_distance, leg_hours
-from tara.coordinator.model.schedule import Schedule
-from tara.coordinator.model.timeline.times import (
+from tara.coordinator.model.arrays.columns import NONE, Fleet, Orders
+from tara.coordinator.model.arrays.schedule import Schedule
+from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
+from tara.coordinator.model.driving.roads import Roads, hours_to_finish, leg_distance, leg_hours
+from tara.coordinator.model.driving.times import (
     driving_from,
     driving_until,
     first_start,

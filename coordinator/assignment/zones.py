@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tara.coordinator.model.roads import Roads, hours_between
+from tara.coordinator.model.driving.roads import Roads, hours_between
 from tara.protocol.arrays import Floats, Ints
 
 

@@ -10,7 +10,7 @@ from tara.coordinator.check.record import Record
 from tara.coordinator.day.events import Event
 from tara.coordinator.model.plan import Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.timeline.steps import Kind, Step, detours_of
+from tara.coordinator.model.steps import Kind, Step, detours_of
 
 
 def audit(

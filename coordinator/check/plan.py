@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 
 from tara.coordinator.check.facts import TruckFacts
 from tara.coordinator.check.truck import Drive
+from tara.coordinator.model.driving.roads import roads_of
 from tara.coordinator.model.plan import Measures, Plan, TruckDay, Unserved, stops_of
-from tara.coordinator.model.roads import roads_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.forward import Forward
 from tara.coordinator.model.timeline.typed import with_starts

@@ -11,10 +11,10 @@ from tara.coordinator.check.facts import Detour, TruckFacts
 from tara.coordinator.check.reports import Pace
 from tara.coordinator.check.rush_hours import RushHours
 from tara.coordinator.check.stops import nearest_window, overloads, windows_text
+from tara.coordinator.model.driving.roads import NEVER, Roads, leg_distance, leg_hours
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
-from tara.coordinator.model.roads import NEVER, Roads, leg_distance, leg_hours
 from tara.coordinator.model.scenario import Scenario
 
 MINUTE = 1 / 60

@@ -11,8 +11,8 @@ from tara.coordinator.day.journal import Adoption
 from tara.coordinator.day.state import State
 from tara.coordinator.day.workday import Workday
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
+from tara.coordinator.model.steps import Step, trips_of
 from tara.coordinator.model.timeline.retime import SLACK, without
-from tara.coordinator.model.timeline.steps import Step, trips_of
 from tara.coordinator.model.windows import window_near
 
 

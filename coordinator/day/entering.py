@@ -7,7 +7,7 @@ from tara.coordinator.day.happenings import Cancel, Report, Undo
 from tara.coordinator.day.journal import Adoption, Entry, Journal, entry_id, in_force
 from tara.coordinator.day.machine import pasts_at
 from tara.coordinator.day.state import State
-from tara.coordinator.model.timeline.steps import VISITS
+from tara.coordinator.model.steps import VISITS
 from tara.protocol.errors import InputError, suggestion
 
 

@@ -30,8 +30,8 @@ from tara.coordinator.day.state import State
 from tara.coordinator.day.visits import with_visit
 from tara.coordinator.day.workday import deliverable
 from tara.coordinator.model.plan import Stop, Trip
+from tara.coordinator.model.steps import Kind, Step, asked_trips
 from tara.coordinator.model.timeline.retime import without
-from tara.coordinator.model.timeline.steps import Kind, Step, asked_trips
 from tara.coordinator.model.timeline.typed import meant_start
 
 

@@ -6,12 +6,12 @@ from functools import cached_property
 
 from tara.coordinator.day.state import State
 from tara.coordinator.day.workday import Workday
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.schedule import from_trucks, to_plan
 from tara.coordinator.model.fleet import TruckState
 from tara.coordinator.model.plan import Plan, Promise, Stop, Trip, TruckDay
-from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.schedule import from_trucks, to_plan
-from tara.coordinator.model.timeline.steps import Kind, trips_of
+from tara.coordinator.model.steps import Kind, trips_of
 from tara.coordinator.model.windows import window_near
 
 

@@ -11,7 +11,7 @@ from tara.coordinator.day.revisions import with_values
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.plan import Plan, Stop, Trip, TruckDay, stops_of
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.timeline.steps import trips_of
+from tara.coordinator.model.steps import trips_of
 from tara.coordinator.model.timeline.typed import HALF_MINUTE, meant_start, without_leftover_times
 
 

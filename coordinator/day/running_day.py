@@ -32,7 +32,7 @@ from tara.coordinator.day.whole_plan import whole_plan
 from tara.coordinator.day.workday import Workday
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.timeline.steps import VISITS
+from tara.coordinator.model.steps import VISITS
 from tara.coordinator.model.windows import window_near
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule

@@ -12,8 +12,8 @@ from tara.coordinator.day.state import State
 from tara.coordinator.day.workday import Workday
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.steps import Kind, Step, asked_trips
 from tara.coordinator.model.timeline.retime import SLACK
-from tara.coordinator.model.timeline.steps import Kind, Step, asked_trips
 from tara.protocol.errors import InputError
 
 

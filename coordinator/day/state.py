@@ -8,9 +8,9 @@ from tara.coordinator.day.facts import Facts
 from tara.coordinator.day.workday import Workday
 from tara.coordinator.model.plan import Trip
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.steps import Kind, Step, asked_trips
 from tara.coordinator.model.timeline.breaks_so_far import with_begun_breaks
 from tara.coordinator.model.timeline.retime import retimed
-from tara.coordinator.model.timeline.steps import Kind, Step, asked_trips
 from tara.protocol.window import EDGE
 
 

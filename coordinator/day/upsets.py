@@ -5,9 +5,9 @@ from dataclasses import replace
 from tara.coordinator.day.state import State
 from tara.coordinator.day.workday import Workday, deliverable
 from tara.coordinator.model.breaks import TakenBreak
+from tara.coordinator.model.driving.times import hours_covered
+from tara.coordinator.model.steps import DRIVES, Kind, Step
 from tara.coordinator.model.timeline.breaks_so_far import held_up, outside_breaks
-from tara.coordinator.model.timeline.steps import DRIVES, Kind, Step
-from tara.coordinator.model.timeline.times import hours_covered
 from tara.protocol.window import EDGE
 
 

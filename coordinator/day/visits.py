@@ -8,8 +8,7 @@ from tara.coordinator.day.state import State
 from tara.coordinator.day.workday import Workday
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip
-from tara.coordinator.model.timeline.retime import may_carry, without
-from tara.coordinator.model.timeline.steps import (
+from tara.coordinator.model.steps import (
     DRIVES,
     OUTAGES,
     VISITS,
@@ -19,6 +18,7 @@ from tara.coordinator.model.timeline.steps import (
     passable,
     undelivered,
 )
+from tara.coordinator.model.timeline.retime import may_carry, without
 from tara.coordinator.model.windows import stated_windows_of
 
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 from tara.coordinator.day.happenings import OrderChange
 from tara.coordinator.day.rest import Rest
 from tara.coordinator.day.running_day import RunningDay
-from tara.coordinator.model.depot_hours import DepotHours, next_loading
+from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.fleet import TruckState
 from tara.coordinator.model.plan import Plan, TruckDay, stops_of
 from tara.coordinator.model.scenario import Scenario

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from tara.coordinator.day.state import State
 from tara.coordinator.model.plan import Plan, TruckDay, Unserved
-from tara.coordinator.model.timeline.steps import breaks_of
+from tara.coordinator.model.steps import breaks_of
 from tara.coordinator.model.windows import hours_early
 
 _WAITING = "it has not been planned yet"

@@ -7,8 +7,7 @@ from functools import cached_property
 
 from tara.coordinator.model.fleet import TruckState, TruckType
 from tara.coordinator.model.plan import Trip
-from tara.coordinator.model.timeline.breaks_so_far import ready_for_more, with_begun_breaks
-from tara.coordinator.model.timeline.steps import (
+from tara.coordinator.model.steps import (
     AT_CUSTOMER,
     Kind,
     Step,
@@ -19,6 +18,7 @@ from tara.coordinator.model.timeline.steps import (
     trips_of,
     undelivered,
 )
+from tara.coordinator.model.timeline.breaks_so_far import ready_for_more, with_begun_breaks
 from tara.protocol.window import EDGE
 
 

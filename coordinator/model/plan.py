@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self
 from tara.coordinator.model.breaks import TakenBreak
 
 if TYPE_CHECKING:
-    from tara.coordinator.model.timeline.steps import Step
+    from tara.coordinator.model.steps import Step
 
 
 @dataclass(frozen=True, slots=True)

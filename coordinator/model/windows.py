@@ -15,7 +15,7 @@ from tara.protocol.arrays import Floats, Ints
 from tara.protocol.window import EDGE, Window, nearest
 
 if TYPE_CHECKING:
-    from tara.coordinator.model.columns import Orders
+    from tara.coordinator.model.arrays.columns import Orders
 
 _ROUNDING = 1e-6
 

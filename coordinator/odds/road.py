@@ -14,10 +14,10 @@ import numpy as np
 from tara.coordinator.day.events import Event
 from tara.coordinator.day.happenings import Breakdown, Delay
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.model.driving.roads import NEVER, leg_hours
+from tara.coordinator.model.driving.slowdown import all_slowed_from
 from tara.coordinator.model.order import Order
-from tara.coordinator.model.roads import NEVER, leg_hours
-from tara.coordinator.model.slowdown import all_slowed_from
-from tara.coordinator.model.timeline.steps import Kind, Step
+from tara.coordinator.model.steps import Kind, Step
 from tara.coordinator.model.timeline.typed import HALF_MINUTE
 from tara.coordinator.model.windows import stated_windows_of
 from tara.coordinator.odds.draws import Draws

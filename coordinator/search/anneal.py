@@ -3,7 +3,7 @@
 import math
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.inputs import Inputs
 from tara.coordinator.search.recreate import priced, recreate, usual_manner
 from tara.coordinator.search.rng import uniform

@@ -11,7 +11,7 @@ span. A position is the driving done since the day began.
 import math
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.depot_hours import last_loading
+from tara.coordinator.model.driving.depot_hours import last_loading
 from tara.coordinator.model.timeline.driver import EARLIEST, LATEST, LENGTH
 from tara.coordinator.search.break_choices import (
     begin_choices,

@@ -7,7 +7,7 @@ that would win otherwise. Sums for it at every stop would slow each day that col
 import numpy as np
 
 from tara.coordinator.compiling.jit import kernel
-from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.search.records import Records
 from tara.coordinator.search.routes import Stop, Truck, link, unlink
 from tara.protocol.arrays import Floats

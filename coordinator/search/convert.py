@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tara.coordinator.model.columns import NONE
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.schedule import Schedule
+from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.schedule import Schedule
 from tara.coordinator.search.records import Records, columns
 from tara.coordinator.search.routes import Routes
 from tara.coordinator.search.windows import Window

@@ -6,12 +6,12 @@ from time import perf_counter
 import numpy as np
 
 from tara.coordinator.compiling.jit import compiled
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.schedule import Schedule, from_trucks, to_plan
+from tara.coordinator.model.arrays.standing import claims
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, TruckDay
-from tara.coordinator.model.problem import Problem
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.schedule import Schedule, from_trucks, to_plan
-from tara.coordinator.model.standing import claims
 from tara.coordinator.model.travel import Travel
 from tara.coordinator.search.convert import to_schedule, with_schedule
 from tara.coordinator.search.inputs import build_inputs, distances_from_depot, runs_of_alike_trucks

@@ -5,9 +5,9 @@ is the answer whether an order fits between two stops. The wage that it adds is 
 """
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.depot_hours import DepotHours, next_loading
-from tara.coordinator.model.roads import Roads
-from tara.coordinator.model.timeline.times import driving_from, driving_until
+from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
+from tara.coordinator.model.driving.roads import Roads
+from tara.coordinator.model.driving.times import driving_from, driving_until
 from tara.coordinator.search.hops import Hop, latest_before
 from tara.coordinator.search.legs import Leg, hours_and_setup, leg_to, set_leg
 from tara.coordinator.search.records import Records

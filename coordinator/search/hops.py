@@ -3,9 +3,10 @@
 import math
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.columns import NONE
-from tara.coordinator.model.depot_hours import DepotHours, last_loading, next_loading
-from tara.coordinator.model.roads import NEVER, Roads
+from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.driving.depot_hours import DepotHours, last_loading, next_loading
+from tara.coordinator.model.driving.roads import NEVER, Roads
+from tara.coordinator.model.driving.times import driving_from, driving_until, loading_for
 from tara.coordinator.model.timeline.driver import EARLIEST, LENGTH, BreakRules, Driver
 from tara.coordinator.model.timeline.short_sighted import (
     after_leg,
@@ -13,7 +14,6 @@ from tara.coordinator.model.timeline.short_sighted import (
     ready_to_load,
     ready_to_work,
 )
-from tara.coordinator.model.timeline.times import driving_from, driving_until, loading_for
 from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.legs import hours_and_setup, leg_between
 from tara.coordinator.search.records import Record, Records

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.model.columns import NONE
-from tara.coordinator.model.depot_hours import DepotHours
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import NEVER, NO_ROAD, Roads, distances_between
+from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.driving.depot_hours import DepotHours
+from tara.coordinator.model.driving.roads import NEVER, NO_ROAD, Roads, distances_between
 from tara.coordinator.search.collecting import collections_of
 from tara.coordinator.search.neighbours import exact_neighbours, rough_neighbours
 from tara.coordinator.search.records import Records

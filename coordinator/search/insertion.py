@@ -7,7 +7,7 @@ may shift what was told, gets an estimate and goes on the shortlist.
 import math
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.best_times import time_cost
 from tara.coordinator.search.collecting import keeps_limits_with
 from tara.coordinator.search.frozen_legs import frozen_around

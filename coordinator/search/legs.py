@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.depot_hours import DepotHours
-from tara.coordinator.model.roads import NOWHERE, Roads, leg_distance, leg_hours
+from tara.coordinator.model.driving.depot_hours import DepotHours
+from tara.coordinator.model.driving.roads import NOWHERE, Roads, leg_distance, leg_hours
 from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.routes import Stop, Truck
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.model.columns import Fleet, Orders
+from tara.coordinator.model.arrays.columns import Fleet, Orders
 from tara.coordinator.search.records import Record, Records, columns, new_records
 from tara.protocol.window import EDGE
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tara.coordinator.model.columns import Orders
-from tara.coordinator.model.roads import NEVER, Roads, hours_between
+from tara.coordinator.model.arrays.columns import Orders
+from tara.coordinator.model.driving.roads import NEVER, Roads, hours_between
 from tara.protocol.arrays import Floats, Ints
 
 NEIGHBOURS = 100

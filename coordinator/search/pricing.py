@@ -7,7 +7,7 @@ wages included. A soft window that is best missed is widened to hold the stop's 
 import math
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.best_times import time_route
 from tara.coordinator.search.collecting import keeps_limits
 from tara.coordinator.search.frozen_legs import freeze_legs, set_latest_starts

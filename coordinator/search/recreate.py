@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.inputs import Inputs, Terms
 from tara.coordinator.search.insertion import scan_route, time_cost_with
 from tara.coordinator.search.legs import road

@@ -3,7 +3,7 @@
 import math
 
 from tara.coordinator.compiling.jit import kernel
-from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.break_timing import time_with_breaks
 from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.records import Records

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.model.columns import NONE
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.standing import absence_costs, claims
+from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.standing import absence_costs, claims
 from tara.coordinator.search.load import Load, limits_of, loads_of
 from tara.coordinator.search.records import Record, Records, columns, copied, new_records
 from tara.coordinator.search.windows import FAR, Window, own_windows

@@ -7,7 +7,7 @@ ends of two routes is added, as reinsertion alone seldom moves half a route to a
 import math
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.inputs import Inputs
 from tara.coordinator.search.rng import below, uniform
 from tara.coordinator.search.routes import Stop, join

@@ -10,9 +10,9 @@ The cost is no longer convex in the waiting, so a few timings are proposed, and 
 import math
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.roads import NEVER, Roads
-from tara.coordinator.model.slowdown import next_easing
-from tara.coordinator.model.timeline.times import (
+from tara.coordinator.model.driving.roads import NEVER, Roads
+from tara.coordinator.model.driving.slowdown import next_easing
+from tara.coordinator.model.driving.times import (
     driving_from,
     driving_until,
     first_start,

@@ -7,8 +7,8 @@ hard, and `strain` is the hours by which a window or a limit of the day would be
 import math
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.model.depot_hours import DepotHours, last_loading, next_loading
-from tara.coordinator.model.roads import NEVER
+from tara.coordinator.model.driving.depot_hours import DepotHours, last_loading, next_loading
+from tara.coordinator.model.driving.roads import NEVER
 from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.legs import Leg
 from tara.coordinator.search.routes import Head, Stop, Tail, Truck

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.inputs import Inputs
 from tara.coordinator.search.places import Place, new_shortlist
 from tara.coordinator.search.pricing import price_route

@@ -4,7 +4,7 @@ import math
 from enum import IntEnum
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.anneal import anneal, start
 from tara.coordinator.search.best_times import time_route
 from tara.coordinator.search.inputs import Inputs

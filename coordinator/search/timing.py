@@ -16,7 +16,7 @@ import math
 from typing import NamedTuple
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.depot_hours import last_loading, next_loading
+from tara.coordinator.model.driving.depot_hours import last_loading, next_loading
 from tara.coordinator.search.break_room import DEEPEST, BreakRoom, new_break_room
 from tara.coordinator.search.hops import Hop
 from tara.coordinator.search.inputs import Terms

@@ -6,7 +6,7 @@ dropped as one, and one large truck and several small ones can take each other's
 """
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.inputs import Inputs
 from tara.coordinator.search.legs import road
 from tara.coordinator.search.recreate import Manner, priced

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import NEVER
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.driving.roads import NEVER
 from tara.coordinator.model.windows import halfway, nearest_window
 from tara.coordinator.search.records import Record, Records, columns, new_records
 from tara.protocol.arrays import Floats

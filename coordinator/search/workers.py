@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.schedule import Schedule, from_trucks, to_plan
+from tara.coordinator.model.arrays.standing import better_of
+from tara.coordinator.model.driving.roads import NEVER, distances_between
 from tara.coordinator.model.plan import Plan
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import NEVER, distances_between
-from tara.coordinator.model.schedule import Schedule, from_trucks, to_plan
-from tara.coordinator.model.standing import better_of
 from tara.coordinator.search.engine import Engine
 from tara.coordinator.search.inputs import MANY_ORDERS, distances_from_depot
 from tara.coordinator.search.state import State, follow

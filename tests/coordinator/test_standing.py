@@ -11,7 +11,7 @@ from tara.agents.machine import Host
 from tara.agents.tasks import AgentTasks
 from tara.api.runs import configure
 from tara.coordinator.machine import Coordinator, Phase
-from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.rounds import Rounds
 from tara.protocol.codec import decode, encode
 from tara.protocol.messages import Deal, Hello, Roster

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from tara.coordinator.model.driving.roads import hours_between, roads_of
 from tara.coordinator.model.fleet import MAX_TRUCKS, TruckType
-from tara.coordinator.model.roads import hours_between, roads_of
 from tara.coordinator.model.scenario import Scenario
 from tara.tables.remarks import Answer
 

@@ -7,7 +7,7 @@ from typing import Any
 from tara.coordinator.day.happenings import Failed, Report
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
-from tara.coordinator.model.timeline.steps import VISITS, Basis, Kind, Step, basis_of
+from tara.coordinator.model.steps import VISITS, Basis, Kind, Step, basis_of
 from tara.planning.stages import result_of
 from tara.reports.activities import pause_text
 from tara.reports.itinerary import Tour, itineraries

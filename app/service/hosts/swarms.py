@@ -8,9 +8,9 @@ from time import monotonic
 from tara.coordinator.assignment.assigner import worth_compiling
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.machine import Coordinator
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.schedule import to_plan
 from tara.coordinator.model.plan import Plan
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.schedule import to_plan
 from tara.coordinator.rounds import Played, Rounds, Stage
 from tara.coordinator.verdict import Verdict
 from tara.protocol.errors import RunError

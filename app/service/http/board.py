@@ -9,7 +9,7 @@ from tara.coordinator.day.journal import undone
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.timeline.steps import Kind, breaks_of
+from tara.coordinator.model.steps import Kind, breaks_of
 from tara.coordinator.model.windows import window_near
 from tara.planning.stages import result_of
 from tara.reports.changes import change_rows, event_text, texts_by_id

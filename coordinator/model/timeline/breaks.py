@@ -13,6 +13,7 @@ from typing import NamedTuple
 from tara.coordinator.model.breaks import MOST_RESTS, TakenBreak
 from tara.coordinator.model.fleet import TruckState, TruckType
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.steps import DRIVES, Kind, Step
 from tara.coordinator.model.timeline.driver import (
     SLACK,
     BreakRules,
@@ -26,7 +27,6 @@ from tara.coordinator.model.timeline.driver import (
     next_break,
 )
 from tara.coordinator.model.timeline.forward import Forward
-from tara.coordinator.model.timeline.steps import DRIVES, Kind, Step
 from tara.coordinator.model.windows import window_near
 
 _ON_ARRIVAL, _BEFORE_LEAVING, _ON_THE_ROAD = range(3)  # where a driver would rather stop

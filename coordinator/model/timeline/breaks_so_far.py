@@ -7,11 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from tara.coordinator.model.breaks import TakenBreak, breaks_over, last_starts
+from tara.coordinator.model.driving.times import hours_covered
 from tara.coordinator.model.fleet import TruckState, TruckType
-from tara.coordinator.model.timeline.breaks import BreakFitter, with_taken
-from tara.coordinator.model.timeline.driver import SLACK
-from tara.coordinator.model.timeline.forward import Forward
-from tara.coordinator.model.timeline.steps import (
+from tara.coordinator.model.steps import (
     DRIVES,
     VISITS,
     Kind,
@@ -20,7 +18,9 @@ from tara.coordinator.model.timeline.steps import (
     day_end,
     is_over,
 )
-from tara.coordinator.model.timeline.times import hours_covered
+from tara.coordinator.model.timeline.breaks import BreakFitter, with_taken
+from tara.coordinator.model.timeline.driver import SLACK
+from tara.coordinator.model.timeline.forward import Forward
 from tara.protocol.window import EDGE
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.breaks import Break, last_starts
-from tara.coordinator.model.roads import Roads
-from tara.coordinator.model.timeline.times import driving_from, hours_covered
+from tara.coordinator.model.driving.roads import Roads
+from tara.coordinator.model.driving.times import driving_from, hours_covered
 from tara.protocol.arrays import Floats
 
 LENGTH, EARLIEST, LATEST = range(3)  # the columns of a table of breaks

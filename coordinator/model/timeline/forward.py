@@ -3,14 +3,14 @@
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
 
-from tara.coordinator.model.depot_hours import DepotHours, next_loading
+from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
+from tara.coordinator.model.driving.roads import leg_distance, leg_hours, roads_of
+from tara.coordinator.model.driving.times import arrival, first_start, loading_due, loading_for
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import Order
-from tara.coordinator.model.roads import leg_distance, leg_hours, roads_of
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.steps import AT_CUSTOMER, Kind, Step, is_over
 from tara.coordinator.model.timeline.loads import carried
-from tara.coordinator.model.timeline.steps import AT_CUSTOMER, Kind, Step, is_over
-from tara.coordinator.model.timeline.times import arrival, first_start, loading_due, loading_for
 
 
 class Forward:

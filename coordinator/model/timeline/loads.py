@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
-from tara.coordinator.model.timeline.steps import Kind, Step
+from tara.coordinator.model.steps import Kind, Step
 
 _SLACK = 1e-6
 

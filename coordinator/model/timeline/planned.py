@@ -6,9 +6,9 @@ from functools import cached_property
 from tara.coordinator.model.fleet import TruckState
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.steps import Kind, Step, breaks_of, trips_of
 from tara.coordinator.model.timeline.breaks import BreakFitter
 from tara.coordinator.model.timeline.forward import Forward
-from tara.coordinator.model.timeline.steps import Kind, Step, breaks_of, trips_of
 
 
 class PlannedTimeline(Mapping[str, Sequence[Step]]):

@@ -6,15 +6,15 @@ no longer allows, so that any list of stops becomes a valid day.
 
 from collections.abc import Sequence
 
+from tara.coordinator.model.driving.roads import NEVER
 from tara.coordinator.model.fleet import TruckState, TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip
-from tara.coordinator.model.roads import NEVER
+from tara.coordinator.model.steps import Kind, Step, passable
 from tara.coordinator.model.timeline.breaks import BreakFitter, hours_missed
 from tara.coordinator.model.timeline.breaks_so_far import ready_for_more
 from tara.coordinator.model.timeline.forward import Forward
 from tara.coordinator.model.timeline.loads import has_room_to_collect
-from tara.coordinator.model.timeline.steps import Kind, Step, passable
 from tara.coordinator.model.windows import allowed_start
 
 SLACK = 1e-6  # a planner's sums and these may differ by rounding

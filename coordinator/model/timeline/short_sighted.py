@@ -8,8 +8,8 @@ import math
 
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.breaks import MOST_RESTS
-from tara.coordinator.model.depot_hours import DepotHours, next_loading
-from tara.coordinator.model.roads import NEVER, Roads
+from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
+from tara.coordinator.model.driving.roads import NEVER, Roads
 from tara.coordinator.model.timeline.driver import (
     BreakRules,
     Driver,

@@ -9,9 +9,9 @@ from tara.coordinator.model.fleet import TruckState, TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.steps import Kind, Step, breaks_of, passable, trips_of
 from tara.coordinator.model.timeline.breaks import BreakFitter
 from tara.coordinator.model.timeline.forward import Forward
-from tara.coordinator.model.timeline.steps import Kind, Step, breaks_of, passable, trips_of
 from tara.coordinator.model.windows import window_near, windows_of
 from tara.protocol.window import EDGE
 

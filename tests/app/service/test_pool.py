@@ -8,7 +8,7 @@ from tara.agents.machine import Host
 from tara.api.runs import configure
 from tara.coordinator.machine import Coordinator
 from tara.coordinator.members import Admission
-from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.needs import Need
 from tara.coordinator.rounds import Rounds
 from tara.protocol.codec import decode, encode

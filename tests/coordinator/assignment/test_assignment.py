@@ -8,8 +8,8 @@ import tara
 from tara import Order, TruckType
 from tara.coordinator.assignment.assigner import Assigner
 from tara.coordinator.assignment.dispatch import RULES, dispatch
-from tara.coordinator.model import roads
-from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.driving import roads
 from tara.studies.synthetic import synthetic_day
 
 SEEDS = st.integers(0, 10**6)

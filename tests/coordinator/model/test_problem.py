@@ -5,8 +5,8 @@ import pytest
 from support import RULES, with_rules
 
 import tara
-from tara.coordinator.model import problem
-from tara.coordinator.model.problem import Problem
+from tara.coordinator.model.arrays import problem
+from tara.coordinator.model.arrays.problem import Problem
 
 PAPER = tara.load("paper-24")
 

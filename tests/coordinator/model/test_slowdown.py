@@ -11,7 +11,7 @@ import tara
 from tara import Order, Traffic, TruckType
 from tara.coordinator.assignment.dispatch import dispatch
 from tara.coordinator.check.rush_hours import RushHours
-from tara.coordinator.model import slowdown
+from tara.coordinator.model.driving import slowdown
 
 MORNING_RUSH = Traffic({7: 2, 9: 1})
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 from support import RULES, random_scenario, with_rules
 
 import tara
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.schedule import Schedule
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.schedule import Schedule
 from tara.coordinator.search.engine import Engine, compile_search, repair
 from tara.studies.synthetic import synthetic_day
 

@@ -11,7 +11,7 @@ from support import random_scenario, simple_scenario, stops_of, with_rules
 
 import tara
 from tara import Order
-from tara.coordinator.model.depot_hours import DepotHours
+from tara.coordinator.model.driving.depot_hours import DepotHours
 from tara.coordinator.model.timeline.driver import break_table
 from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.routes import FAR

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tara.coordinator.model.depot_hours import DepotHours, next_loading
+from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
+from tara.coordinator.model.driving.roads import NEVER, NOWHERE, Roads, leg_distance, leg_hours
+from tara.coordinator.model.driving.times import driving_from
 from tara.coordinator.model.fleet import LAST_STOP, TruckState, TruckType
 from tara.coordinator.model.order import AMOUNTS, COLLECTED
-from tara.coordinator.model.roads import NEVER, NOWHERE, Roads, leg_distance, leg_hours
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.driver import break_table
-from tara.coordinator.model.timeline.times import driving_from
 from tara.coordinator.model.windows import window_columns
 from tara.protocol.arrays import Bools, Floats, Ints
 

@@ -4,9 +4,9 @@
 """
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.model.depot_hours import DepotHours, last_loading
-from tara.coordinator.model.roads import NEVER, Roads
-from tara.coordinator.model.slowdown import covered, slowed_from, slowed_until
+from tara.coordinator.model.driving.depot_hours import DepotHours, last_loading
+from tara.coordinator.model.driving.roads import NEVER, Roads
+from tara.coordinator.model.driving.slowdown import covered, slowed_from, slowed_until
 
 
 @inlined

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tara.coordinator.model.arrays.columns import Fleet
 from tara.coordinator.model.breaks import MOST_RESTS
-from tara.coordinator.model.columns import Fleet
 from tara.coordinator.model.timeline.driver import LENGTH, SLACK
 from tara.protocol.arrays import Bools, Floats, Ints
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tara.coordinator.compiling.jit import inlined
+from tara.coordinator.model.driving.slowdown import slowdown_table
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.slowdown import slowdown_table
 from tara.protocol.arrays import Floats, Ints
 
 EARTH_RADIUS = {"km": 6371.0088, "miles": 3958.7613}

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from tara.coordinator.model.columns import (
+from tara.coordinator.model.arrays.columns import (
     ANY_NUMBER,
     NONE,
     Orders,
     columns_of,
     stated_windows,
 )
-from tara.coordinator.model.depot_hours import DepotHours
-from tara.coordinator.model.obstacles import Obstacles
+from tara.coordinator.model.arrays.obstacles import Obstacles
+from tara.coordinator.model.driving.depot_hours import DepotHours
+from tara.coordinator.model.driving.roads import NEVER, hours_between, roads_of
 from tara.coordinator.model.plan import Unserved
-from tara.coordinator.model.roads import NEVER, hours_between, roads_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import Windows, several_windows
 from tara.protocol.arrays import Floats

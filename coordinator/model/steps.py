@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from tara.coordinator.check.facts import Detour
 from tara.coordinator.model.breaks import TakenBreak
+from tara.coordinator.model.driving.roads import NEVER
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
 from tara.coordinator.model.plan import Stop, Trip
-from tara.coordinator.model.roads import NEVER
 from tara.protocol.window import EDGE
 
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.model.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.schedule import from_trucks
 from tara.coordinator.model.plan import Plan
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.schedule import from_trucks
 from tara.protocol.arrays import Floats, Ints
 
 _NEW, _TOLD, _ON_BOARD = 2, 3, 2000

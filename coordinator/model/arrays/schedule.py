@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.driving.roads import NOWHERE, distances_between, hours_between
+from tara.coordinator.model.driving.slowdown import all_slowed_from
+from tara.coordinator.model.driving.times import loading_for
 from tara.coordinator.model.plan import Plan, Stop, Trip, TruckDay, Unserved
-from tara.coordinator.model.problem import Problem
-from tara.coordinator.model.roads import NOWHERE, distances_between, hours_between
-from tara.coordinator.model.slowdown import all_slowed_from
 from tara.coordinator.model.timeline.planned import PlannedTimeline, with_breaks
-from tara.coordinator.model.timeline.times import loading_for
 from tara.coordinator.model.windows import aimed_at_nearest
 from tara.protocol.arrays import Bools, Floats, Ints
 

@@ -1,0 +1,1 @@
+"""A day and a plan as the arrays that planners read and write."""

@@ -1,0 +1,1 @@
+"""How long a leg takes, and when a depot loads."""
