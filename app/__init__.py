@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from tara.api.plans import check, improve, odds
     from tara.api.runs import compare, load, run, run_async, save
     from tara.coordinator.check.plan import Check
-    from tara.coordinator.day.events import Event
+    from tara.coordinator.events.event import Event
     from tara.coordinator.history import History
     from tara.coordinator.model.breaks import Break
     from tara.coordinator.model.fleet import TruckType
@@ -94,8 +94,8 @@ _HOMES = {
     "agents.margins": "MarginFeedback",
     "coordinator.odds.odds": "Odds",
     "coordinator.model.breaks": "Break",
-    "coordinator.model.check": "Check",
-    "coordinator.day.events": "Event",
+    "coordinator.check.plan": "Check",
+    "coordinator.events.event": "Event",
     "coordinator.history": "History",
     "coordinator.model.plan": "Plan",
     "coordinator.model.fleet": "TruckType",

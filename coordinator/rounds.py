@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tara.coordinator.assignment.assigner import Assigner, Score, worth_compiling
-from tara.coordinator.day.events import Event
 from tara.coordinator.disturbances import Disturbance, Script, after, ended_by
+from tara.coordinator.events.event import Event
 from tara.coordinator.exchange import Exchange, Staleness
 from tara.coordinator.history import Recorder
 from tara.coordinator.model.arrays.problem import Problem

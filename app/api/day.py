@@ -6,8 +6,8 @@ from threading import Event as Flag
 from typing import Any
 
 from tara.api.runs import PathLike, configure, events_from, load_for_plan, make_job, with_events
-from tara.coordinator.day.events import Event
 from tara.coordinator.day.running_day import Progress, RunningDay
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.travel.roads import fetch_for_events

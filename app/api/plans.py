@@ -7,7 +7,7 @@ from typing import Any
 
 from tara.api.runs import PathLike, configure, events_from, load_for_plan, without_margin_law
 from tara.coordinator.check.plan import Check, driven_plan
-from tara.coordinator.day.events import Event
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.odds.odds import Odds, odds_of

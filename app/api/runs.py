@@ -11,7 +11,7 @@ from typing import Any
 from tara.agents.feedback import Law
 from tara.agents.margins import MarginLaw
 from tara.coordinator.assignment.dispatch import RULES, dispatch
-from tara.coordinator.day.events import Event
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Plan, TruckDay, stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.files.latencies import with_logs_read

@@ -5,15 +5,15 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any
 
-from tara.coordinator.day.edits import order_values
-from tara.coordinator.day.events import POSITION, Event
-from tara.coordinator.day.happenings import OrderChange
+from tara.coordinator.day.folding.revisions import Locations, changed_order
+from tara.coordinator.day.folding.state import State
+from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.day.journal import Adoption, Entry, entry_id
-from tara.coordinator.day.revisions import Locations, changed_order
+from tara.coordinator.day.resuming.edits import order_values
+from tara.coordinator.day.resuming.snapshot import facts_of, implied_adoptions, restored
 from tara.coordinator.day.running_day import PROGRESS, RunningDay
-from tara.coordinator.day.snapshot import facts_of, implied_adoptions, restored
-from tara.coordinator.day.state import State
-from tara.coordinator.day.workday import Workday
+from tara.coordinator.events.event import POSITION, Event
+from tara.coordinator.events.happenings import OrderChange
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tara.coordinator.day.events import ANY_TRUCK, NEEDS, Event
+from tara.coordinator.events.event import ANY_TRUCK, NEEDS, Event
 from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
 from tara.files.event_columns import OWN_KEYS, TruckCells, own_columns
 from tara.files.scenarios.conventions import FORMAT, Conventions

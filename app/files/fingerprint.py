@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
-from tara.coordinator.day.events import Event
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import Settings
 

@@ -7,12 +7,12 @@ from itertools import accumulate, groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from tara.coordinator.day.events import Event
 from tara.coordinator.day.judging import flags
-from tara.coordinator.day.kept_events import with_new_rows, without_those_called_off
-from tara.coordinator.day.resume import edits_since
+from tara.coordinator.day.resuming.kept_events import with_new_rows, without_those_called_off
+from tara.coordinator.day.resuming.resume import edits_since
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.day.waves import expects_company
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.odds.draws import Draws

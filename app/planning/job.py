@@ -13,8 +13,8 @@ from tara.agents.laws import LAWS
 from tara.agents.margins import MarginLaw
 from tara.agents.parameters import with_parameters
 from tara.coordinator import stability, symptoms
-from tara.coordinator.day.events import Event
 from tara.coordinator.disturbances import Script
+from tara.coordinator.events.event import Event
 from tara.coordinator.machine import Coordinator
 from tara.coordinator.members import Admission
 from tara.coordinator.model.arrays.problem import Problem

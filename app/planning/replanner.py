@@ -15,7 +15,7 @@ from contextlib import AbstractAsyncContextManager
 from dataclasses import replace
 from typing import Protocol
 
-from tara.coordinator.day.machine import pasts_at
+from tara.coordinator.day.folding.machine import pasts_at
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.day.waves import expects_company, wave_after
 from tara.coordinator.model.arrays.standing import better_of

@@ -10,12 +10,12 @@ from typing import Any
 from tara.coordinator.check.audit import audit
 from tara.coordinator.check.plan import Check, driven_plan
 from tara.coordinator.check.truck import MINUTE
-from tara.coordinator.day.events import Event
 from tara.coordinator.day.judging import heard_by_now
-from tara.coordinator.day.resume import day_from_plan, edits_since, refitted, with_edits
+from tara.coordinator.day.resuming.resume import day_from_plan, edits_since, refitted, with_edits
+from tara.coordinator.day.resuming.snapshot import under, with_progress
 from tara.coordinator.day.running_day import PROGRESS, RunningDay
-from tara.coordinator.day.snapshot import under, with_progress
 from tara.coordinator.disturbances import disturbed
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Plan, TruckDay, Unserved, stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.files.day_file import morning_of

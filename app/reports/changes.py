@@ -4,8 +4,8 @@ from collections.abc import Container, Mapping
 from typing import TYPE_CHECKING, NamedTuple, assert_never
 
 from tara.coordinator.day.changes import Changes, Move
-from tara.coordinator.day.events import Event
-from tara.coordinator.day.happenings import (
+from tara.coordinator.events.event import Event
+from tara.coordinator.events.happenings import (
     Breakdown,
     Cancel,
     Delay,

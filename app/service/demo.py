@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from tara.coordinator.day.events import Event
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError
 from tara.service.days.intake import Sent, sent_as_table

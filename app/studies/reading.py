@@ -11,8 +11,8 @@ import numpy as np
 
 from tara.agents.parameters import with_parameters
 from tara.api.runs import events_from
-from tara.coordinator.day.events import Event
 from tara.coordinator.disturbances import Script
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import DIRECTIONS, SHORT_FORMS
 from tara.files.latencies import read_log

@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from tara.coordinator.day.events import Event
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.driving.roads import EARTH_RADIUS
 from tara.coordinator.model.fleet import MAX_TRUCKS, TruckType
 from tara.coordinator.model.order import Order

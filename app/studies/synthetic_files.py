@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from tara.coordinator.day.events import Event
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 

@@ -7,7 +7,7 @@ from itertools import pairwise, zip_longest
 from tara.coordinator.check.breaks import SLACK
 from tara.coordinator.check.plan import Check, driven_plan
 from tara.coordinator.check.record import Record
-from tara.coordinator.day.events import Event
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step, detours_of

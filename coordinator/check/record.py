@@ -8,9 +8,17 @@ from typing import TypeVar, assert_never
 
 from tara.coordinator.check.breaks import SLACK
 from tara.coordinator.check.facts import Detour, Pause, TruckFacts
-from tara.coordinator.day.events import Event
-from tara.coordinator.day.fleet_changes import changed_fleet
-from tara.coordinator.day.happenings import (
+from tara.coordinator.day.folding.fleet_changes import changed_fleet
+from tara.coordinator.day.folding.revisions import (
+    Locations,
+    changed_order,
+    known_order,
+    refuse_unless_in_state,
+    with_window,
+)
+from tara.coordinator.day.journal import standing
+from tara.coordinator.events.event import Event
+from tara.coordinator.events.happenings import (
     Breakdown,
     Cancel,
     Delay,
@@ -21,14 +29,6 @@ from tara.coordinator.day.happenings import (
     Repair,
     TruckChange,
     Undo,
-)
-from tara.coordinator.day.journal import standing
-from tara.coordinator.day.revisions import (
-    Locations,
-    changed_order,
-    known_order,
-    refuse_unless_in_state,
-    with_window,
 )
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, TruckDay

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from tara.coordinator.day.events import Event
-from tara.coordinator.day.happenings import Cancel, OrderChange
+from tara.coordinator.events.event import Event
+from tara.coordinator.events.happenings import Cancel, OrderChange
 from tara.coordinator.model.plan import Plan, Stop, Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import hours_early

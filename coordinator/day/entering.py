@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from tara.coordinator.day.fold import Fold
-from tara.coordinator.day.happenings import Cancel, Report, Undo
+from tara.coordinator.day.folding.fold import Fold
+from tara.coordinator.day.folding.machine import pasts_at
+from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.journal import Adoption, Entry, Journal, entry_id, in_force
-from tara.coordinator.day.machine import pasts_at
-from tara.coordinator.day.state import State
+from tara.coordinator.events.happenings import Cancel, Report, Undo
 from tara.coordinator.model.steps import VISITS
 from tara.protocol.errors import InputError, suggestion
 

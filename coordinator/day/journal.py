@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from tara.coordinator.day.events import Event
-from tara.coordinator.day.happenings import Done, Failed, Happening, OrderChange, Report, Undo
+from tara.coordinator.events.event import Event
+from tara.coordinator.events.happenings import Done, Failed, Happening, OrderChange, Report, Undo
 from tara.coordinator.model.plan import TruckDay
 
 SAME_VISIT = 0.5  # hours within which two reports of one order are taken to be of one visit

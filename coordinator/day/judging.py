@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from tara.coordinator.check.audit import audit
-from tara.coordinator.day.events import Event
 from tara.coordinator.day.journal import events_in
-from tara.coordinator.day.kept_events import content_of
+from tara.coordinator.day.resuming.kept_events import content_of
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.event import Event
 
 
 def flags(day: RunningDay) -> tuple[str, ...]:

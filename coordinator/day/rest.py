@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cached_property
 
-from tara.coordinator.day.state import State
-from tara.coordinator.day.workday import Workday
+from tara.coordinator.day.folding.state import State
+from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.arrays.schedule import from_trucks, to_plan
 from tara.coordinator.model.fleet import TruckState

@@ -18,18 +18,18 @@ from itertools import takewhile
 from typing import Literal
 
 from tara.coordinator.check.facts import Pause
-from tara.coordinator.day.adoption import adoption_of
 from tara.coordinator.day.entering import entered
-from tara.coordinator.day.events import WINDOW_VALUES, Event
-from tara.coordinator.day.facts import Facts
-from tara.coordinator.day.fold import Fold
-from tara.coordinator.day.happenings import Breakdown, Delay, Failed, OrderChange, Repair
+from tara.coordinator.day.folding.adoption import adoption_of
+from tara.coordinator.day.folding.facts import Facts
+from tara.coordinator.day.folding.fold import Fold
+from tara.coordinator.day.folding.machine import advanced
+from tara.coordinator.day.folding.state import State
+from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.day.journal import Entry, Journal, entry_id, events_in
-from tara.coordinator.day.machine import advanced
 from tara.coordinator.day.rest import Rest
-from tara.coordinator.day.state import State
 from tara.coordinator.day.whole_plan import whole_plan
-from tara.coordinator.day.workday import Workday
+from tara.coordinator.events.event import WINDOW_VALUES, Event
+from tara.coordinator.events.happenings import Breakdown, Delay, Failed, OrderChange, Repair
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import VISITS

@@ -8,9 +8,9 @@ fits well into a trip that goes now, or would be left with too little time for a
 
 from dataclasses import replace
 
-from tara.coordinator.day.happenings import OrderChange
 from tara.coordinator.day.rest import Rest
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.happenings import OrderChange
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.fleet import TruckState
 from tara.coordinator.model.plan import Plan, TruckDay, stops_of

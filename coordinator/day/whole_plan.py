@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from tara.coordinator.day.state import State
+from tara.coordinator.day.folding.state import State
 from tara.coordinator.model.plan import Plan, TruckDay, Unserved
 from tara.coordinator.model.steps import breaks_of
 from tara.coordinator.model.windows import hours_early

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tara.coordinator.day.events import Event
-from tara.coordinator.day.happenings import Breakdown, Delay
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.event import Event
+from tara.coordinator.events.happenings import Breakdown, Delay
 from tara.coordinator.model.driving.roads import NEVER, leg_hours
 from tara.coordinator.model.driving.slowdown import all_slowed_from
 from tara.coordinator.model.order import Order

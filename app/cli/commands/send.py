@@ -15,7 +15,7 @@ from typing import Any
 from tara.cli import remote
 from tara.cli.commands.status import show_changes
 from tara.cli.console import complain, say
-from tara.coordinator.day.events import NEEDS
+from tara.coordinator.events.event import NEEDS
 from tara.protocol.errors import InputError, suggestion
 from tara.service import limits
 from tara.service.client import Client

@@ -14,8 +14,10 @@ from dataclasses import dataclass, field, replace
 from http import HTTPStatus
 from typing import Any, assert_never
 
-from tara.coordinator.day.events import Event
-from tara.coordinator.day.happenings import (
+from tara.coordinator.day.folding.revisions import known_order, known_truck
+from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.event import Event
+from tara.coordinator.events.happenings import (
     Breakdown,
     Cancel,
     Delay,
@@ -26,8 +28,6 @@ from tara.coordinator.day.happenings import (
     TruckChange,
     Undo,
 )
-from tara.coordinator.day.revisions import known_order, known_truck
-from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.scenario import Scenario
 from tara.files.events_file import events_from_records
 from tara.planning.stages import repaired

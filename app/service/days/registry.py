@@ -13,8 +13,8 @@ from typing import Any
 from uuid import uuid4
 
 from tara.coordinator.day.changes import changes_between
-from tara.coordinator.day.events import Event
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import window_near

@@ -17,9 +17,9 @@ from pydantic import BaseModel
 from pydantic_core import to_json
 
 from tara.coordinator.day.changes import changes_between
-from tara.coordinator.day.events import Event
 from tara.coordinator.day.judging import flags
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.files.day_file import adoption_records

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tara.agents.laws import LAWS
 from tara.api.runs import configure
-from tara.coordinator.day.events import Event
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.clock import Clock, midnight
 from tara.coordinator.model.scenario import Scenario
 from tara.files.events_file import read_events

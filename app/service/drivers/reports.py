@@ -4,9 +4,9 @@ from dataclasses import replace
 from http import HTTPStatus
 from typing import Any
 
-from tara.coordinator.day.events import Event
-from tara.coordinator.day.happenings import Done, Report
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.event import Event
+from tara.coordinator.events.happenings import Done, Report
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule

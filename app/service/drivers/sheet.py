@@ -4,8 +4,8 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from tara.coordinator.day.happenings import Failed, Report
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.happenings import Failed, Report
 from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
 from tara.coordinator.model.steps import VISITS, Basis, Kind, Step, basis_of
 from tara.planning.stages import result_of

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from tara.coordinator.day.changes import changes_between
-from tara.coordinator.day.events import Event
 from tara.coordinator.day.journal import undone
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, breaks_of

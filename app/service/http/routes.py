@@ -15,8 +15,8 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
-from tara.coordinator.day.events import NEEDS
 from tara.coordinator.day.journal import undone
+from tara.coordinator.events.event import NEEDS
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.sources import bundled_scenarios
 from tara.protocol.errors import InputError, RunError

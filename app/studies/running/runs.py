@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from tara.api.runs import configure
-from tara.coordinator.day.events import Event
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import Settings
 from tara.files.fingerprint import scenario_digest

@@ -11,8 +11,8 @@ from support import random_scenario, stops_of, with_rules
 
 import tara
 from tara.cli.show import show_result
-from tara.coordinator.day.events import Event
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.event import Event
 from tara.files.stop_file import read_stop_list
 from tara.planning.stages import result_of
 from tara.reports.attention import orders_to_look_at

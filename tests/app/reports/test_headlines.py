@@ -12,7 +12,7 @@ from tara.api.plans import starting_from
 from tara.cli.console import print_table
 from tara.cli.show import show_result
 from tara.coordinator.day.changes import changes_between
-from tara.coordinator.day.events import Event
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.files.plan_file import run_json
 from tara.reports.changes import change_rows, change_summary

@@ -13,8 +13,8 @@ import tara
 from tara import Order
 from tara.api.plans import starting_from
 from tara.cli.show import show_result
-from tara.coordinator.day.events import Event
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.site import Rules
 from tara.planning.stages import result_of

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import tara
-from tara.coordinator.day.events import Event
+from tara.coordinator.events.event import Event
 from tara.reports.changes import event_text
 from tara.reports.wording import load_text
 

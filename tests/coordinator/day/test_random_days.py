@@ -13,10 +13,10 @@ from support import random_scenario, with_rules
 
 import tara
 from tara import Event
-from tara.coordinator.day.happenings import Undo
+from tara.coordinator.day.folding.machine import advanced
 from tara.coordinator.day.journal import in_force
-from tara.coordinator.day.machine import advanced
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.happenings import Undo
 from tara.coordinator.model.steps import Kind
 from tara.files.plan_file import day_from_document, plan_json
 from tara.planning.stages import proposed, repaired, result_of, searched

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from tara.coordinator.day.state import State
-from tara.coordinator.day.workday import Workday, deliverable
+from tara.coordinator.day.folding.state import State
+from tara.coordinator.day.folding.workday import Workday, deliverable
 from tara.coordinator.model.breaks import TakenBreak
 from tara.coordinator.model.driving.times import hours_covered
 from tara.coordinator.model.steps import DRIVES, Kind, Step

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tara.coordinator.day.events import ANY_TRUCK, POSITION
-from tara.coordinator.day.happenings import Breakdown, Delay, OrderChange, Repair
+from tara.coordinator.events.event import ANY_TRUCK, POSITION
+from tara.coordinator.events.happenings import Breakdown, Delay, OrderChange, Repair
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.travel import Travel

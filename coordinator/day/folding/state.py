@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from tara.coordinator.day.facts import Facts
-from tara.coordinator.day.workday import Workday
+from tara.coordinator.day.folding.facts import Facts
+from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.model.plan import Trip
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step, asked_trips

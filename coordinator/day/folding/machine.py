@@ -12,9 +12,13 @@ import math
 from dataclasses import replace
 from typing import assert_never
 
-from tara.coordinator.day import upsets
-from tara.coordinator.day.adoption import adopted, alike
-from tara.coordinator.day.happenings import (
+from tara.coordinator.day.folding import upsets
+from tara.coordinator.day.folding.adoption import adopted, alike
+from tara.coordinator.day.folding.state import State
+from tara.coordinator.day.folding.visits import with_visit
+from tara.coordinator.day.folding.workday import deliverable
+from tara.coordinator.day.journal import Adoption, Entry
+from tara.coordinator.events.happenings import (
     Breakdown,
     Cancel,
     Delay,
@@ -25,10 +29,6 @@ from tara.coordinator.day.happenings import (
     TruckChange,
     Undo,
 )
-from tara.coordinator.day.journal import Adoption, Entry
-from tara.coordinator.day.state import State
-from tara.coordinator.day.visits import with_visit
-from tara.coordinator.day.workday import deliverable
 from tara.coordinator.model.plan import Stop, Trip
 from tara.coordinator.model.steps import Kind, Step, asked_trips
 from tara.coordinator.model.timeline.retime import without

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from tara.coordinator.day.state import State
-from tara.coordinator.day.workday import Workday
+from tara.coordinator.day.folding.state import State
+from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip
 from tara.coordinator.model.steps import (

@@ -5,8 +5,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import assert_never
 
-from tara.coordinator.day.fleet_changes import changed_fleet
-from tara.coordinator.day.happenings import (
+from tara.coordinator.day.folding.fleet_changes import changed_fleet
+from tara.coordinator.day.folding.revisions import (
+    Locations,
+    changed_order,
+    known_order,
+    refuse_unless_in_state,
+    with_window,
+)
+from tara.coordinator.events.happenings import (
     Breakdown,
     Cancel,
     Delay,
@@ -17,13 +24,6 @@ from tara.coordinator.day.happenings import (
     Repair,
     TruckChange,
     Undo,
-)
-from tara.coordinator.day.revisions import (
-    Locations,
-    changed_order,
-    known_order,
-    refuse_unless_in_state,
-    with_window,
 )
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario

@@ -3,8 +3,8 @@
 A report is never among them: if the plan disagrees with a driver, the plan is wrong.
 """
 
-from tara.coordinator.day.happenings import Cancel, Happening, OrderChange, TruckChange
-from tara.coordinator.day.state import State
+from tara.coordinator.day.folding.state import State
+from tara.coordinator.events.happenings import Cancel, Happening, OrderChange, TruckChange
 from tara.coordinator.model.order import AMOUNTS, Order
 from tara.protocol.errors import InputError
 from tara.protocol.window import EDGE

@@ -4,9 +4,9 @@ import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from tara.coordinator.day.events import POSITION, Event
 from tara.coordinator.day.journal import Entry, undone
 from tara.coordinator.day.running_day import RunningDay
+from tara.coordinator.events.event import POSITION, Event
 
 
 def with_new_rows(day: RunningDay, rows: Sequence[Event]) -> tuple[RunningDay, list[str]]:

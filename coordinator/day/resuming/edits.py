@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
-from tara.coordinator.day.events import ANY_TRUCK, POSITION, Event
+from tara.coordinator.events.event import ANY_TRUCK, POSITION, Event
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 

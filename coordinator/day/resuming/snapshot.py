@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from tara.coordinator.day.facts import Facts
-from tara.coordinator.day.fold import Fold
+from tara.coordinator.day.folding.facts import Facts
+from tara.coordinator.day.folding.fold import Fold
+from tara.coordinator.day.folding.state import State
+from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.day.journal import Adoption, Entry, events_in, in_force
 from tara.coordinator.day.running_day import RunningDay
-from tara.coordinator.day.state import State
-from tara.coordinator.day.workday import Workday
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step, asked_trips

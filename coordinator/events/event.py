@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
-from tara.coordinator.day.happenings import (
+from tara.coordinator.events.happenings import (
     Breakdown,
     Cancel,
     Delay,

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
-from tara.coordinator.day.admission import refuse_unless_allowed
+from tara.coordinator.day.folding.admission import refuse_unless_allowed
+from tara.coordinator.day.folding.machine import advanced, after
+from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.journal import Adoption, Entry, Journal
-from tara.coordinator.day.machine import advanced, after
-from tara.coordinator.day.state import State
 from tara.protocol.errors import InputError
 
 

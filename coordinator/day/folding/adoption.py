@@ -7,9 +7,9 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from tara.coordinator.day.folding.state import State
+from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.day.journal import Adoption
-from tara.coordinator.day.state import State
-from tara.coordinator.day.workday import Workday
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
 from tara.coordinator.model.steps import Step, trips_of
 from tara.coordinator.model.timeline.retime import SLACK, without

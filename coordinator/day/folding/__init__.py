@@ -1,0 +1,1 @@
+"""What each entry of the journal makes of the day's state."""

@@ -1,0 +1,1 @@
+"""What can happen to a day, as it is said. Nothing here knows a plan."""
