@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from tara.coordinator.verdict import Verdict
     from tara.protocol.errors import InputError, RunError
     from tara.protocol.links import Link
-    from tara.reports import plots
+    from tara.reports.figures import plots
     from tara.result import Interrupted, Result
     from tara.studies.api import study
     from tara.studies.critical import CriticalGain, critical_gain
@@ -115,7 +115,7 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
         if name == "plots":
-            return import_module("tara.reports.plots")
+            return import_module("tara.reports.figures.plots")
         for home, names in _HOMES.items():
             if name in names.split():
                 return getattr(import_module(f"tara.{home}"), name)

@@ -8,13 +8,14 @@ from tara.coordinator.day.changes import Changes
 from tara.coordinator.model.order import AMOUNTS, COLLECTED
 from tara.coordinator.model.plan import Unserved
 from tara.coordinator.model.scenario import Scenario
-from tara.reports import headlines, wording
-from tara.reports.attention import left_out
-from tara.reports.changes import change_rows, change_summary, event_texts
-from tara.reports.itinerary import Itinerary, Visit, itineraries
-from tara.reports.odds import odds_summary, percent
-from tara.reports.punctuality import punctuality
-from tara.reports.summary import key_figures
+from tara.reports import wording
+from tara.reports.findings import headlines
+from tara.reports.findings.attention import left_out
+from tara.reports.findings.changes import change_rows, change_summary, event_texts
+from tara.reports.findings.odds import odds_summary, percent
+from tara.reports.findings.summary import key_figures
+from tara.reports.reading.itinerary import Itinerary, Visit, itineraries
+from tara.reports.reading.punctuality import punctuality
 from tara.reports.wording import clock, counted, listed, quantity, unit_of
 from tara.result import Result
 

@@ -21,7 +21,7 @@ from tara.coordinator.search.engine import compile_search, repair
 from tara.coordinator.search.workers import Found, SearchProgress, search
 from tara.launch.named_laws import load_law
 from tara.protocol.errors import InputError
-from tara.reports.odds import shortfalls
+from tara.reports.findings.odds import shortfalls
 from tara.result import Result, SearchStats
 
 COOLING_AHEAD = 0.3  # a pass cools further than its share, so that its plan is worth judging

@@ -8,7 +8,7 @@ from tara.files.atomic import replace_together
 from tara.files.plan_file import plan_json, run_json
 from tara.files.solution_file import solution_text
 from tara.reports.page import report_page
-from tara.reports.stop_list import stop_list
+from tara.reports.sheets.stop_list import stop_list
 from tara.result import Result
 from tara.roads.kept import FILE_NAME as ROADS_FILE
 from tara.roads.network import network_of

@@ -10,16 +10,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tara.protocol.errors import InputError, suggestion
-from tara.reports import changes, headlines, plots, wording
-from tara.reports.activities import pause_text
-from tara.reports.attention import orders_to_look_at
-from tara.reports.itinerary import itineraries
-from tara.reports.odds import odds_summary, percent
-from tara.reports.road_lines import lines_driven
-from tara.reports.route_map import draw_routes
-from tara.reports.style import dressed, inline_svg, new_figure
-from tara.reports.summary import key_figures
-from tara.reports.timeline import timeline_figures
+from tara.reports import wording
+from tara.reports.figures import plots
+from tara.reports.figures.road_lines import lines_driven
+from tara.reports.figures.route_map import draw_routes
+from tara.reports.figures.style import dressed, inline_svg, new_figure
+from tara.reports.figures.timeline import timeline_figures
+from tara.reports.findings import changes, headlines
+from tara.reports.findings.attention import orders_to_look_at
+from tara.reports.findings.odds import odds_summary, percent
+from tara.reports.findings.summary import key_figures
+from tara.reports.reading.activities import pause_text
+from tara.reports.reading.itinerary import itineraries
 from tara.result import Result
 from tara.version import __version__
 

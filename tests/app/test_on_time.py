@@ -14,7 +14,7 @@ from tara.coordinator.odds import odds
 from tara.coordinator.odds.drawn_days import drawn_days
 from tara.coordinator.odds.draws import Draws
 from tara.planning.day_job import DayJob
-from tara.reports.itinerary import itineraries
+from tara.reports.reading.itinerary import itineraries
 
 CHANCE = Traffic(leg_spread=0.25, unloading_spread=0.3, truck_spread=0.1)
 QUICK = {"simulate": True, "rounds": 20, "workers": 1}

@@ -30,7 +30,7 @@ from tara.files.scenarios.starting import (
 )
 from tara.files.scenarios.travel.roads import road_settings
 from tara.protocol.errors import InputError
-from tara.reports.headlines import straight_lines
+from tara.reports.findings.headlines import straight_lines
 from tara.reports.printable import printable
 from tara.reports.wording import clock, period
 from tara.tables.remarks import Answer, Question

@@ -16,7 +16,7 @@ from tara.files.scenarios.sources import BUNDLED, load_scenario, scenario_path
 from tara.files.scenarios.starting import seen_from
 from tara.files.scenarios.travel.roads import on_roads, settings_in_force
 from tara.protocol.errors import InputError
-from tara.reports.travel_tables import travel_tables
+from tara.reports.sheets.travel_tables import travel_tables
 from tara.roads.network import Network
 
 

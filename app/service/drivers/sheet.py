@@ -9,8 +9,8 @@ from tara.coordinator.events.happenings import Failed, Report
 from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
 from tara.coordinator.model.steps import VISITS, Basis, Kind, Step, basis_of
 from tara.planning.stages import result_of
-from tara.reports.activities import pause_text
-from tara.reports.itinerary import Tour, itineraries
+from tara.reports.reading.activities import pause_text
+from tara.reports.reading.itinerary import Tour, itineraries
 from tara.reports.wording import clock, listed, load_text, period, window_text, windows_bound_start
 from tara.service.drivers.contacts import address_notes, map_link, phone_links
 from tara.service.drivers.links import Link

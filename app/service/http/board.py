@@ -12,8 +12,8 @@ from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, breaks_of
 from tara.coordinator.model.windows import window_near
 from tara.planning.stages import result_of
-from tara.reports.changes import change_rows, event_text, texts_by_id
-from tara.reports.itinerary import Itinerary, Tour, Visit, itineraries
+from tara.reports.findings.changes import change_rows, event_text, texts_by_id
+from tara.reports.reading.itinerary import Itinerary, Tour, Visit, itineraries
 from tara.reports.wording import amount_names, load_text, notes_text, window_text
 from tara.service.days.store import Entry
 

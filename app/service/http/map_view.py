@@ -4,8 +4,8 @@ from http import HTTPStatus
 from typing import Any
 
 from tara.planning.stages import result_of
-from tara.reports.itinerary import Itinerary, itineraries
-from tara.reports.road_lines import LegLines, lines_driven
+from tara.reports.figures.road_lines import LegLines, lines_driven
+from tara.reports.reading.itinerary import Itinerary, itineraries
 from tara.roads.network import network_of
 from tara.service.days.served_day import Published
 from tara.service.refusal import Refusal

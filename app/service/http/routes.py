@@ -20,8 +20,8 @@ from tara.coordinator.events.event import NEEDS
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.sources import bundled_scenarios
 from tara.protocol.errors import InputError, RunError
-from tara.reports.left_over import left_over
-from tara.reports.stop_list import stop_list
+from tara.reports.sheets.left_over import left_over
+from tara.reports.sheets.stop_list import stop_list
 from tara.result import Result
 from tara.service import limits
 from tara.service.days.intake import Sent, sent_as_json, sent_as_table

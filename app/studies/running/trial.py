@@ -15,7 +15,7 @@ from tara.planning.day_job import DayJob
 from tara.planning.job import Job
 from tara.planning.stages import share_of
 from tara.protocol.errors import InputError, RunError
-from tara.reports.punctuality import punctuality
+from tara.reports.reading.punctuality import punctuality
 from tara.studies.annealing import anneal
 from tara.studies.definition import ANNEALING, DRIVEN
 from tara.studies.running.runs import Run

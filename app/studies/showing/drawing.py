@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from tara.reports.style import (
+from tara.reports.figures.style import (
     DASHES,
     GREY,
     MARKERS,

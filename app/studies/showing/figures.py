@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tara.coordinator.stability import critical_gain, set_delay
-from tara.reports.style import GREY, VERMILION, dressed, literal, say_instead
+from tara.reports.figures.style import GREY, VERMILION, dressed, literal, say_instead
 from tara.studies.running.runs import run_at
 from tara.studies.running.trial import RECOVERY
 from tara.studies.showing.cells import MSD_FLOOR, SweepResults, label, method_label

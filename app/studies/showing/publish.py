@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from tara.files.atomic import replacing, write_atomically
+from tara.reports.figures.style import render
 from tara.reports.page import embedded, fill_template
-from tara.reports.stop_list import as_spreadsheet_text
-from tara.reports.style import render
+from tara.reports.sheets.stop_list import as_spreadsheet_text
 from tara.studies.definition import Study
 from tara.studies.running.store import Store
 from tara.studies.running.trial import FAILED, MAIN_SETTINGS, OUTCOMES, RECOVERY

@@ -15,12 +15,12 @@ from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.events.event import Event
 from tara.files.stop_file import read_stop_list
 from tara.planning.stages import result_of
-from tara.reports.attention import orders_to_look_at
-from tara.reports.itinerary import itineraries
+from tara.reports.findings.attention import orders_to_look_at
+from tara.reports.findings.summary import cost_parts, hour_parts
 from tara.reports.page import sheet_page
-from tara.reports.punctuality import punctuality
-from tara.reports.stop_list import stop_list
-from tara.reports.summary import cost_parts, hour_parts
+from tara.reports.reading.itinerary import itineraries
+from tara.reports.reading.punctuality import punctuality
+from tara.reports.sheets.stop_list import stop_list
 
 SEEDS = range(30)
 

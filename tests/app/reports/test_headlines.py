@@ -15,12 +15,12 @@ from tara.coordinator.day.changes import changes_between
 from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.files.plan_file import run_json
-from tara.reports.changes import change_rows, change_summary
-from tara.reports.headlines import ending, headline, measure_rows, search_summary
-from tara.reports.itinerary import itineraries
+from tara.reports.findings.changes import change_rows, change_summary
+from tara.reports.findings.headlines import ending, headline, measure_rows, search_summary
+from tara.reports.findings.reasons import reasons_for_misses
+from tara.reports.findings.summary import key_figures
 from tara.reports.page import report_page
-from tara.reports.reasons import reasons_for_misses
-from tara.reports.summary import key_figures
+from tara.reports.reading.itinerary import itineraries
 from tara.reports.wording import clock, load_text, window_text
 from tara.result import SearchStats
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import tara
-from tara.reports.left_over import left_over
+from tara.reports.sheets.left_over import left_over
 
 SITE = "[site]\nlatitude = 53.8\nlongitude = -1.5\n"
 

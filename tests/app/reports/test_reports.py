@@ -12,8 +12,8 @@ import tara
 from tara import Order
 from tara.cli.show import show_result
 from tara.files.atomic import replacing
-from tara.reports.itinerary import itineraries
-from tara.reports.reasons import reasons_for_misses
+from tara.reports.findings.reasons import reasons_for_misses
+from tara.reports.reading.itinerary import itineraries
 from tara.reports.wording import clock
 
 NASTY = ["<script>x</script>", "=1+1", r"$\frac{$", "[bold]", "\x1b[2Jx", "007", "東京"]

@@ -18,12 +18,12 @@ from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.site import Rules
 from tara.planning.stages import result_of
-from tara.reports.attention import orders_to_look_at
-from tara.reports.headlines import headline
-from tara.reports.itinerary import itineraries
+from tara.reports.findings.attention import orders_to_look_at
+from tara.reports.findings.headlines import headline
+from tara.reports.findings.summary import hour_parts, key_figures
 from tara.reports.page import report_page, sheet_page
-from tara.reports.stop_list import stop_list
-from tara.reports.summary import hour_parts, key_figures
+from tara.reports.reading.itinerary import itineraries
+from tara.reports.sheets.stop_list import stop_list
 
 NOTES = {"phone": "+34 600 1", "Status": "<b>ring</b>"}
 DAY = tara.Scenario(

@@ -4,8 +4,8 @@ from itertools import combinations
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import tara
-from tara.reports.itinerary import itineraries
-from tara.reports.timeline import timeline_figures
+from tara.reports.figures.timeline import timeline_figures
+from tara.reports.reading.itinerary import itineraries
 
 
 def test_on_a_busy_day_labels_are_whole_apart_and_inside_the_picture():

@@ -4,7 +4,7 @@ import pytest
 
 import tara
 from tara.coordinator.events.event import Event
-from tara.reports.changes import event_text
+from tara.reports.findings.changes import event_text
 from tara.reports.wording import load_text
 
 

@@ -10,7 +10,7 @@ import pytest
 from road_support import DEPOT, PLACES, block_metres, write_day
 
 import tara
-from tara.reports.route_map import route_map
+from tara.reports.figures.route_map import route_map
 
 
 def test_a_day_is_planned_by_road_and_again_without_the_router(router, cli):

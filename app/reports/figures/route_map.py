@@ -12,10 +12,10 @@ from matplotlib.lines import Line2D
 
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError
-from tara.reports.itinerary import Itinerary, itineraries
-from tara.reports.map_labels import label_places
-from tara.reports.road_lines import LegLines, lines_driven
-from tara.reports.style import DASHES, GREY, INK, SERIES, VERMILION, dressed, literal
+from tara.reports.figures.map_labels import label_places
+from tara.reports.figures.road_lines import LegLines, lines_driven
+from tara.reports.figures.style import DASHES, GREY, INK, SERIES, VERMILION, dressed, literal
+from tara.reports.reading.itinerary import Itinerary, itineraries
 from tara.result import Result
 
 MOST_PLACES_NAMED = 60  # of more, only depots and the places of orders to look at are named

@@ -6,9 +6,9 @@ from itertools import pairwise
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.timeline.forward import Forward
 from tara.coordinator.model.windows import window_near
-from tara.reports.activities import activities
-from tara.reports.itinerary import Itinerary, Tour, Visit
-from tara.reports.punctuality import ON_TIME
+from tara.reports.reading.activities import activities
+from tara.reports.reading.itinerary import Itinerary, Tour, Visit
+from tara.reports.reading.punctuality import ON_TIME
 from tara.reports.wording import clock, duration, period, windows_bound_start
 from tara.result import Result
 

@@ -9,9 +9,9 @@ from tara.coordinator.model.order import COLLECTED, NO_DEADLINE, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import stated_windows_of
 from tara.protocol.window import nearest
-from tara.reports.attention import left_out
-from tara.reports.itinerary import Itinerary, Visit, itineraries
-from tara.reports.reasons import reasons_for_misses
+from tara.reports.findings.attention import left_out
+from tara.reports.findings.reasons import reasons_for_misses
+from tara.reports.reading.itinerary import Itinerary, Visit, itineraries
 from tara.reports.wording import (
     amounts_in_use,
     collections_in_use,

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from tara.protocol.arrays import Floats
-from tara.reports.route_map import route_map
-from tara.reports.style import BLUE, GREEN, GREY, ORANGE, VERMILION, dressed, say_instead
-from tara.reports.timeline import timeline
+from tara.reports.figures.route_map import route_map
+from tara.reports.figures.style import BLUE, GREEN, GREY, ORANGE, VERMILION, dressed, say_instead
+from tara.reports.figures.timeline import timeline
 from tara.result import Result
 
 __all__ = ["arrivals", "msd", "route_map", "timeline"]

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from tara.protocol.arrays import Floats
-from tara.reports.style import INK, lay_out, literal
+from tara.reports.figures.style import INK, lay_out, literal
 
 # All in points.
 _FONT_SIZE = 7

@@ -8,7 +8,7 @@ from tara.coordinator.check.facts import Pause
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import DRIVES, Kind, breaks_of
 from tara.protocol.window import EDGE
-from tara.reports.itinerary import Itinerary
+from tara.reports.reading.itinerary import Itinerary
 from tara.reports.wording import clock, period
 
 PAUSE_WORDS = {"delay": "held up", "breakdown": "broken down"}

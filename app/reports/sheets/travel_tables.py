@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from tara.coordinator.model.travel import Travel
 from tara.protocol.arrays import Floats
-from tara.reports.stop_list import as_spreadsheet_text
+from tara.reports.sheets.stop_list import as_spreadsheet_text
 from tara.roads.network import Network
 
 

@@ -10,8 +10,8 @@ import io
 from tara.coordinator.model.order import AMOUNT_OF, NO_DEADLINE, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.conventions import Conventions
-from tara.reports.itinerary import itineraries
-from tara.reports.stop_list import as_spreadsheet_text, spreadsheet_time
+from tara.reports.reading.itinerary import itineraries
+from tara.reports.sheets.stop_list import as_spreadsheet_text, spreadsheet_time
 from tara.reports.wording import listed, unit_of
 from tara.result import Result
 

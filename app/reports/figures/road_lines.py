@@ -7,7 +7,7 @@ import numpy as np
 
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.arrays import Floats
-from tara.reports.itinerary import Itinerary
+from tara.reports.reading.itinerary import Itinerary
 from tara.reports.wording import counted
 from tara.roads.network import network_of
 from tara.roads.table import positions_of

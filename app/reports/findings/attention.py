@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tara.reports.itinerary import Itinerary
-from tara.reports.reasons import reasons_for_misses
+from tara.reports.findings.reasons import reasons_for_misses
+from tara.reports.reading.itinerary import Itinerary
 from tara.reports.wording import clock, window_text, windows_bound_start
 from tara.result import Result
 

@@ -7,8 +7,8 @@ from tara.coordinator.history import History
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Basis
 from tara.coordinator.verdict import Verdict
-from tara.reports.itinerary import PROGRESS, Itinerary
-from tara.reports.punctuality import punctuality
+from tara.reports.reading.itinerary import PROGRESS, Itinerary
+from tara.reports.reading.punctuality import punctuality
 from tara.reports.wording import clock, counted, deviations, duration, figures, listed, msd_text
 from tara.result import Result
 

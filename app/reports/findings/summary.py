@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tara.coordinator.model.steps import paid_hours
-from tara.reports.activities import PAUSE_WORDS, activities
-from tara.reports.itinerary import Itinerary
-from tara.reports.punctuality import punctuality
+from tara.reports.reading.activities import PAUSE_WORDS, activities
+from tara.reports.reading.itinerary import Itinerary
+from tara.reports.reading.punctuality import punctuality
 from tara.reports.wording import counted, distance_label, listed
 from tara.result import Result
 

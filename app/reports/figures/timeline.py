@@ -14,10 +14,7 @@ from matplotlib.transforms import offset_copy
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import stated_windows_of
 from tara.protocol.window import nearest
-from tara.reports.activities import PAUSE_WORDS, activities
-from tara.reports.itinerary import Itinerary, itineraries
-from tara.reports.punctuality import ON_TIME
-from tara.reports.style import (
+from tara.reports.figures.style import (
     BLUE,
     GREEN,
     INK,
@@ -30,6 +27,9 @@ from tara.reports.style import (
     literal,
     say_instead,
 )
+from tara.reports.reading.activities import PAUSE_WORDS, activities
+from tara.reports.reading.itinerary import Itinerary, itineraries
+from tara.reports.reading.punctuality import ON_TIME
 from tara.reports.wording import clock, has_window, windows_bound_start
 from tara.result import Result
 
