@@ -3,7 +3,7 @@
 from tara.agents.feedback import Feedback, Law
 from tara.agents.probing import probing
 from tara.agents.yielding import yielding
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 
 def static(feedback: Feedback) -> float:

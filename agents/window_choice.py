@@ -8,7 +8,8 @@ first. Misses need not come in a row, since two orders that want one truck take 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tara.protocol.window import EDGE, Window
+from tara.protocol.tolerances import EDGE
+from tara.protocol.window import Window
 
 PATIENCE = 4  # misses, and two more for each round of delay
 

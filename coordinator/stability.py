@@ -3,6 +3,7 @@
 import math
 
 from tara.coordinator.model.settings import Settings
+from tara.protocol.tolerances import SLACK
 
 
 def critical_gain(delay: float) -> float:
@@ -25,7 +26,7 @@ def set_delay(settings: Settings) -> float:
     """The usual delay around the loop, in rounds."""
     down, up = settings.to_agents.usual_delay, settings.to_coordinator.usual_delay
     # A report that is due right on a tick is in time for it.
-    return in_rounds(settings, down + up - (1e-6 if up and settings.period else 0))
+    return in_rounds(settings, down + up - (SLACK if up and settings.period else 0))
 
 
 def gain_warning(settings: Settings, delay: float, kind: str) -> str | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from tara.protocol.arrays import Floats, Ints
 from tara.protocol.links import Batch, Link, delays, name_keys
+from tara.protocol.tolerances import SLACK
 
 _DUE, _ORDER, _ROUND, _PAYLOAD = range(4)
 
@@ -38,7 +39,7 @@ class DelayLine:
 
     def take(self, time: float) -> tuple[Ints, Ints, *tuple[Floats, ...]]:
         """Orders (rising), rounds and payloads now due. Of several for one order, the newest."""
-        due = self.in_flight[_DUE] <= time + 1e-6  # sums of milliseconds are not exact
+        due = self.in_flight[_DUE] <= time + SLACK  # sums of milliseconds are not exact
         arrived = self.in_flight.compress(due, axis=1)
         self.in_flight = self.in_flight.compress(~due, axis=1)
         newest = np.full(len(self._keys), -1)

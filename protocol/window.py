@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-EDGE = 1e-9  # this close to an edge counts as inside
+from tara.protocol.tolerances import EDGE
+
 MAX_WINDOWS = 24  # of one order
 
 

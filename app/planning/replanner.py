@@ -20,8 +20,8 @@ from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.day.waves import expects_company, wave_after
 from tara.coordinator.model.arrays.standing import better_of
 from tara.coordinator.model.plan import Plan
-from tara.coordinator.model.timeline.retime import SLACK
 from tara.planning.stages import proposed
+from tara.protocol.tolerances import SLACK
 
 LEAD_SECONDS = 0.5, 2.0, 8.0, 32.0  # of one attempt after another
 SHORTEST_SILENCE, LONGEST_SILENCE = 5 / 60, 24.0  # hours, between which it is planned for

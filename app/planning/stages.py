@@ -17,6 +17,7 @@ from tara.coordinator.search.engine import repair
 from tara.coordinator.search.limits import refuse_if_too_large
 from tara.coordinator.search.workers import Found, SearchProgress, search
 from tara.planning.on_time import day_with_odds
+from tara.protocol.tolerances import SLACK
 from tara.result import Result, SearchStats, without_swarm
 
 CHOOSING_SHARE = 0.9  # of a wave's budget; the rest is for when its choice cannot be kept
@@ -118,7 +119,10 @@ def _decide_wave(day: RunningDay, stop: Flag) -> tuple[RunningDay, SearchStats]:
     going = wave.going(chosen)
     plan = repair(Problem(wave.with_others_held(going), tabulate=False), going)
     lacking = len(plan.unserved) > min(len(chosen.unserved), len(wave.rest.plan.unserved))
-    if lacking or plan.window_cost > 2 * max(chosen.window_cost, wave.rest.plan.window_cost) + 1e-6:
+    if (
+        lacking
+        or plan.window_cost > 2 * max(chosen.window_cost, wave.rest.plan.window_cost) + SLACK
+    ):
         plan = run(wave.rest.scenario, present, 1 - CHOOSING_SHARE)  # too few trucks for waiting
     return wave.adopted(plan), _stats(stop, *searches)
 

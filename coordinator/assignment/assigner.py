@@ -37,7 +37,7 @@ from tara.coordinator.model.windows import (
     with_own_windows,
 )
 from tara.protocol.arrays import Floats, Ints
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 # Loading numba takes about as long as plain Python needs for this many offers.
 COMPILE_FROM_OFFERS = 1_000_000

@@ -14,7 +14,7 @@ from tara.coordinator.model.timeline.short_sighted import (
     ready_to_load,
     ready_to_work,
 )
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 if TYPE_CHECKING:
     from tara.coordinator.assignment.trucks import Day, Trucks

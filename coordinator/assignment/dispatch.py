@@ -11,7 +11,7 @@ from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import aimed_at_nearest, last_window, nearest_window
 from tara.protocol.arrays import Floats
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 RULES = ("EDD", "EDD-JIT", "SPT", "LPT")
 MOST_PASSES = 50

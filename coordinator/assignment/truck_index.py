@@ -22,7 +22,7 @@ from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.driving.roads import leg_hours
 from tara.coordinator.model.driving.slowdown import least_factor
 from tara.protocol.arrays import Floats, Ints
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 ROOM_CLASSES = 8
 

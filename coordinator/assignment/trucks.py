@@ -20,7 +20,7 @@ from tara.coordinator.model.driving.times import (
 )
 from tara.coordinator.model.windows import Windows
 from tara.protocol.arrays import Bools, Floats, Ints
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 CLOSED = -1.0  # the room on a trip that nothing more may join
 

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, zip_longest
 
-from tara.coordinator.check.breaks import SLACK
 from tara.coordinator.check.plan import Check, driven_plan
 from tara.coordinator.check.record import Record
 from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step, detours_of
+from tara.protocol.tolerances import AS_WRITTEN
 
 
 def audit(
@@ -64,9 +64,9 @@ def _loaded_twice(
             over = max([began, *(stop.completion for stop in trip.stops)])
             back = max(over, record.load_ready(day.truck, *starts[number : number + 2]))
             for name in load:
-                if began >= record.known_from(name) - SLACK:
+                if began >= record.known_from(name) - AS_WRITTEN:
                     rides[name].append((began, over if name in delivered else back, day.truck))
     for name, trips in rides.items():
         for (_, over, truck), (began, _, _) in pairwise(sorted(trips)):
-            if began < over - SLACK:
+            if began < over - AS_WRITTEN:
                 yield f"order {name} is loaded at {began:g}, while it is on board {truck}"

@@ -7,8 +7,8 @@ from itertools import pairwise
 from tara.coordinator.check.facts import Pause
 from tara.coordinator.model.breaks import Break, TakenBreak
 from tara.coordinator.model.fleet import TruckType
+from tara.protocol.tolerances import AS_WRITTEN
 
-SLACK = 1e-5  # for times that were rounded when they were written
 _HALVINGS = 60
 
 # How long it takes, from a time on, to do what takes so many hours on empty roads.
@@ -34,7 +34,7 @@ class Tachograph:
         self._stands = sorted(
             [(b.start, b.end) for b in taken] + [(p.start, p.end) for p in delays]
         )
-        self._rests = [b.start for b in taken if b.end - b.start >= (kind.rest or 0.0) - SLACK]
+        self._rests = [b.start for b in taken if b.end - b.start >= (kind.rest or 0.0) - AS_WRITTEN]
         self._driving: list[tuple[float, float]] = []
         self._unseen_until = -math.inf
         self._work: list[tuple[str, float, float]] = []
@@ -76,10 +76,10 @@ class Tachograph:
             if entry.end < entry.start:
                 yield f"{truck} has a break at {entry.start:g} that ends before it starts"
             for what, start, end in self._work:
-                if entry.start < end - SLACK and entry.end > start + SLACK:
+                if entry.start < end - AS_WRITTEN and entry.end > start + AS_WRITTEN:
                     yield f"{truck} takes a break at {entry.start:g}, while it {what}"
         for entry, following in pairwise(self._taken):
-            if following.start < entry.end - SLACK:
+            if following.start < entry.end - AS_WRITTEN:
                 yield f"{truck} begins a break at {following.start:g}, during the one before"
 
     def _missing(self, began: float, ends: float) -> Iterator[str]:
@@ -96,7 +96,7 @@ class Tachograph:
 
     def _spells(self, time: float, hours: float, takes: Takes) -> Iterator[tuple[float, float]]:
         for start, end in self._stands if hours else ():
-            if end > time and start < time + takes(time, hours) - SLACK / 2:
+            if end > time and start < time + takes(time, hours) - AS_WRITTEN / 2:
                 if start > time:
                     yield time, start
                     hours -= _done_in(start - time, time, hours, takes)
@@ -109,7 +109,7 @@ class Tachograph:
             rests = sum(rest < start for rest in self._rests)
             by_rests[rests] = by_rests.get(rests, (0.0, 0.0))[0] + end - start, end
         for driven, until in by_rests.values():
-            if driven > limit + SLACK:
+            if driven > limit + AS_WRITTEN:
                 yield (
                     f"{self._truck} has driven for {driven:g} without a rest by {until:g}; "
                     f"max_driving is {limit:g}"
@@ -125,22 +125,27 @@ class Tachograph:
             if not listed:
                 return [], 0.0
             entry, (missing, hours) = listed[0], best(listed[1:], free)
-            owed = ends > entry.latest + SLACK and began < entry.earliest + entry.length - SLACK
+            owed = (
+                ends > entry.latest + AS_WRITTEN
+                and began < entry.earliest + entry.length - AS_WRITTEN
+            )
             outcomes = [([entry, *missing] if owed else missing, hours)]
             latest = math.inf if owed and self._excused else entry.latest
             candidates = (
                 one
                 for one in self._taken
                 if one in free
-                and entry.earliest - SLACK <= one.start <= latest + SLACK
-                and one.end - one.start >= entry.length - SLACK
+                and entry.earliest - AS_WRITTEN <= one.start <= latest + AS_WRITTEN
+                and one.end - one.start >= entry.length - AS_WRITTEN
             )
             for _, one in zip(self._kind.breaks, candidates, strict=False):
                 missing, hours = best(listed[1:], free - {one})
                 outcomes.append((missing, hours + entry.length))
             return min(outcomes, key=lambda outcome: (len(outcome[0]), -outcome[1]))
 
-        on_duty = (b for b in self._taken if b.start >= began - SLACK and b.end <= ends + SLACK)
+        on_duty = (
+            b for b in self._taken if b.start >= began - AS_WRITTEN and b.end <= ends + AS_WRITTEN
+        )
         return best(self._kind.breaks, frozenset(on_duty))
 
 

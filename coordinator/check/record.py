@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar, assert_never
 
-from tara.coordinator.check.breaks import SLACK
 from tara.coordinator.check.facts import Detour, Pause, TruckFacts
 from tara.coordinator.day.folding.fleet_changes import changed_fleet
 from tara.coordinator.day.folding.revisions import (
@@ -34,6 +33,7 @@ from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError
+from tara.protocol.tolerances import AS_WRITTEN, EDGE
 
 T = TypeVar("T")
 
@@ -109,14 +109,14 @@ class Record:
                 for stop in trip.stops:
                     delivered.add(stop.order)
                     known = self.known_from(stop.order)
-                    if (trip.loads or 0.0) < known - SLACK:
+                    if (trip.loads or 0.0) < known - AS_WRITTEN:
                         yield (
                             f"{day.truck} trip {number} loads order {stop.order} at "
                             f"{trip.loads:g}, before it is known at {known:g}"
                         )
                     (*earlier, (at, last)) = self._versions[stop.order]
                     begun = stop.completion if stop.order in self._done else stop.start
-                    if earlier and last != earlier[-1][1] and known < at > begun + SLACK:
+                    if earlier and last != earlier[-1][1] and known < at > begun + AS_WRITTEN:
                         yield f"order {stop.order} is delivered before its change at {at:g}"
         for name, at in self._done.items():
             if name not in delivered:
@@ -207,5 +207,5 @@ def _as_they_held(pauses: Sequence[Pause], reports: Sequence[float]) -> list[Pau
 
 
 def _as_of(versions: Sequence[tuple[float, T]], time: float | None) -> T:
-    then = [version for at, version in versions if time is None or at <= time + 1e-9]
+    then = [version for at, version in versions if time is None or at <= time + EDGE]
     return then[-1] if then else versions[0][1]

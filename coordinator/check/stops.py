@@ -2,10 +2,10 @@
 
 from collections.abc import Container, Iterator, Sequence
 
-from tara.coordinator.check.breaks import SLACK
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
+from tara.protocol.tolerances import AS_WRITTEN, EDGE
 from tara.protocol.window import Window
 
 
@@ -16,7 +16,7 @@ def nearest_window(scenario: Scenario, order: Order, completion: float) -> Windo
     hours = scenario.unloading(order) if scenario.rules_in_force.window_for == "start" else 0.0
     windows = [Window(earliest + hours, latest + hours) for earliest, latest in order.windows]
     least = min(abs(window.error(completion)) for window in windows)
-    return next(window for window in windows if abs(window.error(completion)) <= least + 2e-9)
+    return next(window for window in windows if abs(window.error(completion)) <= least + 2 * EDGE)
 
 
 def windows_text(scenario: Scenario, order: Order) -> str:
@@ -45,6 +45,6 @@ def overloads(
                 if order.name not in reported:  # what a driver has taken on did fit
                     legs.append((carried, f" after order {order.name}"))
         for carried, where in legs:
-            if limit is not None and carried > limit + SLACK:
+            if limit is not None and carried > limit + AS_WRITTEN:
                 yield f"carries {words.format(carried)}{where}; it holds {limit:g}"
                 break

@@ -6,7 +6,7 @@ On purpose it shares no logic with the timeline or the search, only the lookup o
 import math
 from collections.abc import Sequence
 
-from tara.coordinator.check.breaks import SLACK, Tachograph
+from tara.coordinator.check.breaks import Tachograph
 from tara.coordinator.check.facts import Detour, TruckFacts
 from tara.coordinator.check.reports import Pace
 from tara.coordinator.check.rush_hours import RushHours
@@ -16,6 +16,7 @@ from tara.coordinator.model.fleet import LAST_STOP, TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
 from tara.coordinator.model.scenario import Scenario
+from tara.protocol.tolerances import AS_WRITTEN, EDGE
 
 MINUTE = 1 / 60
 
@@ -85,7 +86,7 @@ class Drive:
         for position, (stop, order) in enumerate(visits):
             # A stop that is reported done at the very moment of a breakdown came before it.
             done = self._facts.done.get(order.name, math.inf)
-            self._catch_up(min(stop.start, done - SLACK), label)
+            self._catch_up(min(stop.start, done - AS_WRITTEN), label)
             leaves = self._clock
             hours = self._go(label, order.location, to_customer=True)
             arrives = self._clock
@@ -120,9 +121,9 @@ class Drive:
         self._go(label, str(self._kind.depot), to_customer=False)
         loads = self._next_loading(max(self._after(self._clock, 0.0), ready))
         if given is not None and not overruled:
-            if given < loads - SLACK:
+            if given < loads - AS_WRITTEN:
                 self.broken.append(f"{label} loads at {given:.6g}, but cannot before {loads:.6g}")
-            elif self._next_loading(self._after(given, 0.0) - SLACK) > given + SLACK:
+            elif self._next_loading(self._after(given, 0.0) - AS_WRITTEN) > given + AS_WRITTEN:
                 self.broken.append(f"{label} loads at {given:.6g}, when no loading may begin")
         self._last_began = loads = loads if given is None else given
         self._clock = self._after(loads, self._site.loading)
@@ -134,13 +135,13 @@ class Drive:
     def _next_loading(self, time: float) -> float:
         site, (opened, since) = self._site, self._depot_day(time)
         if site.wave:
-            since = site.wave * math.ceil((since - SLACK) / site.wave)
-        if site.closes - site.opens < 24 and since > site.closes - site.opens + SLACK:
+            since = site.wave * math.ceil((since - AS_WRITTEN) / site.wave)
+        if site.closes - site.opens < 24 and since > site.closes - site.opens + AS_WRITTEN:
             return opened + 24
         return opened + since if site.wave else time
 
     def _last_loading(self, time: float) -> float:
-        site, (opened, since) = self._site, self._depot_day(time + SLACK)
+        site, (opened, since) = self._site, self._depot_day(time + AS_WRITTEN)
         if site.closes - site.opens < 24:
             since = min(since, site.closes - site.opens)
         return opened + site.wave * (since // site.wave) if site.wave else min(time, opened + since)
@@ -154,7 +155,7 @@ class Drive:
     def _after(self, start: float, hours: float) -> float:
         """When work of so many hours is over, as nothing moves during a delay."""
         for pause in self._delays:
-            if pause.end > start and pause.start < max(start + hours - 1e-9, start + 1e-9):
+            if pause.end > start and pause.start < max(start + hours - EDGE, start + EDGE):
                 hours -= max(0.0, pause.start - start)
                 start = pause.end
         return start + hours
@@ -166,9 +167,9 @@ class Drive:
             breaks = self._outages[0].start if self._outages else math.inf
             if due and self._detours[0].leaves < breaks:
                 self._detour(self._detours.pop(0))
-            elif breaks <= time + 1e-9:
+            elif breaks <= time + EDGE:
                 outage = self._outages.pop(0)
-                if trip_under_way or outage.end > time + SLACK:
+                if trip_under_way or outage.end > time + AS_WRITTEN:
                     label = trip_under_way or self._name
                     self.broken.append(f"{label} goes on after the breakdown at {breaks:g}")
                 else:
@@ -220,7 +221,7 @@ class Drive:
             self._tachograph.unseen_until(stop.completion)
         if reported:
             completion = self._facts.done[order.name]
-            if not abs(stop.completion - completion) <= SLACK:
+            if not abs(stop.completion - completion) <= AS_WRITTEN:
                 self.broken.append(f"{label}: order {order.name} was done at {completion:g}")
             self._pace.needed += duration
             self.broken += self._pace.contradictions(order.name, "done", completion)
@@ -230,7 +231,7 @@ class Drive:
             if math.isnan(stop.completion):
                 self._rough, start = True, max(start, self._after(self._clock, 0.0))
             completion = self._completion(label, stop, start, duration)
-            start = max(start, self._clock) if start < self._clock - SLACK else start
+            start = max(start, self._clock) if start < self._clock - AS_WRITTEN else start
         self._clock, self._last_began = completion, start
         self._pace.restart(completion, f"order {order.name}{'' if reported else ', assumed done'}")
         rules = self._scenario.rules_in_force
@@ -242,7 +243,10 @@ class Drive:
             self._tachograph.work(f"unloads order {order.name}", start, completion)
         if rules.windows == "hard" and not (reported or overdue):
             unhindered = start + duration
-            if abs(nearest_window(self._scenario, order, unhindered).error(unhindered)) > SLACK:
+            if (
+                abs(nearest_window(self._scenario, order, unhindered).error(unhindered))
+                > AS_WRITTEN
+            ):
                 verb, time = ("starts", start)
                 if rules.window_for == "completion":
                     verb, time = "completes", completion
@@ -250,19 +254,19 @@ class Drive:
                     f"{label} {verb} order {order.name} at {time:g}, "
                     f"outside its {windows_text(self._scenario, order)}"
                 )
-        if self._outages and completion > self._outages[0].start + SLACK:
+        if self._outages and completion > self._outages[0].start + AS_WRITTEN:
             self.broken.append(f"{label} breaks down before order {order.name} is complete")
         return Stop(order.name, start, completion, reported=reported)
 
     def _completion(self, label: str, stop: Stop, start: float, duration: float) -> float:
-        if start < self._clock - SLACK:
+        if start < self._clock - AS_WRITTEN:
             self.broken.append(
                 f"{label} starts order {stop.order} at {start:.6g}, "
                 f"but cannot be there before {self._clock:.6g}"
             )
             return self._after(self._clock, duration)
         completion = self._after(start, duration) if duration else start
-        if abs(stop.completion - completion) > SLACK + 1e-15 * start:
+        if abs(stop.completion - completion) > AS_WRITTEN + 1e-15 * start:
             self.broken.append(
                 f"{label} gives order {stop.order} {stop.completion - start:.6g} "
                 f"to unload; it takes {completion - start:.6g}"
@@ -295,9 +299,9 @@ class Drive:
             )
         if self._facts.last_upset >= self._last_began:
             return  # all that it did since was to go home
-        if kind.ends is not None and self.ends > kind.ends + SLACK:
+        if kind.ends is not None and self.ends > kind.ends + AS_WRITTEN:
             limit = "its shift ends" if self._scenario.clock_times else "the depot closes"
             self.broken.append(f"{name} is back at {self.ends:g}, after {limit} at {kind.ends:g}")
-        slack = MINUTE if self._rough else SLACK
+        slack = MINUTE if self._rough else AS_WRITTEN
         if kind.max_hours is not None and hours > kind.max_hours + slack:
             self.broken.append(f"{name} works for {hours:g}; the limit is {kind.max_hours:g}")

@@ -36,7 +36,7 @@ from tara.coordinator.model.steps import VISITS
 from tara.coordinator.model.windows import window_near
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 Progress = Literal["planned", "reported"]
 PROGRESS = Rule(str, "when a stop counts as done", choices=("planned", "reported"))

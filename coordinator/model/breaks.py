@@ -7,11 +7,10 @@ from dataclasses import dataclass, fields
 from tara.coordinator.model.clock import clock
 from tara.protocol.errors import InputError, suggestion
 from tara.protocol.fields import Rule
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE, SLACK
 
 MOST_BREAKS = 6  # that a truck may list
 MOST_RESTS = 50  # in one truck's day
-_ROUNDING = 2e-6
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,11 +94,11 @@ def breaks_over(
     """How many of those listed are behind a truck, and the length of those that it took."""
     hours, left = 0.0, list(taken)
     for number, entry in enumerate(listed):
-        is_owed = began < entry.earliest + entry.length - _ROUNDING
+        is_owed = began < entry.earliest + entry.length - 2 * SLACK
         latest = math.inf if is_owed else entry.latest  # a delay may have put it off
         for place, one in enumerate(left):
-            in_span = entry.earliest - _ROUNDING <= one.start <= latest + _ROUNDING
-            if in_span and one.end - one.start >= entry.length - _ROUNDING:
+            in_span = entry.earliest - 2 * SLACK <= one.start <= latest + 2 * SLACK
+            if in_span and one.end - one.start >= entry.length - 2 * SLACK:
                 hours, left = hours + entry.length, left[place + 1 :]
                 break
         else:

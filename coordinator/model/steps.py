@@ -9,7 +9,7 @@ from tara.coordinator.model.breaks import TakenBreak
 from tara.coordinator.model.driving.roads import NEVER
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
 from tara.coordinator.model.plan import Stop, Trip
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 
 class Kind(StrEnum):

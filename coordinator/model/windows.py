@@ -12,12 +12,11 @@ from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.arrays import Floats, Ints
-from tara.protocol.window import EDGE, Window, nearest
+from tara.protocol.tolerances import EDGE, SLACK
+from tara.protocol.window import Window, nearest
 
 if TYPE_CHECKING:
     from tara.coordinator.model.arrays.columns import Orders
-
-_ROUNDING = 1e-6
 
 
 def stated_windows_of(scenario: Scenario, order: Order) -> list[Window]:
@@ -47,7 +46,7 @@ def allowed_start(scenario: Scenario, order: Order, wanted: float, soonest: floa
     if scenario.rules_in_force.windows == "soft":
         return wanted
     hours, windows = scenario.unloading(order), windows_of(scenario, order)
-    in_reach = [w for w in windows if soonest + hours <= w.latest + _ROUNDING] or windows[-1:]
+    in_reach = [w for w in windows if soonest + hours <= w.latest + SLACK] or windows[-1:]
     window = nearest(in_reach, wanted + hours)
     return min(max(wanted, window.earliest - hours), window.latest - hours)
 

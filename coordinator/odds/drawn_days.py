@@ -19,13 +19,13 @@ from tara.coordinator.model.driving.slowdown import all_slowed_from
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import DRIVES, OUTAGES, Kind, Step, day_end
-from tara.coordinator.model.timeline.driver import SLACK
 from tara.coordinator.model.timeline.planned import timeline_of
 from tara.coordinator.model.timeline.typed import HALF_MINUTE
 from tara.coordinator.model.windows import stated_windows_of, window_near, windows_of
 from tara.coordinator.odds.draws import Draws
 from tara.coordinator.odds.learning import pace_given_report
 from tara.protocol.arrays import Floats
+from tara.protocol.tolerances import SLACK
 
 
 class Past(NamedTuple):

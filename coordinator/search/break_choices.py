@@ -8,8 +8,9 @@ from tara.coordinator.search.break_room import MOST_CHOICES, Choice, Gap
 from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.records import Records
 from tara.coordinator.search.routes import Stop, Truck
-from tara.coordinator.search.timing import SLACK, Entry
+from tara.coordinator.search.timing import Entry
 from tara.protocol.arrays import Floats
+from tara.protocol.tolerances import DRIFT
 
 
 @kernel
@@ -78,14 +79,14 @@ def push_choices(
     """
     row, top, new = last.next_break, bottom, stack[-1]
     length, earliest, latest = table[row, LENGTH], table[row, EARLIEST], table[row, LATEST]
-    needs_rest = last.sure_reach < gaps[-1].arrives - SLACK
+    needs_rest = last.sure_reach < gaps[-1].arrives - DRIFT
     ceiling, later = math.inf, len(line)
     for index in range(len(gaps) - 1, last.gap - 1, -1):
         gap = gaps[index]
         while later > gap.closes_at:
             later -= 1
             ceiling = min(ceiling, line[later].most)
-        if gap.leaves > last.reach + SLACK:
+        if gap.leaves > last.reach + DRIFT:
             continue
         before, begins = line[gap.closes_at - 1], gap.begins + last.hours
         for option in range(3):  # the listed break, the same made long enough for a rest, a rest
@@ -95,15 +96,15 @@ def push_choices(
                 continue
             if option == 1 and length >= truck.rest:
                 continue
-            if option and gap.arrives <= last.reach_without + SLACK:
+            if option and gap.arrives <= last.reach_without + DRIFT:
                 continue  # it would make the rest before it needless
             least, most = 0.0, math.inf  # of the waiting before it
             if is_listed:
                 least = earliest - begins - (gap.arrives - gap.leaves) - gap.setup
                 most = latest - begins
-            elif gap.arrives + truck.max_driving <= last.sure_reach + SLACK:
+            elif gap.arrives + truck.max_driving <= last.sure_reach + DRIFT:
                 continue
-            if before.floor > most + SLACK or max(before.floor, least) + hours > ceiling + SLACK:
+            if before.floor > most + DRIFT or max(before.floor, least) + hours > ceiling + DRIFT:
                 continue
             stack[-1] = last
             _take(new, index, gap, hours, is_listed, truck)
@@ -117,10 +118,10 @@ def push_choices(
         new.unpaid -= 0.0 if truck.paid_breaks else length
         new.is_last = _is_complete(new, gaps, table)
         new.shift = max(0.0, earliest + length - line[1].back - line[1].wait)
-        if earliest + length - truck.starts <= ceiling + SLACK:
+        if earliest + length - truck.starts <= ceiling + DRIFT:
             top = _push(stack, bottom, top)
     end = line[-1]
-    if last.reach >= gaps[-1].arrives - SLACK and end.soonest + end.floor <= latest + SLACK:
+    if last.reach >= gaps[-1].arrives - DRIFT and end.soonest + end.floor <= latest + DRIFT:
         stack[-1] = last  # the day may end before any other
         _take(new, last.gap, gaps[last.gap], 0.0, False, truck)
         while table[row, LENGTH] and not truck.paid_breaks:
@@ -149,7 +150,7 @@ def _take(new: Choice, index: int, gap: Gap, hours: float, is_listed: bool, truc
 
 @inlined
 def _is_complete(choice: Choice, gaps: Records[Gap], table: Floats) -> bool:
-    return not table[choice.next_break, LENGTH] and choice.sure_reach >= gaps[-1].arrives - SLACK
+    return not table[choice.next_break, LENGTH] and choice.sure_reach >= gaps[-1].arrives - DRIFT
 
 
 @kernel

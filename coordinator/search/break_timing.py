@@ -22,7 +22,8 @@ from tara.coordinator.search.break_room import Choice, Gap
 from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.records import Records
 from tara.coordinator.search.routes import Stop, Truck
-from tara.coordinator.search.timing import SLACK, Entry, Workspace, clear, time_day
+from tara.coordinator.search.timing import Entry, Workspace, clear, time_day
+from tara.protocol.tolerances import DRIFT
 
 # Once a timing is known, a short day may try nearly every other, and a long one only a few.
 EFFORT = 6000  # timings, times the square of the day's entries
@@ -47,22 +48,22 @@ def time_with_breaks(
     enough = max(FEWEST_TRIES, EFFORT // size**2)
     while pending and tries < (MOST_TRIES if best == math.inf else enough):
         pending -= 1
-        if stack[pending].bound >= best - SLACK:
+        if stack[pending].bound >= best - DRIFT:
             continue
         tries += 1
         depth = stack[pending].depth
         path[depth] = stack[pending]
         chosen, last = path[: depth + 1], path[depth]
-        if last.hours > most_waiting + SLACK:
+        if last.hours > most_waiting + DRIFT:
             continue
         _limit_positions(chosen, gaps, truck)
         line = room.line[: _lay_out(room.line, day, gaps, chosen, work)]
         cost = time_day(room, len(line), max(0.0, most_waiting - last.hours), terms)
         cost += truck.hour_cost * (last.hours - last.unpaid)
-        if cost < best - SLACK and last.is_last:
+        if cost < best - DRIFT and last.is_last:
             best = cost
             _read_back(day, line, gaps, terms)
-        elif cost < best - SLACK and depth + 1 < len(path):
+        elif cost < best - DRIFT and depth + 1 < len(path):
             last.bound = cost
             pending = push_choices(stack, pending, last, gaps, line, truck, work.breaks.table)
     return best

@@ -11,7 +11,7 @@ from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.search.records import Records
 from tara.coordinator.search.routes import Stop, Truck, link, unlink
 from tara.protocol.arrays import Floats
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 
 def collections_of(problem: Problem) -> Floats:

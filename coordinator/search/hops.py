@@ -19,9 +19,7 @@ from tara.coordinator.search.legs import hours_and_setup, leg_between
 from tara.coordinator.search.records import Record, Records
 from tara.coordinator.search.routes import Stop, Truck
 from tara.protocol.arrays import Floats
-from tara.protocol.window import EDGE
-
-_ROUNDING = 1e-7  # by which a time that was worked out backwards may be missed
+from tara.protocol.tolerances import DRIFT, EDGE
 
 
 class Hop(Record):
@@ -106,7 +104,7 @@ def drive(
         hop.completion = driver.time
         cost += _cost_of(stops[hop.stop], driver.time, terms, move)
     hops[-1].completion = driver.time
-    if driver.time > min(truck.ends, began + truck.max_hours) + _ROUNDING:
+    if driver.time > min(truck.ends, began + truck.max_hours) + DRIFT:
         return math.inf
     return cost + truck.hour_cost * (driver.time - began - _unpaid(truck, breaks, driver, began))
 
@@ -148,7 +146,7 @@ def _loading(hop: Hop, back: float, roads: Roads, depot: DepotHours) -> float:
 @inlined
 def _cost_of(stop: Stop, completion: float, terms: Terms, move: float) -> float:
     window = stop.window
-    if not window.not_before - _ROUNDING <= completion <= window.not_after + _ROUNDING:
+    if not window.not_before - DRIFT <= completion <= window.not_after + DRIFT:
         return math.inf
     cost = terms.early * max(0.0, window.earliest - completion)
     cost += terms.late * max(0.0, completion - window.latest)

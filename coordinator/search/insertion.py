@@ -20,7 +20,7 @@ from tara.coordinator.search.rng import Rng, uniform
 from tara.coordinator.search.routes import Routes, Stop, Truck, unlink
 from tara.coordinator.search.segments import close_day, extend_head, is_exact
 from tara.coordinator.search.timing import Workspace
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 BLINK = 0.01  # chance of overlooking a place, which varies the greedy choice
 

@@ -5,7 +5,7 @@ import numpy as np
 from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.arrays.columns import Fleet, Orders
 from tara.coordinator.search.records import Record, Records, columns, new_records
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 ALL_SLOTS = 2**40  # what an exclusive order takes of a trip's order count
 

@@ -23,7 +23,8 @@ from tara.coordinator.search.segments import (
     extend_tail,
     is_exact,
 )
-from tara.coordinator.search.timing import SLACK, Workspace
+from tara.coordinator.search.timing import Workspace
+from tara.protocol.tolerances import DRIFT
 
 
 @kernel
@@ -51,7 +52,7 @@ def _sum_up(
     terms = inputs.terms
     strain = _sum_up_heads(stops, truck, terms)
     may_load_at_night = stops[stops[truck.last].before].head.completion > terms.depot.closes
-    if not holds_all or (terms.hard and strain > SLACK):
+    if not holds_all or (terms.hard and strain > DRIFT):
         cost = math.inf
     elif is_exact(strain, truck, terms) and not (may_load_at_night and counts_hours(truck)):
         cost = truck.wage

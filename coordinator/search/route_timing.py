@@ -8,7 +8,8 @@ from tara.coordinator.search.break_timing import time_with_breaks
 from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.records import Records
 from tara.coordinator.search.routes import Stop, Truck
-from tara.coordinator.search.timing import SLACK, Workspace, clear, time_day
+from tara.coordinator.search.timing import Workspace, clear, time_day
+from tara.protocol.tolerances import DRIFT
 
 _BEYOND = 1000.0  # hours past every window, which no day has a reason to wait for
 
@@ -40,7 +41,7 @@ def route_cost(
         size += 1
         at = stop.after
     busy = time + stops[at].drive - truck.starts
-    if busy > min(truck.max_hours, truck.ends - truck.starts) + SLACK:
+    if busy > min(truck.max_hours, truck.ends - truck.starts) + DRIFT:
         return math.inf
     beginning, end = line[0], line[size]
     clear(beginning)

@@ -24,7 +24,8 @@ from tara.coordinator.search.records import Records
 from tara.coordinator.search.route_timing import route_cost
 from tara.coordinator.search.routes import Stop, Truck
 from tara.coordinator.search.segments import counts_hours
-from tara.coordinator.search.timing import SLACK, Workspace
+from tara.coordinator.search.timing import Workspace
+from tara.protocol.tolerances import DRIFT
 
 MOST_EASINGS = 4  # that are tried as the beginning of a day
 MOST_FREEZES = 3
@@ -54,7 +55,7 @@ def time_hops(
         for easings in range(MOST_EASINGS, -2, -1):
             cost = drive(hops, stops, truck, roads, terms, breaks, move)
             least = _keep_if_better(hops, cost, least)
-            if first.wanted >= latest - SLACK:
+            if first.wanted >= latest - DRIFT:
                 break
             first.wanted = min(latest, _after_easing(first, roads) if easings > 0 else latest)
     if least == math.inf or _may_trade(truck, terms, late):
@@ -65,14 +66,14 @@ def time_hops(
             _want_no_more_than_allowed(hops, stops, truck, roads, terms)
             cost = drive(hops, stops, truck, roads, terms, breaks, move)
             least = _keep_if_better(hops, cost, least)
-            if hops[-1].completion >= NEVER or cost <= expected + SLACK:
+            if hops[-1].completion >= NEVER or cost <= expected + DRIFT:
                 break
     return least
 
 
 @inlined
 def _keep_if_better(hops: Records[Hop], cost: float, least: float) -> float:
-    if cost >= least - SLACK and least < math.inf:
+    if cost >= least - DRIFT and least < math.inf:
         return least
     for hop in hops:
         hop.best_completion, hop.best_loads = hop.completion, hop.loads
@@ -83,7 +84,7 @@ def _keep_if_better(hops: Records[Hop], cost: float, least: float) -> float:
 def _count_late(hops: Records[Hop], stops: Records[Stop]) -> int:
     late = 0
     for hop in hops[:-1]:
-        late += hop.completion > stops[hop.stop].window.latest + SLACK
+        late += hop.completion > stops[hop.stop].window.latest + DRIFT
     return late
 
 
@@ -119,7 +120,7 @@ def _after_easing(first: Hop, roads: Roads) -> float:
     """Its completion if the truck leaves when traffic next eases, and not as is wanted now."""
     arrives = first.wanted - first.unloading - first.setup
     leaves = next_easing(
-        roads.slowdown, arrives - driving_until(roads, first.hours, arrives) + SLACK
+        roads.slowdown, arrives - driving_until(roads, first.hours, arrives) + DRIFT
     )
     if leaves == math.inf:
         return leaves

@@ -13,7 +13,7 @@ from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.legs import Leg
 from tara.coordinator.search.routes import Head, Stop, Tail, Truck
 from tara.coordinator.search.windows import FAR
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 
 @inlined

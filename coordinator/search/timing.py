@@ -23,10 +23,9 @@ from tara.coordinator.search.inputs import Terms
 from tara.coordinator.search.records import Record, Records, new_records
 from tara.coordinator.search.windows import FAR
 from tara.protocol.arrays import Floats
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import DRIFT, EDGE
 
 MOST_BRANCHES = 200  # reached only by a truck with many loadings that could each go either way
-SLACK = 1e-7  # more than the rounding by which two sums of one day can differ
 
 
 class Entry(Record):
@@ -168,7 +167,7 @@ def _time_within_limits(line: Records[Entry], kinks: Records[Kink], stops: int) 
     count, cost, floor = 0, 0.0, 0.0
     for entry in line[:stops]:
         floor = max(floor, entry.floor)
-        if entry.ceiling < floor - SLACK:
+        if entry.ceiling < floor - DRIFT:
             return math.inf
         count = _add_kink(kinks, count, entry.told, entry.move)
         count = _add_kink(kinks, count, entry.low, entry.early)
@@ -195,7 +194,7 @@ def _shorten(line: Records[Entry], stops: int, most_waiting: float) -> float:
     lowest, highest = line[0].trial, line[stops - 1].trial - most_waiting
     for entry in line[:stops]:
         lowest, highest = max(lowest, entry.floor - most_waiting), min(highest, entry.ceiling)
-    if lowest > highest + SLACK:
+    if lowest > highest + DRIFT:
         return math.inf
     begins, least = lowest, _cost_in_span(line, stops, lowest, most_waiting)
     for entry in line[:stops]:
@@ -243,7 +242,7 @@ def _keep_hours(
                 in_gap = k
         waited = max(waited, entry.trial)
         cost += _cost_at(entry, waited)
-        if waited > min(entry.most, line[0].trial + most_waiting) + 2 * SLACK:
+        if waited > min(entry.most, line[0].trial + most_waiting) + 2 * DRIFT:
             cost = math.inf
         if keep:
             entry.wait = waited
@@ -257,7 +256,7 @@ def _branch_before_gap(line: Records[Entry], branch: Branch, at: int, terms: Ter
     branch.floor, branch.ceiling = line[at].floor, line[at - 1].ceiling
     closing = branch.opening - 24.0 + depot.closes - depot.opens
     if depot.wave:
-        closing = last_loading(depot, back - 2 * SLACK)
+        closing = last_loading(depot, back - 2 * DRIFT)
     line[at - 1].ceiling = closing - line[at].back
 
 

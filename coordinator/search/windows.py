@@ -8,9 +8,9 @@ from tara.coordinator.model.driving.roads import NEVER
 from tara.coordinator.model.windows import halfway, nearest_window
 from tara.coordinator.search.records import Record, Records, columns, new_records
 from tara.protocol.arrays import Floats
+from tara.protocol.tolerances import SLACK
 
 FAR = 1e18  # for a time without limit; infinity would turn products into NaN
-_CLEAR = 1e-6  # of the halfway point, which counts with the earlier window
 
 
 class Window(Record):
@@ -42,7 +42,7 @@ def several_windows(problem: Problem) -> Records[Window]:
         for row in range(first, first + count - 1):
             middle = halfway(windows, row)
             if penalty.early < penalty.late:
-                not_before[row + 1] = min(middle + _CLEAR, windows.earliest[row + 1])
+                not_before[row + 1] = min(middle + SLACK, windows.earliest[row + 1])
             if penalty.late < penalty.early:
                 not_after[row] = middle
     return _priced(problem, windows.earliest, windows.latest, not_before, not_after)

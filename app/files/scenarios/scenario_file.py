@@ -59,11 +59,11 @@ class Zoning(NamedTuple):
     ignored: bool = False  # its hours stay as the clock shows them, even through a change
 
 
-AS_WRITTEN = Zoning()
+OWN_ZONE = Zoning()
 
 
 def read_scenario(
-    path: Path, date: datetime.date | None, text: str | None = None, zoning: Zoning = AS_WRITTEN
+    path: Path, date: datetime.date | None, text: str | None = None, zoning: Zoning = OWN_ZONE
 ) -> Scenario:
     """`text` stands in for a file that is yet to be written."""
     with gathering() as remarks, _collector_paused():

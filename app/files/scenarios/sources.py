@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tara import configs
 from tara.coordinator.model.scenario import Scenario
-from tara.files.scenarios.scenario_file import AS_WRITTEN, Zoning, as_date, read_scenario
+from tara.files.scenarios.scenario_file import OWN_ZONE, Zoning, as_date, read_scenario
 from tara.protocol.errors import InputError, suggestion
 
 BUNDLED = Path(configs.__file__).parent
@@ -42,7 +42,7 @@ def load_scenario(
 
 
 def read_scenario_file(
-    path: Path, *, date: datetime.date | str | None, rounding: str, zoning: Zoning = AS_WRITTEN
+    path: Path, *, date: datetime.date | str | None, rounding: str, zoning: Zoning = OWN_ZONE
 ) -> Scenario:
     if path.suffix.lower() in _TABLE_SUFFIXES:
         raise InputError(

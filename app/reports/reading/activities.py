@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tara.coordinator.check.facts import Pause
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import DRIVES, Kind, breaks_of
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 from tara.reports.reading.itinerary import Itinerary
 from tara.reports.wording import clock, period
 

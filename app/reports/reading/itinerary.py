@@ -20,7 +20,7 @@ from tara.coordinator.model.steps import (
     legs_of,
 )
 from tara.coordinator.model.timeline.planned import timeline_of
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 from tara.reports.reading.punctuality import ON_TIME, hours_late
 from tara.reports.wording import duration, window_text
 from tara.result import Result

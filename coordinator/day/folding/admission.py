@@ -7,7 +7,7 @@ from tara.coordinator.day.folding.state import State
 from tara.coordinator.events.happenings import Cancel, Happening, OrderChange, TruckChange
 from tara.coordinator.model.order import AMOUNTS, Order
 from tara.protocol.errors import InputError
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 
 def refuse_unless_allowed(state: State, what: Happening) -> None:

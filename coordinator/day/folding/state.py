@@ -11,7 +11,7 @@ from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step, asked_trips
 from tara.coordinator.model.timeline.breaks_so_far import with_begun_breaks
 from tara.coordinator.model.timeline.retime import retimed
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 
 @dataclass(frozen=True, eq=False)

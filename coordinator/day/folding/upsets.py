@@ -8,7 +8,7 @@ from tara.coordinator.model.breaks import TakenBreak
 from tara.coordinator.model.driving.times import hours_covered
 from tara.coordinator.model.steps import DRIVES, Kind, Step
 from tara.coordinator.model.timeline.breaks_so_far import held_up, outside_breaks
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 
 def delayed(state: State, truck: str, hours: float) -> Workday:

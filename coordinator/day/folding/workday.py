@@ -19,7 +19,7 @@ from tara.coordinator.model.steps import (
     undelivered,
 )
 from tara.coordinator.model.timeline.breaks_so_far import ready_for_more, with_begun_breaks
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 
 @dataclass(frozen=True, kw_only=True)

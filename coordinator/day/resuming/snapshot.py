@@ -13,8 +13,8 @@ from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step, asked_trips
-from tara.coordinator.model.timeline.retime import SLACK
 from tara.protocol.errors import InputError
+from tara.protocol.tolerances import SLACK
 
 
 def facts_of(morning: Scenario, journal: Sequence[Entry]) -> Facts:

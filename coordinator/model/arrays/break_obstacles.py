@@ -6,8 +6,9 @@ import numpy as np
 
 from tara.coordinator.model.arrays.columns import Fleet
 from tara.coordinator.model.breaks import MOST_RESTS
-from tara.coordinator.model.timeline.driver import LENGTH, SLACK
+from tara.coordinator.model.timeline.driver import LENGTH
 from tara.protocol.arrays import Bools, Floats, Ints
+from tara.protocol.tolerances import SLACK
 
 
 class LoneTrip(NamedTuple):

@@ -17,7 +17,7 @@ from tara.coordinator.model.driving.slowdown import all_slowed_from, all_slowed_
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import Windows, when_open
 from tara.protocol.arrays import Ints
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 _MOST_PAIRS = 1_000_000  # of an order and a truck, judged at once
 

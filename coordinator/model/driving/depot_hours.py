@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.site import Site
-from tara.protocol.window import EDGE
-
-_ROUNDING = 1e-7  # a time worked out backwards may fall this far short of the loading it means
+from tara.protocol.tolerances import DRIFT, EDGE
 
 
 class DepotHours(NamedTuple):
@@ -50,12 +48,12 @@ def last_loading(depot: DepotHours, time: float) -> float:
     """The last moment up to `time` at which loading may begin."""
     if not depot.wave and depot.opens <= time <= depot.closes:
         return time
-    opened = _last_opening(depot, time + _ROUNDING)
+    opened = _last_opening(depot, time + DRIFT)
     since = max(0.0, time - opened)
     if depot.closes - depot.opens < 24.0:
         since = min(since, depot.closes - depot.opens)
     if depot.wave:
-        since = depot.wave * math.floor((since + _ROUNDING) / depot.wave)
+        since = depot.wave * math.floor((since + DRIFT) / depot.wave)
     return opened + since
 
 

@@ -15,7 +15,6 @@ from tara.coordinator.model.fleet import TruckState, TruckType
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import DRIVES, Kind, Step
 from tara.coordinator.model.timeline.driver import (
-    SLACK,
     BreakRules,
     Driver,
     after_break,
@@ -28,6 +27,7 @@ from tara.coordinator.model.timeline.driver import (
 )
 from tara.coordinator.model.timeline.forward import Forward
 from tara.coordinator.model.windows import window_near
+from tara.protocol.tolerances import SLACK
 
 _ON_ARRIVAL, _BEFORE_LEAVING, _ON_THE_ROAD = range(3)  # where a driver would rather stop
 

@@ -19,9 +19,8 @@ from tara.coordinator.model.steps import (
     is_over,
 )
 from tara.coordinator.model.timeline.breaks import BreakFitter, with_taken
-from tara.coordinator.model.timeline.driver import SLACK
 from tara.coordinator.model.timeline.forward import Forward
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE, SLACK
 
 
 def with_begun_breaks(

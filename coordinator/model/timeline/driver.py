@@ -14,10 +14,10 @@ from tara.coordinator.model.breaks import Break, last_starts
 from tara.coordinator.model.driving.roads import Roads
 from tara.coordinator.model.driving.times import driving_from, hours_covered
 from tara.protocol.arrays import Floats
+from tara.protocol.tolerances import SLACK
 
 LENGTH, EARLIEST, LATEST = range(3)  # the columns of a table of breaks
 NO_BREAK = 0.0, math.inf, math.inf  # the row that ends each truck's list
-SLACK = 1e-6  # a planner's sums and these may differ by rounding
 
 
 class BreakRules(NamedTuple):

@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
 from tara.coordinator.model.steps import Kind, Step
-
-_SLACK = 1e-6
+from tara.protocol.tolerances import SLACK
 
 
 def carried(steps: Sequence[Step], orders: Mapping[str, Order]) -> tuple[float, ...]:
@@ -33,6 +32,6 @@ def has_room_to_collect(kind: TruckType, order: Order, load: Sequence[float]) ->
     """`load` is what the truck would carry after that order's stop."""
     limits = kind.capacity, kind.max_weight, kind.max_volume
     return all(
-        limit is None or not getattr(order, key) or amount <= limit + _SLACK
+        limit is None or not getattr(order, key) or amount <= limit + SLACK
         for key, amount, limit in zip(COLLECTED, load, limits, strict=True)
     )

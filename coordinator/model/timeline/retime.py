@@ -16,8 +16,7 @@ from tara.coordinator.model.timeline.breaks_so_far import ready_for_more
 from tara.coordinator.model.timeline.forward import Forward
 from tara.coordinator.model.timeline.loads import has_room_to_collect
 from tara.coordinator.model.windows import allowed_start
-
-SLACK = 1e-6  # a planner's sums and these may differ by rounding
+from tara.protocol.tolerances import SLACK
 
 
 def retimed(

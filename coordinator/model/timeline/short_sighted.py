@@ -20,7 +20,7 @@ from tara.coordinator.model.timeline.driver import (
     must_rest,
     next_break,
 )
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import EDGE
 
 
 @kernel

@@ -13,11 +13,10 @@ from tara.coordinator.model.steps import Kind, Step, breaks_of, passable, trips_
 from tara.coordinator.model.timeline.breaks import BreakFitter
 from tara.coordinator.model.timeline.forward import Forward
 from tara.coordinator.model.windows import window_near, windows_of
-from tara.protocol.window import EDGE
+from tara.protocol.tolerances import AS_WRITTEN, EDGE
 
 HALF_MINUTE = 0.5 / 60
 _HALVINGS = 50
-_ROUNDING = 1e-5
 
 
 def with_starts(forward: Forward, day: TruckDay) -> TruckDay:
@@ -60,7 +59,7 @@ def meant_start(scenario: Scenario, order: Order, typed: float, there: float = 0
         in_time = (window for window in windows if there + hours <= window.latest + EDGE)
         return next(in_time, windows[-1]).earliest - hours
     for window in windows:
-        if abs(window.earliest - hours - typed) <= HALF_MINUTE + _ROUNDING:
+        if abs(window.earliest - hours - typed) <= HALF_MINUTE + AS_WRITTEN:
             return window.earliest - hours
     return typed - HALF_MINUTE
 
@@ -77,7 +76,7 @@ def _shortest(forward: Forward, kind: TruckType, trips: Sequence[Trip]) -> list[
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         steps = _soonest(forward, kind, trips, middle)
-        if _lateness(forward.scenario, steps, typed) <= least + _ROUNDING**2:
+        if _lateness(forward.scenario, steps, typed) <= least + AS_WRITTEN**2:
             best, low = steps, middle
         else:
             high = middle

@@ -9,6 +9,7 @@ from tara.coordinator.model.breaks import Break
 from tara.files.scenarios.day_clock import LONGEST_NIGHT, DayClock
 from tara.files.toml import TomlFile
 from tara.protocol.errors import InputError
+from tara.protocol.tolerances import EDGE
 from tara.tables.cells import Cell, Numbers, as_text, folded, is_short
 from tara.tables.options import Reading
 from tara.tables.remarks import warn
@@ -116,7 +117,7 @@ class BreakCells:
         earliest = said["earliest"]
         latest = said.get("latest", earliest)
         if length is not None:
-            is_itself = abs(latest - earliest - length) < 1e-9
+            is_itself = abs(latest - earliest - length) < EDGE
             return {
                 "length": length,
                 "earliest": earliest,
