@@ -27,15 +27,15 @@ from tara.coordinator.compiling.jit import compiled, inlined, interpreted, kerne
 from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.arrays.schedule import Schedule
-from tara.coordinator.model.driving.roads import NOWHERE, hours_to_finish, leg_distance
-from tara.coordinator.model.driving.times import arrival as arrival_after
-from tara.coordinator.model.windows import (
+from tara.coordinator.model.arrays.windows import (
     aim,
     asked_window,
     last_window,
     nearest_window,
     with_own_windows,
 )
+from tara.coordinator.model.driving.roads import NOWHERE, hours_to_finish, leg_distance
+from tara.coordinator.model.driving.times import arrival as arrival_after
 from tara.protocol.arrays import Floats, Ints
 from tara.protocol.tolerances import EDGE
 

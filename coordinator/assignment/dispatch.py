@@ -6,10 +6,10 @@ from tara.coordinator.assignment.assigner import Assigner, worth_compiling
 from tara.coordinator.model.arrays.columns import Orders
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.arrays.schedule import Schedule, to_plan
+from tara.coordinator.model.arrays.windows import aimed_at_nearest, last_window, nearest_window
 from tara.coordinator.model.driving.roads import hours_between
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.windows import aimed_at_nearest, last_window, nearest_window
 from tara.protocol.arrays import Floats
 from tara.protocol.tolerances import EDGE
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from tara.coordinator.assignment.breaks import take_breaks, visit_times
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.arrays.columns import NONE, Fleet, Orders
+from tara.coordinator.model.arrays.columns import NONE, Fleet, Orders, Windows
 from tara.coordinator.model.arrays.schedule import Schedule
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.driving.roads import Roads, hours_to_finish, leg_distance, leg_hours
@@ -18,7 +18,6 @@ from tara.coordinator.model.driving.times import (
     loading_due,
     loading_for,
 )
-from tara.coordinator.model.windows import Windows
 from tara.protocol.arrays import Bools, Floats, Ints
 from tara.protocol.tolerances import EDGE
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.windows import halfway, nearest_window
 from tara.coordinator.model.driving.roads import NEVER
-from tara.coordinator.model.windows import halfway, nearest_window
 from tara.coordinator.search.records import Record, Records, columns, new_records
 from tara.protocol.arrays import Floats
 from tara.protocol.tolerances import SLACK

@@ -14,7 +14,6 @@ from tara.coordinator.model.fleet import LAST_STOP, TruckState, TruckType
 from tara.coordinator.model.order import AMOUNTS, COLLECTED
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.driver import break_table
-from tara.coordinator.model.windows import window_columns
 from tara.protocol.arrays import Bools, Floats, Ints
 
 NONE = -1
@@ -50,6 +49,15 @@ class Orders(NamedTuple):
     on_board: Bools  # of that truck, in a running day
     told_truck: Ints  # in a running day, or NONE
     told_time: Floats  # its completion, if it has a told truck
+
+
+class Windows(NamedTuple):
+    """The columns are those of `Orders`. An order's rows are together, in the order of time."""
+
+    earliest: Floats
+    latest: Floats
+    first_start: Floats
+    last_start: Floats
 
 
 class Fleet(NamedTuple):
@@ -90,6 +98,26 @@ def columns_of(scenario: Scenario, roads: Roads) -> tuple[Orders, Fleet]:
     orders = _order_columns(scenario, groups)
     suits = [[_suits(kind, *group) for kind in scenario.trucks] for group in groups]
     return orders, _fleet_columns(scenario, roads, np.array(suits, np.bool_))
+
+
+def window_columns(
+    scenario: Scenario, earliest: Floats, latest: Floats, unloading: Floats
+) -> Windows:
+    """From windows as they are stated."""
+    rules = scenario.rules_in_force
+    if rules.window_for == "start":
+        first_start, last_start = earliest, latest
+        earliest, latest = earliest + unloading, latest + unloading
+    else:
+        first_start, last_start = earliest - unloading, latest - unloading
+    if rules.windows == "soft":
+        first_start, last_start = np.full(len(earliest), -np.inf), np.full(len(earliest), np.inf)
+    return Windows(earliest, latest, first_start, last_start)
+
+
+def several_windows(scenario: Scenario) -> Windows:
+    rows = [(*ends, scenario.unloading(o)) for o in scenario.orders for ends in o.windows]
+    return window_columns(scenario, *np.array(rows, np.float64).reshape(-1, 3).T.copy())
 
 
 def stated_windows(scenario: Scenario) -> tuple[Floats, Floats]:

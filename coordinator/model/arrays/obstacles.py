@@ -10,12 +10,12 @@ from enum import IntEnum
 import numpy as np
 
 from tara.coordinator.model.arrays.break_obstacles import LoneTrip, leaves_no_time
-from tara.coordinator.model.arrays.columns import NONE, Fleet, Orders
+from tara.coordinator.model.arrays.columns import NONE, Fleet, Orders, Windows
+from tara.coordinator.model.arrays.windows import when_open
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.driving.roads import NEVER, NOWHERE, Roads, hours_between
 from tara.coordinator.model.driving.slowdown import all_slowed_from, all_slowed_until, least_factor
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.windows import Windows, when_open
 from tara.protocol.arrays import Ints
 from tara.protocol.tolerances import EDGE
 

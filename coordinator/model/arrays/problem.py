@@ -6,7 +6,9 @@ from tara.coordinator.model.arrays.columns import (
     ANY_NUMBER,
     NONE,
     Orders,
+    Windows,
     columns_of,
+    several_windows,
     stated_windows,
 )
 from tara.coordinator.model.arrays.obstacles import Obstacles
@@ -14,7 +16,6 @@ from tara.coordinator.model.driving.depot_hours import DepotHours
 from tara.coordinator.model.driving.roads import NEVER, hours_between, roads_of
 from tara.coordinator.model.plan import Unserved
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.windows import Windows, several_windows
 from tara.protocol.arrays import Floats
 
 # What the assignment's short path models. A column that is added is not among them.

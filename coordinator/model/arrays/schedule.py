@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.windows import aimed_at_nearest
 from tara.coordinator.model.driving.roads import NOWHERE, distances_between, hours_between
 from tara.coordinator.model.driving.slowdown import all_slowed_from
 from tara.coordinator.model.driving.times import loading_for
 from tara.coordinator.model.plan import Plan, Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.timeline.planned import PlannedTimeline, with_breaks
-from tara.coordinator.model.windows import aimed_at_nearest
 from tara.protocol.arrays import Bools, Floats, Ints
 
 
