@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator, Sequence
 from tara.cli.console import fits_terminal, print_table, say
 from tara.coordinator.channel import HostStats
 from tara.coordinator.day.changes import Changes
-from tara.coordinator.model.order import AMOUNTS, COLLECTED
+from tara.coordinator.model.load import AMOUNTS, COLLECTED
 from tara.coordinator.model.plan import Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.reports import wording

@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 
-from tara.coordinator.model.order import AMOUNTS, COLLECTED, NO_DEADLINE, Order
+from tara.coordinator.model.load import AMOUNTS, COLLECTED
+from tara.coordinator.model.order import NO_DEADLINE, Order
 from tara.coordinator.model.plan import Measures
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import stated_windows_of

@@ -221,9 +221,11 @@ def _own_truck(trucks: Trucks, order: int, not_before: float, day: Day) -> tuple
     """The one truck that may take the order, or the one it was promised if that is in time."""
     orders = day.orders
     tied = orders.only_truck[order] != NONE
-    truck = orders.only_truck[order] if tied else orders.told_truck[order]
+    truck = orders.only_truck[order] if tied else orders.promised_truck[order]
     there = math.inf if truck == NONE else offer(trucks, truck, order, not_before, day)
-    in_time = max(orders.latest[order], orders.told_time[order]) - orders.unloading[order] + EDGE
+    in_time = (
+        max(orders.latest[order], orders.promised_time[order]) - orders.unloading[order] + EDGE
+    )
     return (truck if there < (math.inf if tied else in_time) else NONE), there
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterator, Sequence
 
 from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.load import MEASURES
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.tolerances import AS_WRITTEN, EDGE
@@ -30,11 +31,8 @@ def overloads(
 ) -> Iterator[str]:
     """For each limit, the first leg that breaks it. What is not `served` stays on board."""
     as_loaded = {order.name: order for order in loaded}
-    for delivered, collected, limit, words in (
-        ("pallets", "collect", kind.capacity, "{:g} pallets"),
-        ("weight", "collect_weight", kind.max_weight, "a weight of {:g}"),
-        ("volume", "collect_volume", kind.max_volume, "a volume of {:g}"),
-    ):
+    for delivered, collected, key, words in MEASURES:
+        limit = getattr(kind, key)
         carried = sum(getattr(order, delivered) for order in loaded)
         legs = [(carried, "")]
         for order in served:

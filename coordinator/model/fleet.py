@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tara.coordinator.model.breaks import Break, TakenBreak, as_breaks, breaks_over, refuse_outside
+from tara.coordinator.model.load import LIMITS, NO_LOAD, Load
 from tara.coordinator.model.order import as_tags
 from tara.protocol.errors import InputError
 from tara.protocol.fields import check_fields, setting
@@ -55,6 +56,11 @@ class TruckType:
             raise InputError("rest needs max_driving, after which it is due", "rest")
 
     @property
+    def limit(self) -> Load:
+        """On one trip."""
+        return Load.of(self, LIMITS)
+
+    @property
     def takes_breaks(self) -> bool:
         return bool(self.breaks or self.rest)
 
@@ -74,7 +80,7 @@ class TruckState:
     free: float = 0.0  # it can move, or begin loading, from then on
     at: str | None = None  # None for its depot
     on_board: tuple[str, ...] = ()  # orders that it must unload before it loads again
-    load: tuple[float, ...] = (0.0, 0.0, 0.0)  # its pallets, weight and volume, returns included
+    load: Load = NO_LOAD  # returns included
     began: float | None = None  # its first loading, if it has had one
     finished: float | None = None  # when its day ended, if it gets no more work
     trips: int = 0  # loaded so far

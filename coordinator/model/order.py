@@ -2,20 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
+from tara.coordinator.model.load import AMOUNTS, COLLECTED, Load
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
 from tara.protocol.window import MAX_WINDOWS, Window
 
 MAX_NAME = 200
 NO_DEADLINE = 1e8  # where a benchmark instance has no windows
-AMOUNTS = "pallets", "weight", "volume"
-COLLECTED = "collect", "collect_weight", "collect_volume"  # of each of those
-AMOUNT_OF = dict(zip((*AMOUNTS, *COLLECTED), AMOUNTS * 2, strict=True))  # what each field counts
 
 _NUMBER = Rule(float, "")
 _ODDS = Rule(float, "", most=1)
+_COLLECTED = attrgetter(*COLLECTED)
 _OPTIONAL_NUMBERS = "unloading", "skip_cost"
 
 
@@ -77,12 +77,21 @@ class Order:
             object.__setattr__(self, "notes", tuple((str(key), str(text)) for key, text in pairs))
 
     @property
+    def load(self) -> Load:
+        """What is delivered."""
+        return Load.of(self, AMOUNTS)
+
+    @property
+    def collected(self) -> Load:
+        return Load.of(self, COLLECTED)
+
+    @property
     def collects(self) -> bool:
-        return bool(self.collect or self.collect_weight or self.collect_volume)
+        return any(_COLLECTED(self))
 
     @property
     def only_collects(self) -> bool:
-        return self.collects and not (self.pallets or self.weight or self.volume)
+        return self.collects and not any(self.load)
 
     def _tidy_windows(self) -> None:
         """Those that overlap are one. A single one is kept in `earliest` and `latest` alone."""

@@ -55,8 +55,8 @@ def list_hops(
         hop.hours, hop.setup = hours_and_setup(leg, before, stop, terms.depot)
         hop.unloading, hop.ready = stop.unloading, 0.0
         hop.wanted, hop.wanted_loads = stop.window.earliest, math.nan
-        if terms.move and stop.told_truck != NONE:
-            hop.wanted = max(hop.wanted, min(stop.told_time, stop.window.latest))
+        if terms.move and stop.promised_truck != NONE:
+            hop.wanted = max(hop.wanted, min(stop.promised_time, stop.window.latest))
         if hop.reload:
             trip = hop
         trip.ready = max(trip.ready, stop.ready)
@@ -150,7 +150,9 @@ def _cost_of(stop: Stop, completion: float, terms: Terms, move: float) -> float:
         return math.inf
     cost = terms.early * max(0.0, window.earliest - completion)
     cost += terms.late * max(0.0, completion - window.latest)
-    return cost if stop.told_truck == NONE else cost + move * abs(completion - stop.told_time)
+    return (
+        cost if stop.promised_truck == NONE else cost + move * abs(completion - stop.promised_time)
+    )
 
 
 @inlined

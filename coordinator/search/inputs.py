@@ -88,7 +88,7 @@ def _terms(problem: Problem) -> Terms:
     scenario, fleet, orders = problem.scenario, problem.fleet, problem.orders
     soft = not problem.hard_windows
     early, late = (scenario.penalty.early, scenario.penalty.late) if soft else (0.0, 0.0)
-    move = scenario.settings.move_cost if (orders.told_truck != NONE).any() else 0.0
+    move = scenario.settings.move_cost if (orders.promised_truck != NONE).any() else 0.0
     longest = 2 * distances_from_depot(problem).max()
     left_out = 4 * longest * fleet.distance_cost.max() + 2 * max(0.0, fleet.fixed_cost.max()) + 1
     last_opening = problem.windows.earliest.max(initial=orders.earliest.max())

@@ -45,7 +45,7 @@ def scan_route(
         if not fits(new.head_load, truck.limit):
             return
     base = 0.0 if truck.length else truck.fixed_cost
-    if terms.move and new.told_truck not in (NONE, after.truck):
+    if terms.move and new.promised_truck not in (NONE, after.truck):
         base += terms.move
     has_spare_trips = truck.trips < truck.max_trips
     new.low, new.high = new.window.earliest, new.window.latest
@@ -146,8 +146,8 @@ def _least_shift(before: Stop, there: Leg, new: Stop, onward: Leg, after: Stop) 
     soonest = before.completion + there.back + there.drive + new.unloading
     latest = after.completion - after.unloading - onward.drive - onward.back
     low, high = new.low, new.high
-    if new.told_truck != NONE:
-        low = high = new.told_time
+    if new.promised_truck != NONE:
+        low = high = new.promised_time
     return max(0.0, soonest - latest, soonest - high, low - latest)
 
 

@@ -111,7 +111,7 @@ def _split_into_trips(stops: Records[Stop], truck: Truck, inputs: Inputs) -> flo
             stop.on_board and trips
         ):
             cost = math.inf
-        if terms.move and stop.told_truck not in (NONE, number):
+        if terms.move and stop.promised_truck not in (NONE, number):
             cost += terms.move
         set_leg(stop, leg_between(before, stop, reload, truck, roads, terms, False))
         driven += stop.distance

@@ -184,7 +184,7 @@ def _choose_trucks(state: State, inputs: Inputs, order: int, stage: int) -> int:
         spare = state.alike[below(state.rng, len(state.alike))].spare
         return _add_truck(state, inputs, new, spare, count)
     if stage == _NEAR:
-        count = _add_truck(state, inputs, new, new.told_truck, count)
+        count = _add_truck(state, inputs, new, new.promised_truck, count)
         for truck in state.touched[: state.tally.touched]:
             if trucks[truck].length:
                 count = _add_truck(state, inputs, new, truck, count)

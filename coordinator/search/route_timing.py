@@ -35,8 +35,8 @@ def route_cost(
         entry.early, entry.late = terms.early, terms.late
         if stop.ready:
             trip.least = max(trip.least, stop.ready - trip.back)
-        if stop.told_truck != NONE:
-            entry.told, entry.move = stop.told_time - time, terms.move * firmness
+        if stop.promised_truck != NONE:
+            entry.told, entry.move = stop.promised_time - time, terms.move * firmness
         longest = max(longest, entry.low, entry.told, trip.least)
         size += 1
         at = stop.after

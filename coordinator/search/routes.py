@@ -68,8 +68,8 @@ class Stop(Record):
     ready: float
     group: int
     only_truck: int
-    told_truck: int
-    told_time: float
+    promised_truck: int
+    promised_time: float
     claim: int  # see `standing.py`
     absence_cost: float
 
@@ -120,7 +120,7 @@ def empty_routes(problem: Problem, alike: Ints) -> Routes:
     stops, trucks = columns(routes.stops), columns(routes.trucks)
     orders, first, last = stops[:count], stops[count::2], stops[count + 1 :: 2]
     for records, source in ((orders, problem.orders), (trucks, fleet)):
-        for name in set(source._fields).intersection(records.dtype.names):
+        for name in set(source._fields).intersection(records.dtype.names) - {"load", "limit"}:
             records[name] = getattr(source, name)
 
     orders.place, orders.load = problem.orders.location, loads_of(problem.orders)

@@ -15,7 +15,8 @@ from pathlib import Path
 
 from tara.cli import flags
 from tara.cli.console import complain, print_table, say
-from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
+from tara.coordinator.model.load import AMOUNTS, COLLECTED
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.files.atomic import write_new_files
 from tara.files.scenarios.scenario_file import FILE_KEYS

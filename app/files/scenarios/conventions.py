@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from tara.coordinator.model.order import AMOUNTS
+from tara.coordinator.model.load import AMOUNTS
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.calendar import Calendar
 from tara.files.scenarios.vocabulary import first_format

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from tara.coordinator.check.facts import Pause
 from tara.coordinator.model.breaks import TakenBreak
 from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
+from tara.coordinator.model.load import AMOUNTS, COLLECTED
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop
 from tara.coordinator.model.steps import (
     Basis,

@@ -7,7 +7,8 @@ their units.
 import csv
 import io
 
-from tara.coordinator.model.order import AMOUNT_OF, NO_DEADLINE, Order
+from tara.coordinator.model.load import AMOUNT_OF
+from tara.coordinator.model.order import NO_DEADLINE, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.conventions import Conventions
 from tara.reports.reading.itinerary import itineraries

@@ -5,7 +5,8 @@ import io
 import re
 from collections.abc import Iterator
 
-from tara.coordinator.model.order import COLLECTED, NO_DEADLINE, Order
+from tara.coordinator.model.load import COLLECTED
+from tara.coordinator.model.order import NO_DEADLINE, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import stated_windows_of
 from tara.protocol.window import nearest

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tara.coordinator.model.order import AMOUNTS
+from tara.coordinator.model.load import AMOUNTS
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.orders.table import open_orders

@@ -6,7 +6,8 @@ from typing import Any
 
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.events.happenings import Failed, Report
-from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
+from tara.coordinator.model.load import AMOUNTS, COLLECTED
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.steps import VISITS, Basis, Kind, Step, basis_of
 from tara.planning.stages import result_of
 from tara.reports.reading.activities import pause_text

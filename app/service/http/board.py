@@ -7,7 +7,8 @@ from tara.coordinator.day.changes import changes_between
 from tara.coordinator.day.journal import undone
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.events.event import Event
-from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
+from tara.coordinator.model.load import AMOUNTS, COLLECTED
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, breaks_of
 from tara.coordinator.model.windows import window_near

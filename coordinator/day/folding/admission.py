@@ -5,7 +5,8 @@ A report is never among them: if the plan disagrees with a driver, the plan is w
 
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.events.happenings import Cancel, Happening, OrderChange, TruckChange
-from tara.coordinator.model.order import AMOUNTS, Order
+from tara.coordinator.model.load import AMOUNTS
+from tara.coordinator.model.order import Order
 from tara.protocol.errors import InputError
 from tara.protocol.tolerances import EDGE
 

@@ -11,7 +11,7 @@ from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.driving.roads import NEVER, NOWHERE, Roads, leg_distance, leg_hours
 from tara.coordinator.model.driving.times import driving_from
 from tara.coordinator.model.fleet import LAST_STOP, TruckState, TruckType
-from tara.coordinator.model.order import AMOUNTS, COLLECTED
+from tara.coordinator.model.load import AMOUNTS, COLLECTED, NO_LOAD
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.driver import break_table
 from tara.protocol.arrays import Bools, Floats, Ints
@@ -27,6 +27,8 @@ class Orders(NamedTuple):
     """One that is on board has nothing to load, and collects the less by what it unloads."""
 
     location: Ints
+    load: Floats  # [order, measure]
+    collected: Floats  # likewise
     pallets: Floats
     setup: Floats  # of its place
     unloading: Floats
@@ -47,8 +49,8 @@ class Orders(NamedTuple):
     group: Ints  # its row in `Fleet.suits`
     only_truck: Ints  # or NONE
     on_board: Bools  # of that truck, in a running day
-    told_truck: Ints  # in a running day, or NONE
-    told_time: Floats  # its completion, if it has a told truck
+    promised_truck: Ints  # in a running day, or NONE
+    promised_time: Floats  # its completion, if it has a told truck
 
 
 class Windows(NamedTuple):
@@ -63,6 +65,8 @@ class Windows(NamedTuple):
 class Fleet(NamedTuple):
     """In a running day, limits are what is left of them, and costs are beyond driving home now."""
 
+    limit: Floats  # [truck, measure]
+    on_board: Floats  # likewise, at `starts`
     capacity: Floats
     max_orders: Ints
     distance_cost: Floats
@@ -143,6 +147,8 @@ def _order_columns(scenario: Scenario, groups: dict[tuple[Any, str | None], int]
     places = scenario.travel.index
     columns = Orders(
         location=np.fromiter((places[order.location] for order in orders), np.int64, count),
+        load=np.column_stack([_column(scenario, key) for key in AMOUNTS]),
+        collected=np.column_stack([_column(scenario, key) for key in COLLECTED]),
         **{key: _column(scenario, key) for key in (*AMOUNTS, *COLLECTED)},
         setup=np.fromiter((scenario.site.setup_at(o.location) for o in orders), np.float64, count),
         unloading=unloading,
@@ -155,13 +161,15 @@ def _order_columns(scenario: Scenario, groups: dict[tuple[Any, str | None], int]
         group=np.zeros(count, np.int64),
         only_truck=np.full(count, NONE),
         on_board=np.zeros(count, np.bool_),
-        told_truck=np.full(count, NONE),
-        told_time=np.zeros(count),
+        promised_truck=np.full(count, NONE),
+        promised_time=np.zeros(count),
     )
     _tie_to_trucks(columns, scenario, groups)
     for amount, collected in zip(AMOUNTS, COLLECTED, strict=True):
         getattr(columns, collected)[columns.on_board] -= getattr(columns, amount)[columns.on_board]
         getattr(columns, amount)[columns.on_board] = 0.0
+    columns.collected[columns.on_board] -= columns.load[columns.on_board]
+    columns.load[columns.on_board] = 0.0
     return columns
 
 
@@ -183,7 +191,10 @@ def _tie_to_trucks(
                 columns.only_truck[row], named = trucks[str(named)], None
             columns.group[row] = groups.setdefault((order.needs, named), len(groups))
         if told := scenario.told.get(order.name):
-            columns.told_truck[row], columns.told_time[row] = trucks[told.truck], told.completion
+            columns.promised_truck[row], columns.promised_time[row] = (
+                trucks[told.truck],
+                told.completion,
+            )
 
 
 def _suits(kind: TruckType, needs: tuple[str, ...], named: str | None) -> bool:
@@ -215,6 +226,8 @@ def _fleet_columns(scenario: Scenario, roads: Roads, suits: Bools) -> Fleet:
 def _truck_row(scenario: Scenario, kind: TruckType) -> dict[str, Any]:
     places = scenario.travel.index
     return {
+        "limit": kind.limit,
+        "on_board": NO_LOAD,
         "capacity": kind.capacity,
         "max_orders": kind.max_orders,
         "distance_cost": kind.distance_cost,
@@ -248,6 +261,7 @@ def _left(
     row["max_trips"] = max(0, usual["max_trips"] - state.trips) if state.in_service else 0
     for (key, limit), amount in zip(_CARRIED.items(), state.load, strict=True):
         row[key] = min(amount, row[limit])  # an overloaded truck may still unload
+    row["on_board"] = np.minimum(state.load, row["limit"])
     if state.at is not None:
         row |= {"origin": scenario.travel.index[state.at], "at_stop": True}
     if state.began is None:

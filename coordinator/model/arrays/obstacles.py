@@ -53,7 +53,7 @@ class Obstacles:
     def reasons(self) -> Iterator[tuple[int, str]]:
         """The row of each order that no truck could serve, with the reason."""
         only_truck = self._orders.only_truck
-        told = self._orders.told_truck != NONE  # a plan has shown a way
+        told = self._orders.promised_truck != NONE  # a plan has shown a way
         reached = np.where(told, _Rule.NONE_BROKEN.value, 0)
         tied = np.flatnonzero(~told & (only_truck != NONE))
         open_rows = np.flatnonzero(~told & (only_truck == NONE))

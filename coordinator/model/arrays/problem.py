@@ -22,9 +22,9 @@ from tara.protocol.arrays import Floats
 _PLAIN_COLUMNS = {
     "roads": {"hours", "distances", "points", "radius", "grain", "nudge", "speed"},
     "depot": {"opens", "closes", "loading"},
-    "orders": {"location", "pallets", "unloading", "exclusive", "skip_cost"}
+    "orders": {"location", "load", "collected", "pallets", "unloading", "exclusive", "skip_cost"}
     | {"earliest", "latest", "first_start", "last_start"},
-    "fleet": {"capacity", "max_orders", "distance_cost", "fixed_cost"},
+    "fleet": {"limit", "on_board", "capacity", "max_orders", "distance_cost", "fixed_cost"},
     "windows": set(Windows._fields),  # read only through `orders.window_count`
 }
 _OF_BREAKS = (
@@ -97,7 +97,7 @@ class Problem:
         weighs = orders.weight.any() and np.isfinite(fleet.max_weight).any()
         measures = orders.volume.any() and np.isfinite(fleet.max_volume).any()
         all_suit = fleet.suits[list(set(orders.group.tolist()))].all()
-        untold = (orders.told_truck == NONE).all()
+        untold = (orders.promised_truck == NONE).all()
         idle = {
             "roads.slowdown": not self.roads.slowdown.size,
             "depot.wave": not depot.wave,
@@ -113,8 +113,8 @@ class Problem:
             "orders.group": all_suit,
             "orders.only_truck": orders.only_truck == NONE,
             "orders.on_board": ~orders.on_board,
-            "orders.told_truck": untold,
-            "orders.told_time": untold,
+            "orders.promised_truck": untold,
+            "orders.promised_time": untold,
             "fleet.max_weight": not weighs,
             "fleet.max_volume": not measures,
             "fleet.max_trips": fleet.max_trips == trips,

@@ -23,7 +23,7 @@ class Standing(NamedTuple):
 def claims(problem: Problem) -> Ints:
     """How much it counts to leave out each order: 0 for one that may be skipped."""
     orders = problem.orders
-    told = orders.told_truck != NONE
+    told = orders.promised_truck != NONE
     weight = np.where(orders.on_board, _ON_BOARD, np.where(told, _TOLD, _NEW if told.any() else 1))
     return np.where(np.isfinite(orders.skip_cost), 0, weight)
 
@@ -31,15 +31,15 @@ def claims(problem: Problem) -> Ints:
 def absence_costs(problem: Problem) -> Floats:
     """What it costs to leave out each order: 0 for one that must be served."""
     orders = problem.orders
-    cost = orders.skip_cost + problem.scenario.settings.move_cost * (orders.told_truck != NONE)
+    cost = orders.skip_cost + problem.scenario.settings.move_cost * (orders.promised_truck != NONE)
     return np.where(np.isfinite(cost), cost, 0.0)
 
 
 def standing(problem: Problem, plan: Plan) -> Standing:
     orders, schedule = problem.orders, from_trucks(problem, plan.trucks)
-    absent, told = schedule.truck == NONE, orders.told_truck != NONE
-    shift = np.where(absent, 0.0, np.abs(schedule.completion - orders.told_time))
-    moves = (shift + (schedule.truck != orders.told_truck))[told].sum()
+    absent, told = schedule.truck == NONE, orders.promised_truck != NONE
+    shift = np.where(absent, 0.0, np.abs(schedule.completion - orders.promised_time))
+    moves = (shift + (schedule.truck != orders.promised_truck))[told].sum()
     return Standing(
         claims_unmet=int(claims(problem)[absent].sum()),
         cost=float(plan.total_cost + problem.scenario.settings.move_cost * moves),

@@ -7,6 +7,7 @@ from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.driving.roads import leg_distance, leg_hours, roads_of
 from tara.coordinator.model.driving.times import arrival, first_start, loading_due, loading_for
 from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.load import Load
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import AT_CUSTOMER, Kind, Step, is_over
@@ -56,7 +57,7 @@ class Forward:
         end = start + self.scenario.unloading(order)
         return Step(Kind.UNLOAD, order.location, start, end, (order.name,), asked=start)
 
-    def load_after(self, steps: Sequence[Step]) -> tuple[float, ...]:
+    def load_after(self, steps: Sequence[Step]) -> Load:
         return carried(steps, ChainMap(self.scenario.by_name, self._cancelled))
 
     def first_loading(self, kind: TruckType, time: float) -> float:

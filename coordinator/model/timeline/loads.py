@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
+from tara.coordinator.model.load import Load
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.steps import Kind, Step
-from tara.protocol.tolerances import SLACK
 
 
-def carried(steps: Sequence[Step], orders: Mapping[str, Order]) -> tuple[float, ...]:
-    """Pallets, weight and volume: what was collected, and what was loaded and not unloaded.
+def carried(steps: Sequence[Step], orders: Mapping[str, Order]) -> Load:
+    """What was collected, and what was loaded and not unloaded.
 
     `orders` include the cancelled ones, whose goods ride back.
     """
@@ -21,17 +21,10 @@ def carried(steps: Sequence[Step], orders: Mapping[str, Order]) -> tuple[float, 
         elif step.kind is Kind.LOAD:
             waiting = [name for name in step.load if name not in served]
             break
-    return tuple(
-        sum(getattr(orders[name], delivered) for name in waiting if name in orders)
-        + sum(getattr(orders[name], collected) for name in served if name in orders)
-        for delivered, collected in zip(AMOUNTS, COLLECTED, strict=True)
-    )
+    delivered = Load.total(orders[name].load for name in waiting if name in orders)
+    return delivered.merge(Load.total(orders[name].collected for name in served if name in orders))
 
 
-def has_room_to_collect(kind: TruckType, order: Order, load: Sequence[float]) -> bool:
+def has_room_to_collect(kind: TruckType, order: Order, load: Load) -> bool:
     """`load` is what the truck would carry after that order's stop."""
-    limits = kind.capacity, kind.max_weight, kind.max_volume
-    return all(
-        limit is None or not getattr(order, key) or amount <= limit + SLACK
-        for key, amount, limit in zip(COLLECTED, load, limits, strict=True)
-    )
+    return not any(getattr(order, measure.collected) for measure in load.exceeded(kind.limit))

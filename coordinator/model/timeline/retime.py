@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from tara.coordinator.model.driving.roads import NEVER
 from tara.coordinator.model.fleet import TruckState, TruckType
+from tara.coordinator.model.load import Load
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip
 from tara.coordinator.model.steps import Kind, Step, passable
@@ -51,15 +52,11 @@ def without(trips: Sequence[Trip], *orders: str) -> list[Trip]:
 def may_carry(truck: str, kind: TruckType, load: Sequence[Order]) -> bool:
     """Whether the last order of this load may join the others."""
     order = load[-1]
-    limits = {"pallets": kind.capacity, "weight": kind.max_weight, "volume": kind.max_volume}
     return (
         order.truck in (None, truck, kind.name)
         and set(order.needs) <= set(kind.has)
         and len(load) <= (1 if any(other.exclusive for other in load) else kind.max_orders)
-        and all(
-            limit is None or sum(getattr(other, amount) for other in load) <= limit + SLACK
-            for amount, limit in limits.items()
-        )
+        and Load.total(other.load for other in load).fits(kind.limit)
     )
 
 

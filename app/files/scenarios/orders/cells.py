@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.order import AMOUNT_OF
+from tara.coordinator.model.load import AMOUNT_OF
 from tara.files.scenarios.amounts import packages_in, pallets
 from tara.files.scenarios.conventions import LOADS, Conventions
 from tara.files.scenarios.day_clock import DayClock

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from tara.coordinator.model.order import AMOUNTS, COLLECTED
+from tara.coordinator.model.load import AMOUNTS, COLLECTED
 from tara.tables.cells import Cell, as_text, folded, is_blank
 from tara.tables.table import Table
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from tara.coordinator.model.order import AMOUNTS
+from tara.coordinator.model.load import AMOUNTS
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.headers import SURE, Headers, header_words
 from tara.files.scenarios.orders.collections import holds

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
+from tara.coordinator.model.load import AMOUNTS, COLLECTED
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Unserved
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.real_hours import Shown

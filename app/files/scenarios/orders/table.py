@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.order import AMOUNTS, COLLECTED, Order
+from tara.coordinator.model.load import AMOUNTS, COLLECTED
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import MAX_ORDERS
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
