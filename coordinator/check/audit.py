@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, zip_longest
 
+from tara.coordinator.check.facts import detours_of
 from tara.coordinator.check.plan import Check, driven_plan
 from tara.coordinator.check.record import Record
 from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.steps import Kind, Step, detours_of
+from tara.coordinator.model.steps import Kind, Step
 from tara.protocol.tolerances import AS_WRITTEN
 
 

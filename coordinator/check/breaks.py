@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
-from tara.coordinator.check.facts import Pause
 from tara.coordinator.model.breaks import Break, TakenBreak
 from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.steps import Pause
 from tara.protocol.tolerances import AS_WRITTEN
 
 _HALVINGS = 60

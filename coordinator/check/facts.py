@@ -1,23 +1,12 @@
 """What happened on a running day, as far as the check must know it."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import Order
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Pause:
-    """A truck stood still. `cause` is "delay" or "breakdown"; `end` is infinite until a repair."""
-
-    truck: str
-    start: float
-    end: float
-    cause: str
-
-    def ended(self, time: float) -> "Pause":
-        return replace(self, end=min(self.end, time))
+from tara.coordinator.model.steps import DRIVES, Kind, Pause, Step
+from tara.protocol.tolerances import EDGE
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,3 +32,30 @@ class TruckFacts:
     overdue: Collection[str] = ()  # orders whose times have slid for want of a report
     kinds: Mapping[int, TruckType] = field(default_factory=dict)  # by trip, as the truck was then
     last_upset: float = -1.0  # when an event last touched the truck or its load
+
+
+def detours_of(truck: str, steps: Sequence[Step], finish: str | None) -> Iterator[Detour]:
+    """Every drive but those to a loading or an unloading, and straight home from the last stop."""
+    worked = 0
+    for number, step in enumerate(steps):
+        worked += step.kind in (Kind.LOAD, Kind.UNLOAD)
+        if step.kind not in DRIVES:
+            continue
+        if number + 1 < len(steps):
+            implied = steps[number + 1].kind in (Kind.LOAD, Kind.UNLOAD)
+        else:
+            before = steps[number - 1]
+            at_once = before.kind is Kind.UNLOAD and step.start <= before.end + EDGE
+            implied = step.kind is Kind.DRIVE and step.location == finish and at_once
+        if not implied:
+            following = steps[number + 1] if number + 1 < len(steps) else step
+            yield Detour(
+                truck=truck,
+                location=step.location,
+                leaves=step.start,
+                to_customer=step.kind is Kind.CALL,
+                after=worked,
+                failed=(following.orders[0], following.end)
+                if following.kind is Kind.FAILED
+                else None,
+            )

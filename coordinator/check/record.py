@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar, assert_never
 
-from tara.coordinator.check.facts import Detour, Pause, TruckFacts
+from tara.coordinator.check.facts import Detour, TruckFacts
 from tara.coordinator.day.folding.fleet_changes import changed_fleet
 from tara.coordinator.day.folding.revisions import (
     Locations,
@@ -32,6 +32,7 @@ from tara.coordinator.events.happenings import (
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.steps import Pause
 from tara.protocol.errors import InputError
 from tara.protocol.tolerances import AS_WRITTEN, EDGE
 

@@ -9,9 +9,9 @@ from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.arrays.schedule import from_trucks, to_plan
 from tara.coordinator.model.fleet import TruckState
-from tara.coordinator.model.plan import Plan, Promise, Stop, Trip, TruckDay
+from tara.coordinator.model.plan import Plan, Promise, Stop, Trip, TruckDay, trips_of
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.steps import Kind, trips_of
+from tara.coordinator.model.steps import Kind
 from tara.coordinator.model.windows import window_near
 
 

@@ -17,7 +17,6 @@ from functools import cached_property
 from itertools import takewhile
 from typing import Literal
 
-from tara.coordinator.check.facts import Pause
 from tara.coordinator.day.entering import entered
 from tara.coordinator.day.folding.adoption import adoption_of
 from tara.coordinator.day.folding.facts import Facts
@@ -32,7 +31,7 @@ from tara.coordinator.events.event import WINDOW_VALUES, Event
 from tara.coordinator.events.happenings import Breakdown, Delay, Failed, OrderChange, Repair
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.steps import VISITS
+from tara.coordinator.model.steps import VISITS, Pause
 from tara.coordinator.model.windows import window_near
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule

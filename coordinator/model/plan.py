@@ -2,12 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from tara.coordinator.model.breaks import TakenBreak
-
-if TYPE_CHECKING:
-    from tara.coordinator.model.steps import Step
+from tara.coordinator.model.steps import Kind, Step
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +29,31 @@ class TruckDay:
     truck: str
     trips: tuple[Trip, ...]
     breaks: tuple[TakenBreak, ...] = ()
+
+
+def trips_of(steps: Sequence[Step]) -> tuple[Trip, ...]:
+    """Stops before the first loading make a trip without `loads`."""
+    trips: list[tuple[float | None, list[Stop]]] = []
+    for step in steps:
+        if step.kind is Kind.LOAD:
+            trips.append((step.start, []))
+        elif step.kind is Kind.UNLOAD:
+            if not trips:
+                trips.append((None, []))
+            trips[-1][1].append(Stop(step.orders[0], step.start, step.end, reported=step.reported))
+    return tuple(Trip(tuple(stops), loads) for loads, stops in trips)
+
+
+def asked_trips(steps: Sequence[Step]) -> tuple[Trip, ...]:
+    """With the times that the plan asked for, before anything held the truck up."""
+    return trips_of(
+        [
+            step._replace(start=step.asked, end=step.end - (step.start - step.asked))
+            if step.kind is Kind.UNLOAD and step.asked != step.start
+            else step
+            for step in steps
+        ]
+    )
 
 
 def stops_of(trucks: Iterable[TruckDay]) -> Iterator[Stop]:

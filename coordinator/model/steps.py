@@ -1,14 +1,12 @@
 """A truck's day as the steps that it takes, one after the other. An order is not a step."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from tara.coordinator.check.facts import Detour
 from tara.coordinator.model.breaks import TakenBreak
-from tara.coordinator.model.driving.roads import NEVER
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
-from tara.coordinator.model.plan import Stop, Trip
 from tara.protocol.tolerances import EDGE
 
 
@@ -66,6 +64,19 @@ def basis_of(step: Step, now: float) -> Basis:
     return Basis.ASSUMED if step.overdue or step.start < now - EDGE else Basis.PLANNED
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Pause:
+    """A truck stood still. `cause` is "delay" or "breakdown"; `end` is infinite until a repair."""
+
+    truck: str
+    start: float
+    end: float
+    cause: str
+
+    def ended(self, time: float) -> "Pause":
+        return replace(self, end=min(self.end, time))
+
+
 class Leg(NamedTuple):
     origin: str
     target: str
@@ -73,33 +84,8 @@ class Leg(NamedTuple):
     arrives: float
 
 
-def trips_of(steps: Sequence[Step]) -> tuple[Trip, ...]:
-    """Stops before the first loading make a trip without `loads`."""
-    trips: list[tuple[float | None, list[Stop]]] = []
-    for step in steps:
-        if step.kind is Kind.LOAD:
-            trips.append((step.start, []))
-        elif step.kind is Kind.UNLOAD:
-            if not trips:
-                trips.append((None, []))
-            trips[-1][1].append(Stop(step.orders[0], step.start, step.end, reported=step.reported))
-    return tuple(Trip(tuple(stops), loads) for loads, stops in trips)
-
-
 def breaks_of(steps: Sequence[Step]) -> tuple[TakenBreak, ...]:
     return tuple(entry for step in steps for entry in step.breaks)
-
-
-def asked_trips(steps: Sequence[Step]) -> tuple[Trip, ...]:
-    """With the times that the plan asked for, before anything held the truck up."""
-    return trips_of(
-        [
-            step._replace(start=step.asked, end=step.end - (step.start - step.asked))
-            if step.kind is Kind.UNLOAD and step.asked != step.start
-            else step
-            for step in steps
-        ]
-    )
 
 
 def undelivered(steps: Sequence[Step]) -> tuple[str, ...]:
@@ -112,13 +98,6 @@ def undelivered(steps: Sequence[Step]) -> tuple[str, ...]:
         if step.kind is Kind.UNLOAD:
             gone.update(step.orders)
     return ()
-
-
-def passable(drive: Step) -> Step:
-    """For a drive that must be made though we know of no road: it takes no time or distance."""
-    if drive.end < NEVER:
-        return drive
-    return drive._replace(end=drive.start, arrives=drive.start, distance=0.0)
 
 
 def is_over(kind: TruckType, last: Step) -> bool:
@@ -150,30 +129,3 @@ def legs_of(steps: Sequence[Step], depot: str) -> Iterator[Leg]:
         if step.kind in DRIVES:
             yield Leg(at, step.location, step.start, step.arrives)
         at = step.location
-
-
-def detours_of(truck: str, steps: Sequence[Step], finish: str | None) -> Iterator[Detour]:
-    """Every drive but those to a loading or an unloading, and straight home from the last stop."""
-    worked = 0
-    for number, step in enumerate(steps):
-        worked += step.kind in (Kind.LOAD, Kind.UNLOAD)
-        if step.kind not in DRIVES:
-            continue
-        if number + 1 < len(steps):
-            implied = steps[number + 1].kind in (Kind.LOAD, Kind.UNLOAD)
-        else:
-            before = steps[number - 1]
-            at_once = before.kind is Kind.UNLOAD and step.start <= before.end + EDGE
-            implied = step.kind is Kind.DRIVE and step.location == finish and at_once
-        if not implied:
-            following = steps[number + 1] if number + 1 < len(steps) else step
-            yield Detour(
-                truck=truck,
-                location=step.location,
-                leaves=step.start,
-                to_customer=step.kind is Kind.CALL,
-                after=worked,
-                failed=(following.orders[0], following.end)
-                if following.kind is Kind.FAILED
-                else None,
-            )

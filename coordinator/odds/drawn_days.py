@@ -11,14 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.check.facts import Pause
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.breaks import TakenBreak
 from tara.coordinator.model.driving.roads import NEVER, Roads, leg_hours, roads_of
 from tara.coordinator.model.driving.slowdown import all_slowed_from
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.steps import DRIVES, OUTAGES, Kind, Step, day_end
+from tara.coordinator.model.steps import DRIVES, OUTAGES, Kind, Pause, Step, day_end
 from tara.coordinator.model.timeline.planned import timeline_of
 from tara.coordinator.model.timeline.typed import HALF_MINUTE
 from tara.coordinator.model.windows import stated_windows_of, window_near, windows_of

@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tara.coordinator.check.facts import Pause
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.steps import DRIVES, Kind, breaks_of
+from tara.coordinator.model.steps import DRIVES, Kind, Pause, breaks_of
 from tara.protocol.tolerances import EDGE
 from tara.reports.reading.itinerary import Itinerary
 from tara.reports.wording import clock, period

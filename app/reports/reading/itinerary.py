@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from tara.coordinator.check.facts import Pause
 from tara.coordinator.model.breaks import TakenBreak
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.load import AMOUNTS, COLLECTED
@@ -14,6 +13,7 @@ from tara.coordinator.model.steps import (
     Basis,
     Kind,
     Leg,
+    Pause,
     Step,
     basis_of,
     breaks_of,

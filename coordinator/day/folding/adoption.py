@@ -10,8 +10,8 @@ from dataclasses import replace
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.day.journal import Adoption
-from tara.coordinator.model.plan import Stop, Trip, TruckDay
-from tara.coordinator.model.steps import Step, trips_of
+from tara.coordinator.model.plan import Stop, Trip, TruckDay, trips_of
+from tara.coordinator.model.steps import Step
 from tara.coordinator.model.timeline.retime import without
 from tara.coordinator.model.windows import window_near
 from tara.protocol.tolerances import SLACK

@@ -29,8 +29,8 @@ from tara.coordinator.events.happenings import (
     TruckChange,
     Undo,
 )
-from tara.coordinator.model.plan import Stop, Trip
-from tara.coordinator.model.steps import Kind, Step, asked_trips
+from tara.coordinator.model.plan import Stop, Trip, asked_trips
+from tara.coordinator.model.steps import Kind, Step
 from tara.coordinator.model.timeline.retime import without
 from tara.coordinator.model.timeline.typed import meant_start
 

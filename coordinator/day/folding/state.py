@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from tara.coordinator.day.folding.facts import Facts
 from tara.coordinator.day.folding.workday import Workday
-from tara.coordinator.model.plan import Trip
+from tara.coordinator.model.plan import Trip, asked_trips
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.steps import Kind, Step, asked_trips
+from tara.coordinator.model.steps import Kind, Step
 from tara.coordinator.model.timeline.breaks_so_far import with_begun_breaks
 from tara.coordinator.model.timeline.retime import retimed
 from tara.protocol.tolerances import EDGE

@@ -7,17 +7,9 @@ from itertools import takewhile
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.model.order import Order
-from tara.coordinator.model.plan import Stop, Trip
-from tara.coordinator.model.steps import (
-    DRIVES,
-    OUTAGES,
-    VISITS,
-    Kind,
-    Step,
-    asked_trips,
-    passable,
-    undelivered,
-)
+from tara.coordinator.model.plan import Stop, Trip, asked_trips
+from tara.coordinator.model.steps import DRIVES, OUTAGES, VISITS, Kind, Step, undelivered
+from tara.coordinator.model.timeline.forward import passable
 from tara.coordinator.model.timeline.retime import may_carry, without
 from tara.coordinator.model.windows import stated_windows_of
 

@@ -6,16 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tara.coordinator.model.fleet import TruckState, TruckType
-from tara.coordinator.model.plan import Trip
+from tara.coordinator.model.plan import Trip, asked_trips, trips_of
 from tara.coordinator.model.steps import (
     AT_CUSTOMER,
     Kind,
     Step,
-    asked_trips,
     day_end,
     is_over,
     paid_hours,
-    trips_of,
     undelivered,
 )
 from tara.coordinator.model.timeline.breaks_so_far import ready_for_more, with_begun_breaks

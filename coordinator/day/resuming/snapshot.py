@@ -10,9 +10,9 @@ from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.day.journal import Adoption, Entry, events_in, in_force
 from tara.coordinator.day.running_day import RunningDay
-from tara.coordinator.model.plan import Stop, Trip, TruckDay
+from tara.coordinator.model.plan import Stop, Trip, TruckDay, asked_trips
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.steps import Kind, Step, asked_trips
+from tara.coordinator.model.steps import Kind, Step
 from tara.protocol.errors import InputError
 from tara.protocol.tolerances import SLACK
 

@@ -4,7 +4,7 @@ from collections import ChainMap
 from collections.abc import Mapping, Sequence
 
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
-from tara.coordinator.model.driving.roads import leg_distance, leg_hours, roads_of
+from tara.coordinator.model.driving.roads import NEVER, leg_distance, leg_hours, roads_of
 from tara.coordinator.model.driving.times import arrival, first_start, loading_due, loading_for
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.load import Load
@@ -12,6 +12,13 @@ from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import AT_CUSTOMER, Kind, Step, is_over
 from tara.coordinator.model.timeline.loads import carried
+
+
+def passable(drive: Step) -> Step:
+    """For a drive that must be made though we know of no road: it takes no time or distance."""
+    if drive.end < NEVER:
+        return drive
+    return drive._replace(end=drive.start, arrives=drive.start, distance=0.0)
 
 
 class Forward:

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from tara.coordinator.model.fleet import TruckState
-from tara.coordinator.model.plan import Plan, TruckDay
+from tara.coordinator.model.plan import Plan, TruckDay, trips_of
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.steps import Kind, Step, breaks_of, trips_of
+from tara.coordinator.model.steps import Kind, Step, breaks_of
 from tara.coordinator.model.timeline.breaks import BreakFitter
 from tara.coordinator.model.timeline.forward import Forward
 

@@ -11,10 +11,10 @@ from tara.coordinator.model.fleet import TruckState, TruckType
 from tara.coordinator.model.load import Load
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip
-from tara.coordinator.model.steps import Kind, Step, passable
+from tara.coordinator.model.steps import Kind, Step
 from tara.coordinator.model.timeline.breaks import BreakFitter, hours_missed
 from tara.coordinator.model.timeline.breaks_so_far import ready_for_more
-from tara.coordinator.model.timeline.forward import Forward
+from tara.coordinator.model.timeline.forward import Forward, passable
 from tara.coordinator.model.timeline.loads import has_room_to_collect
 from tara.coordinator.model.windows import allowed_start
 from tara.protocol.tolerances import SLACK

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 from tara.coordinator.model.fleet import TruckState, TruckType
 from tara.coordinator.model.order import Order
-from tara.coordinator.model.plan import Stop, Trip, TruckDay
+from tara.coordinator.model.plan import Stop, Trip, TruckDay, trips_of
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.steps import Kind, Step, breaks_of, passable, trips_of
+from tara.coordinator.model.steps import Kind, Step, breaks_of
 from tara.coordinator.model.timeline.breaks import BreakFitter
-from tara.coordinator.model.timeline.forward import Forward
+from tara.coordinator.model.timeline.forward import Forward, passable
 from tara.coordinator.model.windows import window_near, windows_of
 from tara.protocol.tolerances import AS_WRITTEN, EDGE
 
