@@ -27,6 +27,7 @@ COMMANDS = {
     "init": "start a scenario of your own",
     "travel": "write a day's times by road as tables",
     "generate": "write a synthetic day",
+    "compile": "compile now, so that no run has to wait for it",
     "serve": "keep days running, with a live page",
     "send": "send events to a day on a server",
     "status": "show a server's days and hosts",

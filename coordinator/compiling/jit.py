@@ -5,19 +5,19 @@ import logging
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from time import monotonic
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from tara.coordinator.compiling.linking import only_linked
+from tara.coordinator.compiling.progress import reporting
 
 log = logging.getLogger("tara.compile")
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-PROGRESS_SECONDS = 4.0
+NO_CACHE = "no cache can be written, so every run does this; set NUMBA_CACHE_DIR to a folder"
 _MANY_PARTS = 8
 
 # Kernels never allocate, so they can do without reference counts, which would double their time.
@@ -26,6 +26,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _inline: dict[object, bool] = {}  # of every kernel
 _registered: set[object] = set()  # with numba
 _compiled: dict[object, Any] = {}
+_cache_folders: dict[str, Path | None] = {}
 _lock = threading.Lock()
 
 
@@ -53,6 +54,11 @@ def compiled(function: F, what: str, *arguments: Any) -> F:
             if key not in _compiled:
                 _compiled[key] = _compile(function, what, arguments)
     return cast(F, _compiled[key])
+
+
+def cache_folders() -> dict[str, Path | None]:
+    """Where all that `compiled` has given is kept, by what it is. None if it could not be saved."""
+    return _cache_folders.copy()
 
 
 def interpreted(group: Any) -> Any:
@@ -109,7 +115,6 @@ def _field_names(group: tuple[Any, ...]) -> Iterator[str]:
 
 def _compile(function: Any, what: str, arguments: tuple[Any, ...]) -> Any:
     import numba
-    from numba.core import event
     from numba.extending import register_jitable
 
     reached = _reached(function)
@@ -120,43 +125,36 @@ def _compile(function: Any, what: str, arguments: tuple[Any, ...]) -> Any:
     entry.__qualname__ = f"{function.__name__}_{_digest(reached, arguments)}"  # names the cache
     signature = tuple(map(numba.typeof, arguments))
     large = {p.__qualname__ for p in reached - {function} if len(_reached(p)) > _MANY_PARTS}
-    listening = event.install_listener("numba:compile", _progress_listener(what, reached))
-    with listening, only_linked(large):
-        try:
-            dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(entry)
-            try:
-                dispatcher.compile(signature)
-            except numba.core.errors.NumbaError:
-                raise
-            except Exception:  # unpickling a damaged file can raise nearly anything
-                if not dispatcher.signatures:  # else only the saving failed
-                    dispatcher.recompile()  # which empties its cache
-                    dispatcher.compile(signature)
-        except (RuntimeError, OSError):  # nowhere to write a cache
-            dispatcher = numba.njit(nogil=True, **_OPTIONS)(entry)
-            dispatcher.compile(signature)
+    try:
+        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(entry)
+        folder = Path(dispatcher.stats.cache_path)
+    except RuntimeError:  # numba found no folder that it may write to
+        dispatcher, folder = numba.njit(nogil=True, **_OPTIONS)(entry), None
+    outlook = "this happens once" if folder else NO_CACHE
+    with reporting(what, reached - {function} | {entry}, outlook), only_linked(large):
+        saved = _load_or_compile(dispatcher, signature)
+        if not dispatcher.signatures:
+            dispatcher = numba.njit(signature, nogil=True, **_OPTIONS)(entry)
+    if folder and not saved:
+        log.warning("%s could not be saved in %s, so the next run compiles it again", what, folder)
+    _cache_folders[what] = folder if saved else None
     return dispatcher
 
 
-def _progress_listener(what: str, parts: set[Any]) -> Any:
-    from numba.core import event
+def _load_or_compile(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
+    """False if the cache failed."""
+    from numba.core.errors import NumbaError
 
-    class Progress(event.Listener):  # type: ignore[misc]
-        def __init__(self) -> None:
-            self.last_said: float | None = None
-            self.ready: set[Any] = set()
-
-        def on_start(self, _: object) -> None:
-            if self.last_said is None:
-                self.last_said = monotonic()
-                log.warning("compiling %s; this happens once and is cached", what)
-
-        def on_end(self, ended: Any) -> None:
-            self.ready |= parts & {ended.data["dispatcher"].py_func}
-            if self.last_said and monotonic() - self.last_said > PROGRESS_SECONDS:
-                self.last_said = monotonic()
-                log.warning(
-                    "still compiling %s: %d of %d parts are done", what, len(self.ready), len(parts)
-                )
-
-    return Progress()
+    try:
+        dispatcher.compile(signature)
+    except NumbaError:
+        raise
+    except Exception:  # unpickling a damaged file can raise nearly anything
+        if dispatcher.signatures:  # only the saving failed
+            return False
+        try:
+            dispatcher.recompile()  # which empties its cache
+            dispatcher.compile(signature)
+        except OSError:
+            return False
+    return True

@@ -71,9 +71,13 @@ def repair(problem: Problem, trucks: Iterable[TruckDay]) -> Plan:
 
 def compile_search() -> None:
     """Compiles the search, or loads it from the cache, so that no day has to wait for that."""
-    day = Scenario(
+    repair(Problem(smallest_day()), [])
+
+
+def smallest_day() -> Scenario:
+    """Machine code that is made for it serves every day."""
+    return Scenario(
         orders=[Order("order", "shop", 1)],
         travel=Travel(["depot", "shop"], [[0, 1], [1, 0]]),
         depot="depot",
     )
-    repair(Problem(day), [])

@@ -1,18 +1,23 @@
 from dataclasses import replace
+from pathlib import Path
 
 from support import RULES, random_scenario, with_rules
 
 import tara
+from tara.cli.main import main
+from tara.coordinator.assignment.assigner import Assigner
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.arrays.schedule import Schedule
-from tara.coordinator.search.engine import Engine, compile_search, repair
+from tara.coordinator.search.engine import Engine, repair
 from tara.studies.synthetic import synthetic_day
 
 
-def test_once_the_search_is_compiled_no_day_compiles_it_again():
+def test_after_tara_compile_no_day_compiles_anything(capsys):
     from numba.core import event
 
-    compile_search()
+    assert main(["compile"]) == 0
+    folders = [line.split(" is cached in ")[1] for line in capsys.readouterr().out.splitlines()]
+    assert len(folders) == 3 and all(any(Path(folder).glob("*.nbc")) for folder in folders)
     days = [random_scenario(seed, benchmark=seed % 2 == 0) for seed in range(6)]
     days += [with_rules(days[1], 0, [rule]) for rule in RULES]
     whole_numbers = {"site": tara.Site(4, 22), "penalty": tara.Penalty(0, 0)}
@@ -23,5 +28,9 @@ def test_once_the_search_is_compiled_no_day_compiles_it_again():
             repair(Problem(day, tabulate=False), [])
             if len(problem := Problem(day)):
                 Engine(problem).start(Schedule.allocate(len(problem)))
+                for indexed in (False, True):
+                    assign = Assigner(problem, wait=True, compile=True, indexed=indexed)
+                    assign(problem.window_starts())
+        tara.run(synthetic_day(400), rounds=200, iterations=10)
         running.take(tara.Event(at=9, event="breakdown", truck="T-1"))
     assert not compiles.buffer
