@@ -53,7 +53,7 @@ class Day:
             day, _ = stored.running(job.scenario, 0.0, progress)
             for warning in stored.warnings:
                 job.warn(warning)
-            self.result = result_of(repaired(day) if day.waiting else day)
+            self.result = result_of(repaired(day) if day.unplaced else day)
 
     def __repr__(self) -> str:
         return repr(self._day).replace("RunningDay", "Day", 1)

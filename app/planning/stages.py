@@ -39,7 +39,7 @@ def repaired(day: RunningDay, loads_from: float = 0.0) -> RunningDay:
         for truck in rest.trucks
     ]
     plan = repair(problem, sure)
-    waiting = day.waiting
+    waiting = day.unplaced
     trips = (trip for truck in plan.trucks for trip in truck.trips if trip.loads is not None)
     if any(s.order in waiting for t in trips if (t.loads or 0.0) < loads_from for s in t.stops):
         held = repair(Problem(_held(rest.scenario, waiting, loads_from), tabulate=False), sure)

@@ -103,7 +103,7 @@ class RunningDay:
         return whole_plan(self.state, self.reasons)
 
     @property
-    def waiting(self) -> set[str]:
+    def unplaced(self) -> set[str]:
         """The orders that are at no stop, and that no planner has seen since."""
         placed = {order for workday in self.workdays.values() for order in workday.unloadings}
         return (
