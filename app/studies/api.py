@@ -16,7 +16,7 @@ from tara.reports.printable import printable
 from tara.studies.reading import load_study, study_of
 from tara.studies.results import StudyResults
 from tara.studies.running.runner import Progress, check_where, complete
-from tara.studies.running.store import Store
+from tara.studies.running.store import TrialStore
 from tara.studies.showing.publish import publish
 
 log = logging.getLogger("tara")
@@ -55,7 +55,7 @@ def study(
     if not callable(progress):
         progress = _ProgressLine(grids.name) if progress else lambda done, total: None
     folder = None if out is None else Path(out)
-    with Store(folder, grids, live=live, fresh=fresh) as store:
+    with TrialStore(folder, grids, live=live, fresh=fresh) as store:
         complete(
             grids, store, progress=progress, stop=Event(), workers=workers, scheduler=scheduler
         )

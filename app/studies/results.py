@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError, suggestion
 from tara.studies.definition import Study, Sweep
-from tara.studies.running.store import Store
+from tara.studies.running.store import TrialStore
 from tara.studies.running.trial import FAILED, Row
 from tara.studies.showing.cells import SweepResults
 from tara.studies.showing.exhibits import KINDS, kinds_for
@@ -22,7 +22,7 @@ class StudyResults(Sequence[Row]):
     `msd[n]` is the MSD by round of `rows[n]`. It is empty for a dispatch rule or a failed run.
     """
 
-    def __init__(self, study: Study, store: Store) -> None:
+    def __init__(self, study: Study, store: TrialStore) -> None:
         self._study = study
         self.rows: list[Row] = []
         self.msd: list[Floats] = []

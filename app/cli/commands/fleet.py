@@ -23,7 +23,7 @@ from tara.reports.wording import counted
 from tara.studies.definition import Study, Sweep
 from tara.studies.fleets import FleetChooser, by_cost, by_punctuality, describe
 from tara.studies.running.laws import StudyLaw
-from tara.studies.running.store import Store
+from tara.studies.running.store import TrialStore
 from tara.studies.running.trial import Row
 from tara.studies.showing.publish import failed_runs, publish
 
@@ -76,7 +76,7 @@ def _planned(scenario: Scenario, fleets: dict[str, Scenario], out: Path | None) 
     labelled |= {("scenario", name): scenario, ("own law", name): law}
     tried = Sweep(name="fleets tried", axes={"scenario": [name], "trucks": list(fleets)})
     study = Study(name=f"fleet for {name}", sweeps=[tried], labelled=labelled)
-    with Store(None, study) as store:
+    with TrialStore(None, study) as store:
         complete_with_bar(study, store)
         for run, error in failed_runs(study, store):
             raise RunError(f"{run}: {error}")

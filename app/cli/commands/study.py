@@ -20,7 +20,7 @@ from tara.protocol.errors import RunError
 from tara.studies.definition import Study
 from tara.studies.reading import bundled_studies, load_study
 from tara.studies.running.runner import check_where, complete
-from tara.studies.running.store import Store
+from tara.studies.running.store import TrialStore
 from tara.studies.running.trial import FAILED
 from tara.studies.showing.publish import failed_runs, publish, verdict_counts
 
@@ -42,7 +42,7 @@ def main(arguments: argparse.Namespace) -> int:
     check_where(arguments.workers, arguments.scheduler)
     study = load_study(arguments.study)
     folder = arguments.out or Path(re.sub(r"[^\w.-]+", "_", f"study-{study.name}"))
-    with Store(folder, study, live=arguments.live, fresh=arguments.fresh) as store:
+    with TrialStore(folder, study, live=arguments.live, fresh=arguments.fresh) as store:
         complete_with_bar(study, store, workers=arguments.workers, scheduler=arguments.scheduler)
         publish(study, store, folder)
         counts = verdict_counts(study, store)
@@ -65,7 +65,7 @@ def _summary(sweep: str, tally: Counter[str]) -> list[str]:
 
 
 def complete_with_bar(
-    study: Study, store: Store, *, workers: int | None = None, scheduler: str | None = None
+    study: Study, store: TrialStore, *, workers: int | None = None, scheduler: str | None = None
 ) -> None:
     stop = Event()
     with ctrl_c_sets(stop, signal.SIGTERM), progress_bars() as bars:

@@ -7,7 +7,7 @@ from http import HTTPStatus
 from typing import Any
 
 from tara.service import limits
-from tara.service.days.from_tables import FORM_FILE, Reading, read_upload
+from tara.service.days.from_tables import FORM_FILE, UploadAsRead, read_upload
 from tara.service.days.options import DayOptions
 from tara.service.days.registry import Days, FirstPlan
 from tara.service.days.start_form import StartForm, read_start_form
@@ -37,7 +37,7 @@ class Drafts:
     async def read(
         self, id: str, files: Files, form: StartForm, options: DayOptions
     ) -> dict[str, Any]:
-        days, reading = self._days, Reading(files, {})
+        days, reading = self._days, UploadAsRead(files, {})
         self._drafts.pop(id, None)
         if options.bundled is None:
             read = partial(days.readers.read, read_upload, files, form, days.kept(options))

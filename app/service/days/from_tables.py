@@ -46,17 +46,19 @@ _HINTS = {
 
 
 @dataclass(frozen=True)
-class Reading:
+class UploadAsRead:
     files: Files | None  # of the day, if they can be read
     shown: dict[str, Any]  # to the dispatcher
 
 
-def read_upload(files: Files, form: StartForm, options: KeptOptions, earlier: Files) -> Reading:
+def read_upload(
+    files: Files, form: StartForm, options: KeptOptions, earlier: Files
+) -> UploadAsRead:
     """The files of an `earlier` day lend their driving times to orders that come without any."""
     if not files:
         raise InputError("choose a workbook, or a table of orders", "files")
     if any(_is_scenario(name, content) for name, content in files.items()):
-        return Reading(files, _facts(uploaded_scenario("draft", files, options)))
+        return UploadAsRead(files, _facts(uploaded_scenario("draft", files, options)))
     roles = _roles(files, form.roles)
     tables = {role: name for name, role in roles.items()}
     day_files, start = _with_trucks(files, tables, form, options)
@@ -72,13 +74,15 @@ def read_upload(files: Files, form: StartForm, options: KeptOptions, earlier: Fi
         "lent": sorted(set(lent.values())),
     }
     if start.scenario is None:
-        return Reading(None, shown)
+        return UploadAsRead(None, shown)
     usual = form.for_another_day(start.scenario).model_dump_json(exclude_defaults=True)
     day_files |= {SCENARIO_FILE: start.text.encode(), FORM_FILE: usual.encode()}
     scenario = uploaded_scenario("draft", day_files, options)
     has_fleet = "trucks" in _named(start.text)
     trucks = form.truck_rows(scenario) if has_fleet else []
-    return Reading(day_files if has_fleet else None, shown | _facts(scenario) | {"trucks": trucks})
+    return UploadAsRead(
+        day_files if has_fleet else None, shown | _facts(scenario) | {"trucks": trucks}
+    )
 
 
 def _is_scenario(name: str, content: bytes) -> bool:

@@ -22,7 +22,7 @@ WORKER_PATIENCE = 60.0  # seconds without a worker
 _of_this_thread = threading.local()
 
 
-class Pool(Protocol):
+class WorkerPool(Protocol):
     """No method waits for long, so Ctrl-C always works."""
 
     def width(self) -> int:
@@ -41,7 +41,7 @@ def _do(runs: Sequence[Run], live: bool) -> list[Trial]:
     return worker.do(runs, live)
 
 
-class Cores:
+class LocalWorkers:
     def __init__(self, count: int | None) -> None:
         self._workers = [Worker() for _ in range(count or available_cores())]
         unclaimed = list(self._workers)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from tara.protocol.errors import InputError, RunError
 from tara.protocol.fields import Rule
 from tara.studies.definition import Point, Study
-from tara.studies.running.pools import Cluster, Cores, Pool
+from tara.studies.running.pools import Cluster, LocalWorkers, WorkerPool
 from tara.studies.running.runs import run_at
-from tara.studies.running.store import Store
+from tara.studies.running.store import TrialStore
 from tara.studies.running.trial import Trial, failure
 
 log = logging.getLogger("tara")
@@ -25,7 +25,7 @@ LARGEST_BATCH = 50
 Progress = Callable[[int, int], None]  # runs done, and runs in all
 
 
-class Batch(NamedTuple):
+class SentPoints(NamedTuple):
     points: list[Point]
     sent: float
 
@@ -39,7 +39,7 @@ def check_where(workers: int | None, scheduler: str | None) -> None:
 
 def complete(
     study: Study,
-    store: Store,
+    store: TrialStore,
     *,
     progress: Progress,
     stop: Event,
@@ -65,7 +65,7 @@ def complete(
                 yield point
 
     try:
-        with closing(Cluster(scheduler) if scheduler else Cores(workers)) as pool:
+        with closing(Cluster(scheduler) if scheduler else LocalWorkers(workers)) as pool:
             for count in _work_through(missing(), study, store, pool, stop):
                 done += count
                 progress(done, total)
@@ -77,10 +77,10 @@ def complete(
 
 
 def _work_through(
-    points: Iterator[Point], study: Study, store: Store, pool: Pool, stop: Event
+    points: Iterator[Point], study: Study, store: TrialStore, pool: WorkerPool, stop: Event
 ) -> Iterator[int]:
     """Yields the number of runs in each batch that it has saved."""
-    sent: dict[Future[list[Trial]], Batch] = {}
+    sent: dict[Future[list[Trial]], SentPoints] = {}
     suspects: list[Point] = []  # of a batch that Dask gave up on, to be tried one by one
     size = 1
     while not stop.is_set():
@@ -90,7 +90,7 @@ def _work_through(
             if not batch:
                 break
             future = pool.submit([run_at(study, point) for point in batch], store.live)
-            sent[future] = Batch(points=batch, sent=monotonic())
+            sent[future] = SentPoints(points=batch, sent=monotonic())
         if not sent:
             if room:
                 return

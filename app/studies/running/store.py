@@ -28,7 +28,7 @@ _SCHEMA = (
 )
 
 
-class Store:
+class TrialStore:
     """A context manager. Runs that the study no longer has are kept, should it want them again.
 
     Without a folder the runs are in a temporary file, which goes when the store is closed.

@@ -31,7 +31,7 @@ _NAMED_BY_VALUE = "scenario", "law", "method", "events"
 Key = tuple[Any, ...]
 
 
-class Tally(Counter[int]):
+class RoundCounts(Counter[int]):
     """How many runs took each number of rounds."""
 
     def quantile(self, share: float) -> float:
@@ -49,8 +49,8 @@ class Cell:
 
     runs: int = 0  # not counting those that failed
     failed: int = 0
-    settled: Tally = field(default_factory=Tally)
-    recovered: Tally = field(default_factory=Tally)
+    settled: RoundCounts = field(default_factory=RoundCounts)
+    recovered: RoundCounts = field(default_factory=RoundCounts)
     _sums: dict[str, float] = field(default_factory=lambda: dict.fromkeys(_AVERAGED, 0.0))
     _log_msd: Floats = field(default_factory=lambda: np.zeros(1))
     _best_msd: Floats = field(default_factory=lambda: np.zeros(1))

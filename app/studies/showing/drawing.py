@@ -19,7 +19,7 @@ from tara.reports.figures.style import (
     render,
     say_instead,
 )
-from tara.studies.showing.cells import Cell, Key, SweepResults, Tally, label
+from tara.studies.showing.cells import Cell, Key, RoundCounts, SweepResults, label
 
 ALL_FAILED = "every run failed"
 MOST_PANELS = 24
@@ -62,7 +62,7 @@ def draw_rounds(
     series: Series,
     axes: Sequence[str],
     across: str,
-    tally_of: Callable[[Cell], Tally],
+    tally_of: Callable[[Cell], RoundCounts],
     verb: str,
 ) -> None:
     """Median and spread of a number of rounds that not every run reaches."""

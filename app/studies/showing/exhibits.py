@@ -65,7 +65,7 @@ def methods_table(measure: str, style: str, results: SweepResults) -> Rows:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Kind:
+class Exhibit:
     title: str
     caption: str
     make: Callable[[SweepResults], Figure | Rows]
@@ -87,20 +87,20 @@ def _compares_swarms(results: SweepResults) -> bool:
 
 
 KINDS = {
-    "msd": Kind(
+    "msd": Exhibit(
         title="MSD by round",
         caption="Geometric mean over seeds, cut off at 1e-8. A stopped run keeps its last value.",
         make=figures.msd_by_round,
         possible=_only_tara,
         usual=lambda results: not _varies("trucks", results),
     ),
-    "best-so-far": Kind(
+    "best-so-far": Exhibit(
         title="best MSD so far",
         caption="Mean over seeds, cut off at 1e-8. A method that plays no rounds is a level line.",
         make=figures.best_so_far,
         usual=lambda results: ANNEALING in results.sweep.axes.get("method", ()),
     ),
-    "settling": Kind(
+    "settling": Exhibit(
         title="rounds to settle",
         caption="Median over the seeds that settled, on a bar from the 10th to the 90th "
         "percentile. Open marker: only some seeds settled. Cross at the top: none did.",
@@ -108,14 +108,14 @@ KINDS = {
         possible=_compares_swarms,
         usual=lambda results: figures.delay_axis(results) or figures.gain_axis(results),
     ),
-    "best-and-tail": Kind(
+    "best-and-tail": Exhibit(
         title="MSD of the best round and of the last 20",
         caption="Mean over seeds, cut off at 1e-8.",
         make=figures.best_and_tail,
         possible=_compares_swarms,
         usual=partial(_varies, "law"),
     ),
-    "recovery": Kind(
+    "recovery": Exhibit(
         title="recovery from the events",
         caption="Left: median over the seeds that recovered, on a bar from the 10th to the 90th "
         "percentile. Open marker: only some seeds recovered. Cross at the top: none did. "
@@ -123,47 +123,47 @@ KINDS = {
         make=figures.recovery,
         possible=lambda results: _compares_swarms(results) and "events" in results.sweep.axes,
     ),
-    "stability": Kind(
+    "stability": Exhibit(
         title="stability map",
         caption="A line is the bound for a lone point-window order under the paper's law, without "
         "the predictor. Grey: every run failed.",
         make=figures.stability_map,
         possible=lambda results: figures.delay_axis(results) and figures.gain_axis(results),
     ),
-    "fleet": Kind(
+    "fleet": Exhibit(
         title="time violation and cost by fleet size",
         caption="Mean over seeds.",
         make=figures.fleet_sizes,
         possible=partial(_varies, "trucks"),
     ),
-    "road": Kind(
+    "road": Exhibit(
         title="lateness and cost by the delay of reports",
         caption="Mean over seeds, each of which draws a day. The cost includes lateness.",
         make=figures.on_the_road,
         possible=partial(_varies, "report_delay"),
     ),
-    "road-table": Kind(
+    "road-table": Exhibit(
         title="cost by method",
         caption="Mean over seeds.",
         make=partial(methods_table, "total_cost", ",.0f"),
         is_figure=False,
         usual=partial(_varies, "report_delay"),
     ),
-    "msd-table": Kind(
+    "msd-table": Exhibit(
         title="MSD by method",
         caption="Of the best round; mean over seeds.",
         make=partial(methods_table, "best_msd", ".4f"),
         is_figure=False,
         usual=partial(_varies, "method"),
     ),
-    "distance-table": Kind(
+    "distance-table": Exhibit(
         title="distance by method",
         caption="Mean over seeds.",
         make=partial(methods_table, "distance", ",.0f"),
         is_figure=False,
         usual=partial(_varies, "method"),
     ),
-    "summary": Kind(
+    "summary": Exhibit(
         title="summary",
         caption=f"Means over the seeds that did not fail; at most {MOST_ROWS} rows.",
         make=summary_table,
@@ -173,7 +173,7 @@ KINDS = {
 }
 
 
-def kinds_for(results: SweepResults) -> Iterator[tuple[str, Kind]]:
+def kinds_for(results: SweepResults) -> Iterator[tuple[str, Exhibit]]:
     for name in results.sweep.show or [name for name, kind in KINDS.items() if kind.usual(results)]:
         if KINDS[name].possible(results):
             yield name, KINDS[name]

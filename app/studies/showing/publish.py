@@ -15,7 +15,7 @@ from tara.reports.figures.style import render
 from tara.reports.page import embedded, fill_template
 from tara.reports.sheets.stop_list import as_spreadsheet_text
 from tara.studies.definition import Study
-from tara.studies.running.store import Store
+from tara.studies.running.store import TrialStore
 from tara.studies.running.trial import FAILED, MAIN_SETTINGS, OUTCOMES, RECOVERY
 from tara.studies.showing.cells import SweepResults, label
 from tara.studies.showing.exhibits import KINDS, kinds_for
@@ -23,7 +23,7 @@ from tara.studies.showing.exhibits import KINDS, kinds_for
 MOST_FAILURES_SHOWN = 50
 
 
-def publish(study: Study, store: Store, folder: Path) -> None:
+def publish(study: Study, store: TrialStore, folder: Path) -> None:
     sweeps = [SweepResults(study=study, sweep=sweep, read=store.results) for sweep in study.sweeps]
     _write_csv(study, sweeps, folder / "results.csv")
     _remove_earlier_exhibits(folder)
@@ -59,7 +59,7 @@ def columns_of(study: Study) -> list[str]:
     return list(dict.fromkeys(["sweep", "scenario", *MAIN_SETTINGS, *axes, *OUTCOMES, *recovery]))
 
 
-def verdict_counts(study: Study, store: Store) -> dict[str, Counter[str]]:
+def verdict_counts(study: Study, store: TrialStore) -> dict[str, Counter[str]]:
     """By sweep. A dispatch rule has no verdict, and counts as "rule"."""
     return {
         sweep.name: Counter(row.get("verdict", "rule") for row, _ in store.results(sweep))
@@ -67,7 +67,7 @@ def verdict_counts(study: Study, store: Store) -> dict[str, Counter[str]]:
     }
 
 
-def failed_runs(study: Study, store: Store) -> Iterator[tuple[str, str]]:
+def failed_runs(study: Study, store: TrialStore) -> Iterator[tuple[str, str]]:
     """Which run each was, and its error."""
     for sweep in study.sweeps:
         for row, _ in store.results(sweep):
