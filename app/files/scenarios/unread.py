@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection, Mapping
 from itertools import islice
 
+from tara.files.scenarios.collecting import holds
 from tara.files.scenarios.headers import Headers, header_words
-from tara.files.scenarios.orders.collections import holds
 from tara.files.scenarios.vocabulary import NEWER_ORDERS, first_format
 from tara.tables.cells import Cell, as_text, folded, is_blank
 from tara.tables.remarks import Answer, ask, either, explain, some, warn

@@ -7,11 +7,11 @@ from typing import Any
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.load import AMOUNT_OF
 from tara.files.scenarios.amounts import packages_in, pallets
+from tara.files.scenarios.collecting import stop_type, with_stop_type
 from tara.files.scenarios.conventions import LOADS, Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.headers import Headers
 from tara.files.scenarios.names import Names, split_tags
-from tara.files.scenarios.orders.collections import stop_type, with_stop_type
 from tara.files.scenarios.orders.columns import AXES
 from tara.files.scenarios.orders.time_cells import TIMES, TimeCells
 from tara.files.scenarios.unread import unread_columns, warn_of_notes

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from tara.coordinator.model.load import AMOUNTS
+from tara.files.scenarios.collecting import holds
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.headers import SURE, Headers, header_words
-from tara.files.scenarios.orders.collections import holds
 from tara.files.scenarios.orders.window_columns import repeated_window_columns
 from tara.files.scenarios.paired_columns import find_paired
 from tara.files.scenarios.travel.locations import Places
