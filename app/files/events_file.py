@@ -9,7 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from tara.coordinator.events.event import ANY_TRUCK, NEEDS, Event
+from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
+from tara.coordinator.model.sorts import Sort, number_rules
 from tara.files.event_columns import OWN_KEYS, TruckCells, own_columns
 from tara.files.scenarios.conventions import FORMAT, Conventions
 from tara.files.scenarios.day_clock import DayClock
@@ -35,6 +38,8 @@ from tara.tables.windows import is_span
 
 _KEYS = *EVENTS, *(key for key in NEWER_ORDERS if key != "setup"), *ORDERS  # that is a place's
 _KIND = Rule(str, "", choices=tuple(NEEDS))
+_TRUCK_TIMES = tuple(number_rules(TruckType, Sort.TIME))
+_TIMES = *number_rules(Order, Sort.TIME), *_TRUCK_TIMES
 _MAY_HAVE = {"done": ("truck",), "failed": ("truck", "reason")}
 _LONGEST_LIKELY_DELAY = 12.0  # hours
 _MOST_FIELDS = 200
@@ -218,9 +223,7 @@ class _EventsReader:
             return self._ready(row)
         if kind == "truck":
             values = self._truck_cells.values(row)
-            shift = {
-                key: Shown(values[key]) for key in ("starts", "ends") if values.get(key) is not None
-            }
+            shift = {key: Shown(values[key]) for key in _TRUCK_TIMES if values.get(key) is not None}
             return values | {
                 key: self.real.of(at, f"row {row.number}") for key, at in shift.items()
             }
@@ -341,12 +344,7 @@ def _record_event(record: object, scenario: Scenario, place: str) -> Event:
         elif key == "notes" and isinstance(value, Mapping):
             cells |= {str(name): _cell(text, key, place) for name, text in value.items()}
             conventions = replace(conventions, notes=(*conventions.notes, *map(str, value)))
-        elif (
-            is_number
-            and key in (*ENDS, "ready", "starts", "ends")
-            and scenario.clock_times
-            and 0 <= value < _PLAINLY_HOURS
-        ):
+        elif is_number and key in _TIMES and scenario.clock_times and 0 <= value < _PLAINLY_HOURS:
             cells[key] = datetime.timedelta(hours=value)
         else:
             cells[key] = _cell(value, key, place)

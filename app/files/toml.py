@@ -2,12 +2,13 @@
 
 import re
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
+from tara.coordinator.model.sorts import NumberRule, Sort
 from tara.protocol.errors import InputError, suggestion
 from tara.protocol.fields import Rule
 from tara.tables.remarks import warn
@@ -17,12 +18,6 @@ from tara.tables.times import clock_hours, spelt_hours
 T = TypeVar("T")
 
 MAX_TOML_BYTES = 4 * 2**20
-# The most hours that are plausible. A larger number was meant as minutes, or as 1800.
-_TIMES_OF_DAY = dict.fromkeys(
-    ("opens", "closes", "starts", "ends", "customers_open", "customers_close"), 48
-) | {"cutoff": 24, "earliest": 48, "latest": 48}
-_DURATIONS = {"loading": 8, "setup": 4, "wave": 24, "max_hours": 100}
-_DURATIONS |= {"length": 12, "max_driving": 24, "rest": 12}
 
 
 class TomlFile:
@@ -53,14 +48,17 @@ class TomlFile:
             refuse_unknown(values, [item.name for item in fields(cls)])  # type: ignore[arg-type]
             return cls(**values)
 
-    def with_hours(self, name: str, values: dict[str, Any], nth: int = 0) -> dict[str, Any]:
-        """The values of a table, with its times and durations as hours."""
+    def with_hours(
+        self, declared: Mapping[str, NumberRule], name: str, values: dict[str, Any], nth: int = 0
+    ) -> dict[str, Any]:
+        """The values of a table, with those that are `declared` times or durations as hours."""
         hours = {}
-        for key in (key for key in values if key in _TIMES_OF_DAY | _DURATIONS):
-            with self.within(name, nth):
-                hours[key] = Rule(float, "").checked(key, _as_hours(key, values[key]))
-            if doubt := _doubt(key, values[key]):
-                warn(self._placed(doubt, key, name, nth))
+        for key, value in values.items():
+            if (rule := declared.get(key)) and rule.sort in (Sort.TIME, Sort.DURATION):
+                with self.within(name, nth):
+                    hours[key] = Rule(float, "").checked(key, _as_hours(key, value, rule))
+                if doubt := _doubt(key, value, rule):
+                    warn(self._placed(doubt, key, name, nth))
         return values | hours
 
     def _placed(self, message: str, key: str | None, table: str, nth: int) -> str:
@@ -108,9 +106,9 @@ def _checked_format(version: object, newest: int) -> int:
     return int(version)  # type: ignore[call-overload, no-any-return]
 
 
-def _as_hours(key: str, value: Any) -> Any:
+def _as_hours(key: str, value: Any, rule: NumberRule) -> Any:
     if isinstance(value, int | float):
-        if value > (_TIMES_OF_DAY | _DURATIONS)[key]:
+        if value > rule.plausible:
             raise InputError(f'{key} = {value} would be hours; write a time such as "0:30"', key)
         return value
     try:
@@ -122,12 +120,12 @@ def _as_hours(key: str, value: Any) -> Any:
     return hours
 
 
-def _doubt(key: str, value: object) -> str | None:
+def _doubt(key: str, value: object, rule: NumberRule) -> str | None:
     """6.30 is 6.3 hours, though half past six may be meant."""
     if not isinstance(value, float) or round(value, 2) != value:
         return None
     hours, hundredths = divmod(round(value * 100), 100)
-    likely = (5, 10, 15, 20, 30, 35, 40, 45, 55) if key in _TIMES_OF_DAY else (15, 30, 45)
+    likely = (5, 10, 15, 20, 30, 35, 40, 45, 55) if rule.sort is Sort.TIME else (15, 30, 45)
     if hundredths not in likely:
         return None
     read, meant = (f"{hours:02}:{minutes:02}" for minutes in (hundredths * 60 // 100, hundredths))

@@ -99,6 +99,7 @@ def _words_for(result: Result) -> dict[str, Any]:
         "percent": percent,
         "counted": wording.counted,
         "load_text": partial(wording.load_text, scenario),
+        "limits_text": partial(wording.limits_text, scenario),
         "amounts": wording.amounts_in_use(scenario),
         "bounds_start": wording.windows_bound_start(scenario),
     }

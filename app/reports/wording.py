@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
-from tara.coordinator.model.load import AMOUNTS, COLLECTED
+from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.load import AMOUNTS, COLLECTED, MEASURES, PALLETS
 from tara.coordinator.model.order import NO_DEADLINE, Order
 from tara.coordinator.model.plan import Measures
 from tara.coordinator.model.scenario import Scenario
@@ -87,7 +88,7 @@ def has_depots(scenario: Scenario) -> bool:
 
 
 def amounts_in_use(scenario: Scenario) -> list[str]:
-    """Those of pallets, weight and volume that some order delivers or collects."""
+    """Those of `AMOUNTS` that some order delivers or collects."""
     collected = collections_in_use(scenario)
     used = [
         key
@@ -106,11 +107,7 @@ def quantity(value: float) -> str:
 
 
 def unit_of(scenario: Scenario, amount: str) -> str | None:
-    """Of weight or volume, if the scenario's files name one."""
-    if amount == "pallets":
-        return None
-    conventions = Conventions.of(scenario)
-    return getattr(conventions.units, amount) or conventions.seen_units.get(amount)
+    return Conventions.of(scenario).unit_of(amount)
 
 
 def packages_of(scenario: Scenario) -> str:
@@ -144,6 +141,12 @@ def load_text(scenario: Scenario, amounts: Mapping[str, float | None]) -> str:
 
     collected = of_each(COLLECTED)
     return listed([of_each(AMOUNTS), collected and f"collect {collected}"], "; ")
+
+
+def limits_text(scenario: Scenario, kind: TruckType, in_use: Collection[str]) -> str:
+    """Every truck has a capacity, so that is named only where pallets are `in_use`."""
+    named = (measure for measure in MEASURES if measure is not PALLETS or measure.amount in in_use)
+    return load_text(scenario, {measure.amount: getattr(kind, measure.limit) for measure in named})
 
 
 def notes_text(order: Order) -> str:

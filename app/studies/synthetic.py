@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from tara.coordinator.events.event import Event
 from tara.coordinator.model.driving.roads import EARTH_RADIUS
 from tara.coordinator.model.fleet import MAX_TRUCKS, TruckType
+from tara.coordinator.model.load import AMOUNTS
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
 from tara.coordinator.model.travel import Travel
@@ -146,7 +147,7 @@ class _EventfulDay:
             like = self._pick(scenario.orders)
         else:
             like = Order(name, self._pick((scenario.whole_travel or scenario.travel).locations), 1)
-        keys = "location", "pallets", "weight", "volume", "needs", "unloading"
+        keys = "location", *AMOUNTS, "needs", "unloading"
         values = {key: getattr(like, key) for key in keys if getattr(like, key)}
         ready = self.time_after(at, 0.25, 2)
         self._unready.append(Order(name, like.location, ready=ready))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tara.coordinator.model.breaks import Break, TakenBreak, as_breaks, breaks_over, refuse_outside
 from tara.coordinator.model.load import LIMITS, NO_LOAD, Load
 from tara.coordinator.model.order import as_tags
+from tara.coordinator.model.sorts import Sort, number
 from tara.protocol.errors import InputError
 from tara.protocol.fields import check_fields, setting
 
@@ -18,25 +19,31 @@ class TruckType:
     """Trucks that are alike. They are called NAME-1, NAME-2, and so on. None is no limit."""
 
     name: str = setting("T", str, "what the trucks are called")
-    count: int = setting(12, int, "how many there are", most=MAX_TRUCKS)
-    capacity: float = setting(60.0, float, "pallets on one trip", positive=True)
-    max_orders: int = setting(4, int, "orders on one trip", least=1)
-    distance_cost: float = setting(0.4833, float, "cost of one mile or kilometre")
-    fixed_cost: float = setting(0.0, float, "cost of using a truck at all")
-    max_weight: float | None = setting(None, float, "weight on one trip", positive=True)
-    max_volume: float | None = setting(None, float, "volume on one trip", positive=True)
-    max_trips: int | None = setting(None, int, "trips in a day", least=1)
+    count: int = number(12, Sort.COUNT, "how many there are", most=MAX_TRUCKS)
+    capacity: float = number(60.0, Sort.LOAD, "pallets on one trip", positive=True)
+    max_orders: int = number(4, Sort.COUNT, "orders on one trip", least=1)
+    distance_cost: float = number(0.4833, Sort.MONEY, "cost of one mile or kilometre")
+    fixed_cost: float = number(0.0, Sort.MONEY, "cost of using a truck at all")
+    max_weight: float | None = number(None, Sort.LOAD, "weight on one trip", positive=True)
+    max_volume: float | None = number(None, Sort.LOAD, "volume on one trip", positive=True)
+    max_trips: int | None = number(None, Sort.COUNT, "trips in a day", least=1)
     has: Sequence[str] = ()
     depot: str | None = setting(None, str, "where it starts and loads")
     finish: str | None = setting(None, str, f"where its day ends: a location, or {LAST_STOP!r}")
-    starts: float | None = setting(None, float, "no loading begins before this")
-    ends: float | None = setting(None, float, "its day is finished by this")
-    max_hours: float | None = setting(None, float, "from first loading to finish", positive=True)
-    hour_cost: float = setting(0.0, float, "wage for each of those hours")
+    starts: float | None = number(None, Sort.TIME, "no loading begins before this")
+    ends: float | None = number(None, Sort.TIME, "its day is finished by this")
+    max_hours: float | None = number(
+        None, Sort.DURATION, "from first loading to finish", positive=True, plausible=100
+    )
+    hour_cost: float = number(0.0, Sort.MONEY, "wage for each of those hours")
     own_name: str | None = setting(None, str, "of a single truck, in place of NAME-1")
     breaks: Sequence[Break] = ()
-    max_driving: float | None = setting(None, float, "hours before a rest is due", positive=True)
-    rest: float | None = setting(None, float, "hours of that break", positive=True)
+    max_driving: float | None = number(
+        None, Sort.DURATION, "hours before a rest is due", positive=True, plausible=24
+    )
+    rest: float | None = number(
+        None, Sort.DURATION, "hours of that break", positive=True, plausible=12
+    )
     paid_breaks: bool = setting(True, bool, "whether the wage runs through its `breaks`")
 
     def __post_init__(self) -> None:

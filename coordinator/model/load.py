@@ -16,9 +16,14 @@ class Measure(NamedTuple):
     limit: str  # of a `TruckType`
     words: str  # for so much of it
 
+    @property
+    def fields(self) -> tuple[str, str, str]:
+        return self.amount, self.collected, self.limit
 
+
+PALLETS = Measure("pallets", "collect", "capacity", "{:g} pallets")  # or boxes, or the like
 MEASURES = (
-    Measure("pallets", "collect", "capacity", "{:g} pallets"),
+    PALLETS,
     Measure("weight", "collect_weight", "max_weight", "a weight of {:g}"),
     Measure("volume", "collect_volume", "max_volume", "a volume of {:g}"),
 )
@@ -26,6 +31,7 @@ AMOUNTS = tuple(measure.amount for measure in MEASURES)
 COLLECTED = tuple(measure.collected for measure in MEASURES)
 LIMITS = tuple(measure.limit for measure in MEASURES)
 AMOUNT_OF = dict(zip((*AMOUNTS, *COLLECTED), AMOUNTS * 2, strict=True))  # what each field counts
+MEASURE_OF = {key: measure for measure in MEASURES for key in measure.fields}
 
 
 class Load(tuple[float, ...]):

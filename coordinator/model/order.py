@@ -1,11 +1,12 @@
 """One delivery, collection, or both."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from operator import attrgetter
 from typing import Any
 
 from tara.coordinator.model.load import AMOUNTS, COLLECTED, Load
+from tara.coordinator.model.sorts import Sort, number, number_rules
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
 from tara.protocol.window import MAX_WINDOWS, Window
@@ -14,57 +15,53 @@ MAX_NAME = 200
 NO_DEADLINE = 1e8  # where a benchmark instance has no windows
 
 _NUMBER = Rule(float, "")
-_ODDS = Rule(float, "", most=1)
 _COLLECTED = attrgetter(*COLLECTED)
-_OPTIONAL_NUMBERS = "unloading", "skip_cost"
 
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """`unloading` is its own hours. Its trip cannot begin loading before `ready`.
-
-    It goes only on a truck that has all of its `needs`, and only on `truck` if that names a truck
-    or a type. With a `skip_cost` it may be left out. `notes` are pairs of a heading and a text,
-    which go to the driver unread.
+    """It goes only on a truck that has all of its `needs`, and only on `truck` if that names a
+    truck or a type. `notes` are pairs of a heading and a text, which go to the driver unread.
 
     `windows` are several pairs of hours, any of which will do. They overrule `earliest` and
     `latest`, which become their outer ends. What it has to `collect` is taken on after unloading,
-    and stays on the truck to the end of the trip. `on_time` are the odds that it is to have of
-    being on time, in place of the setting's.
+    and stays on the truck to the end of the trip.
     """
 
     name: str
     location: str
-    pallets: float = 0.0
-    earliest: float = 0.0
-    latest: float = 24.0
+    pallets: float = number(0.0, Sort.LOAD, "pallets to deliver")
+    earliest: float = number(0.0, Sort.TIME, "start of its window")
+    latest: float = number(24.0, Sort.TIME, "end of its window")
     exclusive: bool = False
-    unloading: float | None = None
-    weight: float = 0.0
-    volume: float = 0.0
-    ready: float = 0.0
+    unloading: float | None = number(None, Sort.DURATION, "its own hours of unloading")
+    weight: float = number(0.0, Sort.LOAD, "weight to deliver")
+    volume: float = number(0.0, Sort.LOAD, "volume to deliver")
+    ready: float = number(0.0, Sort.TIME, "its trip cannot begin loading sooner")
     needs: Sequence[str] = ()
     truck: str | None = None
-    skip_cost: float | None = None
+    skip_cost: float | None = number(None, Sort.MONEY, "it may be left out at this cost")
     notes: Sequence[tuple[str, str]] = field(default=(), compare=False)
     windows: Sequence[tuple[float, float]] = ()
-    collect: float = 0.0
-    collect_weight: float = 0.0
-    collect_volume: float = 0.0
-    on_time: float | None = None
+    collect: float = number(0.0, Sort.LOAD, "pallets to collect")
+    collect_weight: float = number(0.0, Sort.LOAD, "weight to collect")
+    collect_volume: float = number(0.0, Sort.LOAD, "volume to collect")
+    on_time: float | None = number(None, Sort.ODDS, "its odds, in place of the setting's", most=1)
 
     def __post_init__(self) -> None:
         for key in ("name", "location", "truck"):
             text = getattr(self, key)
             if not (is_name(text) or (key == "truck" and text is None)):
                 raise InputError(f"an order's {key} must be text of 1 to {MAX_NAME} characters")
-        for key in (*AMOUNTS, *COLLECTED, "earliest", "latest", "ready", *_OPTIONAL_NUMBERS):
+        for key, default, rule in _NUMBERS:
             value = getattr(self, key)
-            plainly_fine = type(value) is float and 0.0 <= value <= _NUMBER.most
-            if not (plainly_fine or (value is None and key in _OPTIONAL_NUMBERS)):
-                object.__setattr__(self, key, _NUMBER.checked(f"order {self.name}: {key}", value))
-        if self.on_time is not None:
-            _ODDS.checked(f"order {self.name}: on_time", self.on_time)
+            plainly_fine = value is default or (
+                type(value) is float and (rule.least < value <= rule.most or value == default)
+            )
+            if not plainly_fine:
+                checked = rule.checked(f"order {self.name}: {key}", value)
+                if rule.sort is not Sort.ODDS:  # stored digests have odds of 1 as they were given
+                    object.__setattr__(self, key, checked)
         if self.exclusive not in (True, False):
             raise InputError(f"order {self.name}: exclusive must be True or False")
         if type(self.windows) is not tuple or self.windows:
@@ -105,6 +102,14 @@ class Order:
             object.__setattr__(self, "earliest", joined[0][0])
             object.__setattr__(self, "latest", joined[-1][1])
         object.__setattr__(self, "windows", tuple(joined) if joined[1:] else ())
+
+
+# Spelt out beforehand, since a day may have a million orders.
+_NUMBERS = [
+    (item.name, item.default, rule)
+    for item in fields(Order)
+    if (rule := number_rules(Order).get(item.name))
+]
 
 
 def _as_pairs(name: str, given: Any) -> list[tuple[float, float]]:

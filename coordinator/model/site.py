@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from tara.coordinator.model.sorts import Sort, number
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule, check_fields, setting
 
@@ -13,19 +14,23 @@ from tara.protocol.fields import Rule, check_fields, setting
 class Site:
     """The depot's hours, and how fast things go."""
 
-    opens: float = setting(4.0, float, "when loading may begin")
-    closes: float = setting(22.0, float, "the last moment at which loading may begin")
+    opens: float = number(4.0, Sort.TIME, "when loading may begin")
+    closes: float = number(22.0, Sort.TIME, "the last moment at which loading may begin")
     unload_rate: float = setting(30.0, float, "pallets unloaded in an hour", least=1e-3)
-    loading: float = setting(0.0, float, "hours to load one trip")
+    loading: float = number(0.0, Sort.DURATION, "hours to load one trip", plausible=8)
     speed: float = setting(60.0, float, "miles or kilometres in an hour", least=1e-3)
     detour: float = setting(1.3, float, "road over straight distance", least=1, most=100)
     distance_unit: str = setting("miles", str, "unit of distance", choices=("miles", "km"))
-    setup: float = setting(0.0, float, "hours spent once at each visit, before unloading")
-    customers_open: float | None = setting(
-        None, float, "start of an order's window, if it has none"
+    setup: float = number(
+        0.0, Sort.DURATION, "hours spent once at each visit, before unloading", plausible=4
     )
-    customers_close: float | None = setting(None, float, "end of that window")
-    wave: float | None = setting(None, float, "hours between loadings, from opening", least=1e-3)
+    customers_open: float | None = number(
+        None, Sort.TIME, "start of an order's window, if it has none"
+    )
+    customers_close: float | None = number(None, Sort.TIME, "end of that window")
+    wave: float | None = number(
+        None, Sort.DURATION, "hours between loadings, from opening", least=1e-3, plausible=24
+    )
     setups: Mapping[str, float] | Sequence[tuple[str, float]] = ()  # by place, over `setup`
 
     def __post_init__(self) -> None:

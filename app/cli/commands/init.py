@@ -15,7 +15,7 @@ from pathlib import Path
 
 from tara.cli import flags
 from tara.cli.console import complain, print_table, say
-from tara.coordinator.model.load import AMOUNTS, COLLECTED
+from tara.coordinator.model.load import AMOUNTS, COLLECTED, LIMITS
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.files.atomic import write_new_files
@@ -191,7 +191,7 @@ def _windows(scenario: Scenario, order: Order) -> str:
 def _show_trucks(scenario: Scenario) -> None:
     """With each limit that is in force, whether the table gave it or not."""
     trucks = scenario.trucks[:_ROWS_SHOWN]
-    limits = "count", "capacity", "max_weight", "max_volume", "max_orders", "max_trips", "max_hours"
+    limits = "count", *LIMITS, "max_orders", "max_trips", "max_hours"
     cells = {
         "truck": [truck.own_name or truck.name for truck in trucks],
         **{key: [_amount(getattr(truck, key)) for truck in trucks] for key in limits},

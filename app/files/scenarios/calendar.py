@@ -4,8 +4,9 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from tara.coordinator.model.sorts import Sort, number
 from tara.protocol.errors import InputError
-from tara.protocol.fields import check_fields, setting
+from tara.protocol.fields import check_fields
 
 WEEKDAYS = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
 _ONE_DAY = datetime.timedelta(1)
@@ -16,7 +17,7 @@ class Calendar:
     """[calendar]: orders are taken on `days`, up to and including `cutoff`."""
 
     days: Sequence[str] = WEEKDAYS[:6]
-    cutoff: float = setting(18.0, float, "the last moment at which orders are taken", most=24)
+    cutoff: float = number(18.0, Sort.TIME, "orders are taken until then", most=24, plausible=24)
 
     def __post_init__(self) -> None:
         check_fields(self)

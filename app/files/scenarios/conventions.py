@@ -3,19 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from tara.coordinator.model.load import AMOUNTS
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.calendar import Calendar
-from tara.files.scenarios.vocabulary import first_format
+from tara.files.scenarios.vocabulary import DIMENSION_OF, first_format
 from tara.roads.settings import RoadSettings
-from tara.tables.cells import Cell, Numbers
+from tara.tables.cells import Numbers
 from tara.tables.options import Reading, Units
-from tara.tables.quantities import Quantities
 from tara.tables.table import Table
-from tara.tables.units import VOLUME, WEIGHT
 
 FORMAT = 3
-LOADS = dict(zip(AMOUNTS[1:], (WEIGHT, VOLUME), strict=True))
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,7 @@ class Conventions:
         return known if isinstance(known, cls) else cls()
 
     def reads(self, key: str) -> bool:
-        """Whether a column of orders acts. An older format keeps its plan, unless it names one."""
+        """Whether a column acts. An older format keeps its plan, unless it names one."""
         odds = key == "on_time" and self.has_traffic
         return self.format >= first_format(key) or key in self.columns or odds
 
@@ -50,21 +46,8 @@ class Conventions:
         cells = (cell for column in columns for cell in table.column(column))
         return Numbers(cells, self.reading.decimal, table.separator)
 
-    def loads(self, table: Table, column: int, key: str, numbers: Numbers) -> "LoadColumn":
-        """A column of weights or volumes. All are held in the set unit, or the first one seen."""
-        setting = getattr(self.units, key)
-        reader = Quantities(
-            table, column, table.column(column), numbers, LOADS[key], key=key, setting=setting
-        )
-        if unit := setting or reader.unit or reader.in_cells:
-            self.seen_units.setdefault(key, unit)
-        return LoadColumn(reader, self.seen_units.get(key))
-
-
-@dataclass(frozen=True)
-class LoadColumn:
-    reader: Quantities
-    unit: str | None
-
-    def __call__(self, cell: Cell) -> float:
-        return self.reader.value(cell, self.unit)
+    def unit_of(self, amount: str) -> str | None:
+        """If the measure has units, and the scenario's files name one."""
+        if amount not in DIMENSION_OF:
+            return None
+        return getattr(self.units, amount) or self.seen_units.get(amount)

@@ -5,12 +5,13 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from tara.files.scenarios.vocabulary import EVENTS, LEGS, NEWER_ORDERS, ORDERS, TRUCKS
+from tara.coordinator.model.load import MEASURES, PALLETS
+from tara.files.scenarios.vocabulary import DIMENSION_OF, EVENTS, LEGS, NEWER_ORDERS, ORDERS, TRUCKS
 from tara.protocol.errors import InputError
 from tara.tables.cells import Cell, as_text, folded, is_short
 from tara.tables.remarks import Answer, ask
 from tara.tables.table import Row, Table
-from tara.tables.units import DISTANCE, TIME, VOLUME, WEIGHT, Dimension, is_unit
+from tara.tables.units import DISTANCE, TIME, Dimension, is_unit
 
 SURE, VAGUE, NEWER = range(3)
 FIELDS = (*ORDERS, *NEWER_ORDERS, *LEGS, *TRUCKS)  # what [columns] may name
@@ -23,12 +24,12 @@ _NAMES = {
 _BY_UNIT: dict[str, tuple[Dimension, str | None]] = {
     "travel": (TIME, None),
     "distance": (DISTANCE, None),
-    "weight": (WEIGHT, "pallets"),
-    "volume": (VOLUME, "pallets"),
-    "collect_weight": (WEIGHT, "collect"),
-    "collect_volume": (VOLUME, "collect"),
-    "max_weight": (WEIGHT, "capacity"),
-    "max_volume": (VOLUME, "capacity"),
+    **{
+        key: (DIMENSION_OF[measure.amount], of_pallets)
+        for measure in MEASURES
+        if measure.amount in DIMENSION_OF
+        for key, of_pallets in zip(measure.fields, PALLETS.fields, strict=True)
+    },
 }
 _TIME_WORDS = "time|window|tw|slot|hours?|hora|horario|ventana|zeit|zeitfenster|heure|creneau"
 _FILLERS = f"{_TIME_WORDS}|deliver|delivery|arrive|arrival|service|requested|customer|de|entrega|of"

@@ -2,9 +2,9 @@
 
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tara.coordinator.model.breaks import Break
 from tara.coordinator.model.clock import AGAIN, Clock, clock
@@ -12,7 +12,10 @@ from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.site import Site
+from tara.coordinator.model.sorts import Sort, number_rules
 from tara.tables.remarks import gathering, some, warn
+
+_TRUCK_TIMES = tuple(number_rules(TruckType, Sort.TIME))
 
 
 class Shown(NamedTuple):
@@ -96,21 +99,22 @@ def _site(site: Site, real: RealHours) -> Site:
     opens, closes = (real.of(Shown(time), "the depot") for time in (site.opens, site.closes))
     if site.closes - site.opens >= 24:  # it never closes, however short the day
         closes = max(closes, opens + 24)
-    first, last = (
-        time and real.of(Shown(time), "the customers")
-        for time in (site.customers_open, site.customers_close)
-    )
-    return replace(site, opens=opens, closes=closes, customers_open=first, customers_close=last)
+    customers = _times(site, ("customers_open", "customers_close"), real, "the customers")
+    return replace(site, opens=opens, closes=closes, **customers)
 
 
 def _shift(kind: TruckType, real: RealHours) -> TruckType:
     owner = f"truck {kind.own_name or kind.name}"
-    starts, ends = (time and real.of(Shown(time), owner) for time in (kind.starts, kind.ends))
+    times = _times(kind, _TRUCK_TIMES, real, owner)
     breaks = [
         Break(b.length, *(real.of(Shown(time), owner) for time in (b.earliest, b.latest)))
         for b in kind.breaks
     ]
-    return replace(kind, starts=starts, ends=ends, breaks=breaks)
+    return replace(kind, breaks=breaks, **times)
+
+
+def _times(record: object, keys: Iterable[str], real: RealHours, owner: str) -> dict[str, Any]:
+    return {key: real.of(Shown(time), owner) for key in keys if (time := getattr(record, key))}
 
 
 def _order(order: Order, exact: Mapping[str, Shown], real: RealHours) -> Order:

@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tara.coordinator.model.fleet import LAST_STOP
+from tara.coordinator.model.load import MEASURES
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import DIRECTIONS, GROUPS, Settings
 from tara.coordinator.model.site import Penalty, Rules, Site
+from tara.coordinator.model.sorts import number_rules
 from tara.files.latencies import with_logs_read
 from tara.files.scenarios.calendar import Calendar
-from tara.files.scenarios.conventions import FORMAT, LOADS, Conventions
+from tara.files.scenarios.conventions import FORMAT, Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.depots import depot_among_orders, depot_before_orders, with_places_spelt
 from tara.files.scenarios.headers import FIELDS
@@ -123,10 +125,10 @@ def _read(
     bases = dict.fromkeys([depot, *(place for place in ends if place and place != LAST_STOP)])
     dated = reader.read(bases)
     date, orders, other_days = pick_day(dated, date, clock, table.place)
-    for key in LOADS:
-        has_limit = any(getattr(kind, f"max_{key}") for kind in trucks)
-        if not has_limit and any(getattr(order, key) for order in orders):
-            warn(f"{table.place}: orders have a {key}, but no truck has a max_{key} to limit it")
+    for amount, _, limit, _ in MEASURES:
+        unlimited = {getattr(kind, limit) for kind in trucks} == {None}
+        if unlimited and any(getattr(order, amount) for order in orders):
+            warn(f"{table.place}: orders have a {amount}, but no truck has a {limit} to limit it")
 
     travel = travel_in_use([depot, *(order.location for order in orders), *bases], legs, places)
     if travel.coordinates is not None:
@@ -190,14 +192,17 @@ def _conventions(file: TomlFile, zone: str | None) -> Conventions:
         format=file.format,
         reading=file.build(Reading, "reading", {"time_zone": zone} | file.table("reading")),
         units=file.build(Units, "units", file.table("units")),
-        calendar=file.build(
-            Calendar, "calendar", file.with_hours("calendar", file.table("calendar"))
-        ),
+        calendar=_calendar(file),
         columns=columns,
         notes=tuple(notes),
         roads=_roads(file),
         has_traffic=bool(file.table("traffic")),
     )
+
+
+def _calendar(file: TomlFile) -> Calendar:
+    values = file.with_hours(number_rules(Calendar), "calendar", file.table("calendar"))
+    return file.build(Calendar, "calendar", values)
 
 
 def _roads(file: TomlFile) -> RoadSettings | None:
@@ -232,7 +237,7 @@ def _site(file: TomlFile, unit: str) -> tuple[Site, Position | None]:
     """With the depot's position, if it is given."""
     # The defaults are the paper's, which are in miles.
     values: dict[str, Any] = {"speed": Site.speed * (KM_PER_MILE if unit == "km" else 1.0)}
-    values |= file.with_hours("site", file.table("site"))
+    values |= file.with_hours(number_rules(Site), "site", file.table("site"))
     with file.within("site"):
         if "distance_unit" in values:
             raise InputError("the unit is set as [units] distance", "distance_unit")

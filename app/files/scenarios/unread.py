@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Mapping
 from itertools import islice
 
+from tara.coordinator.model.load import AMOUNTS
 from tara.files.scenarios.collecting import holds
 from tara.files.scenarios.headers import Headers, header_words
 from tara.files.scenarios.vocabulary import NEWER_ORDERS, first_format
@@ -117,7 +118,7 @@ def _looks_like(heading: str, cells: list[Cell]) -> tuple[str, tuple[str, ...]] 
     if _WINDOW.search(words) or 2 * clocks > len(cells):
         return "a time window", ("earliest", "latest", "window")
     if _AMOUNT.search(words):
-        return "an amount", ("pallets", "weight", "volume")
+        return "an amount", AMOUNTS
     return None
 
 

@@ -4,6 +4,8 @@ Each entry has up to three parts, and a later one counts only if no header fits 
 the usual names / vaguer names / names that format 1 did not know.
 """
 
+from tara.tables.units import VOLUME, WEIGHT
+
 ORDERS = {
     "order": "order orderid orderno ordernumber ordernr ordercode orderref pedido idpedido "
     "nopedido npedido numpedido numeropedido numerodepedido nodepedido ndepedido orden commande "
@@ -48,14 +50,8 @@ ORDERS = {
     "position": "/ / position coordinates coords latlon latlng latlong latitudelongitude gps "
     "coordenadas",
 }
-# In format 1 these are read only if [columns] names them.
-NEWER_ORDERS = {
-    "weight": "weight grossweight totalweight peso pesobruto gewicht poids / netweight mass wt",
-    "volume": "volume totalvolume volumen cube / vol",
-    "ready": "ready readyat release releasetime released availablefrom listo /",
-    "needs": "needs requires requiredskills skills requiere /",
-    "truck": "truck truckid trucktype vehicle vehicleid vehicletype camion vehiculo /",
-    "skip_cost": "skipcost costofskipping prize /",
+# Before format 3 these are read only if [columns] names them.
+NEWEST_ORDERS = {
     "setup": "setup setuptime parking parkingtime /",
     "on_time": "ontime ontimeodds ontimetarget ontimeprobability /",
     "collect": "collect tocollect collectpallets collectqty recoger / / collection collections "
@@ -66,8 +62,16 @@ NEWER_ORDERS = {
     "stop_type": "/ / stoptype type jobtype tasktype ordertype servicetype kind tipo pickup "
     "ispickup collection return",
 }
-# And these of them, also in format 2.
-NEWEST_ORDERS = "setup", "on_time", "collect", "collect_weight", "collect_volume", "stop_type"
+# In format 1 these are read only if [columns] names them.
+NEWER_ORDERS = {
+    "weight": "weight grossweight totalweight peso pesobruto gewicht poids / netweight mass wt",
+    "volume": "volume totalvolume volumen cube / vol",
+    "ready": "ready readyat release releasetime released availablefrom listo /",
+    "needs": "needs requires requiredskills skills requiere /",
+    "truck": "truck truckid trucktype vehicle vehicleid vehicletype camion vehiculo /",
+    "skip_cost": "skipcost costofskipping prize /",
+    **NEWEST_ORDERS,
+}
 LEGS = {
     "from": "from origin fromlocation source origen origem desde de von /",
     "to": "to destination tolocation target destino hasta a para nach /",
@@ -131,9 +135,13 @@ TRUCKS = {
     "fixed_cost": "fixedcost costofijo / daycost",
 }
 
+# Of the measures whose headers and cells may name a unit. Each is also a key of [units].
+DIMENSION_OF = {"weight": WEIGHT, "volume": VOLUME}
 DEPOT_NAMES = "depot", "deposito", "almacen", "bodega", "cedis", "warehouse", "dc"
 
 
 def first_format(key: str) -> int:
-    """In which a column of orders acts by its name alone."""
-    return 3 if key in NEWEST_ORDERS else 2 if key in NEWER_ORDERS else 1
+    """In which a column acts by its name alone."""
+    if key in NEWEST_ORDERS or key in BREAKS:
+        return 3
+    return 2 if key in NEWER_ORDERS else 1

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from tara.coordinator.model.load import COLLECTED
+from tara.coordinator.model.load import AMOUNTS, COLLECTED
 from tara.coordinator.model.order import NO_DEADLINE, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import stated_windows_of
@@ -27,7 +27,7 @@ _ALWAYS = (
     "truck", "trip", "stop", "order", "location", "pallets", "leave_depot", "start", "completion",
     "earliest", "latest", "status", "minutes_off", "reason", "load_at", "arrive", "back",
 )  # fmt: skip
-_WHERE_USED = "depot", "weight", "volume", "skip_cost", "progress"
+_WHERE_USED = "depot", *(key for key in AMOUNTS if key not in _ALWAYS), "skip_cost", "progress"
 # What a spreadsheet would run as a formula, or turn into a number or date that is not the same.
 _FRAGILE = re.compile(
     r"\s*[-+=@]|[\t\r\n]|(0\d+|\d{12,}|[\d.]+e[-+]?\d+|\d+([-/:.,]\d+)+)$", re.IGNORECASE
@@ -135,10 +135,7 @@ class _Rows:
         return {
             "order": as_spreadsheet_text(order.name),
             "location": as_spreadsheet_text(order.location),
-            "pallets": self._number(order.pallets),
-            "weight": self._number(order.weight),
-            "volume": self._number(order.volume),
-            **{key: self._number(getattr(order, key)) for key in COLLECTED},
+            **{key: self._number(getattr(order, key)) for key in (*AMOUNTS, *COLLECTED)},
             "windows": "; ".join(spans) if order.windows else "",
             "skip_cost": "" if order.skip_cost is None else self._number(order.skip_cost),
             "earliest": self._time(window.earliest),

@@ -10,8 +10,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from tara.coordinator.model.breaks import Break
 from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.load import LIMITS, MEASURES
 from tara.coordinator.model.scenario import Scenario
-from tara.files.scenarios.conventions import LOADS
 from tara.files.scenarios.starting import POSITION
 from tara.files.scenarios.trucks.table import usual_distance_cost
 from tara.protocol.errors import InputError
@@ -35,7 +35,7 @@ _SECTIONS = {  # of the settings that are not under [site]
 _TIMES = "opens", "closes", "customers_open", "customers_close"
 _IN_MINUTES = "loading", "setup"
 _NUMBERS = "unload_rate", "speed", "distance_cost", "hour_cost"
-_TRUCK_AMOUNTS = "capacity", "max_weight", "max_volume", "max_trips", "max_hours", "fixed_cost"
+_TRUCK_AMOUNTS = *LIMITS, "max_trips", "max_hours", "fixed_cost"
 _FLEET_WIDE = "max_orders", "distance_cost", "hour_cost"
 ANY_NUMBER_OF_ORDERS = 1000
 
@@ -144,9 +144,9 @@ def _truck_row(scenario: Scenario, kind: TruckType, shared: Mapping[str, Any]) -
         "start_position": _position(scenario, kind.depot),
         "finish_position": _position(scenario, kind.finish),
     }
-    for amount in LOADS:  # a bare number would be taken in the orders' unit
-        if (limit := row.get(f"max_{amount}")) and (unit := unit_of(scenario, amount)):
-            row[f"max_{amount}"] = f"{limit} {unit}"
+    for amount, _, limit, _ in MEASURES:  # a bare number would be taken in the orders' unit
+        if row.get(limit) and (unit := unit_of(scenario, amount)):
+            row[limit] = f"{row[limit]} {unit}"
     return {key: text for key, text in row.items() if text}
 
 

@@ -1,37 +1,39 @@
 """The values in a row of orders, or of events."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.load import AMOUNT_OF
-from tara.files.scenarios.amounts import packages_in, pallets
+from tara.coordinator.model.order import Order
+from tara.coordinator.model.site import Site
+from tara.coordinator.model.sorts import number_rules
+from tara.files.scenarios.amounts import packages_in
 from tara.files.scenarios.collecting import stop_type, with_stop_type
-from tara.files.scenarios.conventions import LOADS, Conventions
+from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.headers import Headers
 from tara.files.scenarios.names import Names, split_tags
+from tara.files.scenarios.number_cells import NumberCells, Parse
 from tara.files.scenarios.orders.columns import AXES
 from tara.files.scenarios.orders.time_cells import TIMES, TimeCells
 from tara.files.scenarios.unread import unread_columns, warn_of_notes
+from tara.files.scenarios.vocabulary import DIMENSION_OF
 from tara.tables.cells import (
-    Cell,
     as_shown,
     as_text,
     folded,
     is_blank,
     is_not_known,
-    money,
     yes_or_no,
 )
 from tara.tables.quantities import Durations
 from tara.tables.remarks import Answer, ask, explain, warn
 from tara.tables.table import Row, Table
 
-Parse = Callable[[Cell], Any]
-
-_NUMBERS = *AMOUNT_OF, "setup", "unloading", "skip_cost", "on_time", "hours", *AXES, *TIMES
+_DECLARED = number_rules(Order) | {"setup": number_rules(Site)["setup"]}  # that is its place's
+_NUMBERS = *_DECLARED, "hours", *AXES, *TIMES
 
 
 class OrderCells:
@@ -81,37 +83,18 @@ class OrderCells:
                 return with_stop_type(values)
         return values
 
-    def _odds(self, cell: Cell) -> float:
-        text = as_text(cell)
-        in_percent = text.endswith("%")
-        odds = (
-            self.numbers.amount(text[:-1].strip()) / 100
-            if in_percent
-            else self.numbers.amount(cell)
-        )
-        if odds > 1:
-            raise ValueError(f"{text!r} is outside 0 to 1; write odds as 0.9 or 90%")
-        return odds
-
     def _parsers_by_key(self, trucks: Sequence[TruckType]) -> dict[str, Parse]:
-        tags, header = {tag for kind in trucks for tag in kind.has}, self._table.header
+        table, columns = self._table, self._columns
+        tags = {tag for kind in trucks for tag in kind.has}
+        cells = NumberCells(table, self.numbers, self._conventions, self._packages)
         parsers: dict[str, Parse] = {
-            "pallets": lambda cell: pallets(cell, self.numbers, self._packages),
-            "collect": lambda cell: pallets(cell, self.numbers, self._packages),
-            "stop_type": lambda cell: stop_type(cell, header.at(self._columns["stop_type"])),
-            "on_time": self._odds,
+            **cells.parsers(_DECLARED, {k: c for k, c in columns.items() if k != "unloading"}),
+            "stop_type": lambda cell: stop_type(cell, table.header.at(columns["stop_type"])),
             "exclusive": yes_or_no,
             "needs": lambda cell: split_tags(cell, tags),
-            "skip_cost": lambda cell: money(cell, self.numbers),
         }
-        for key, column in self._columns.items():
-            if (amount := AMOUNT_OF.get(key, "")) in LOADS:
-                parsers[key] = self._conventions.loads(self._table, column, amount, self.numbers)
-            elif key == "truck":
-                parsers[key] = self._truck_names(column, trucks).spelling
-            elif key == "setup":
-                cells = self._table.column(column)
-                parsers[key] = Durations(self._table, column, cells, self.numbers, key=key).hours
+        if "truck" in columns:
+            parsers["truck"] = self._truck_names(columns["truck"], trucks).spelling
         return parsers | ({"unloading": self.unloading.hours} if self.unloading else {})
 
     def _truck_names(self, column: int, trucks: Sequence[TruckType]) -> Names:
@@ -140,7 +123,7 @@ class OrderCells:
             cause = f"{self._table.place}: {header!r} is in {unit}, but is READ AS PALLETS"
             answers = {name: Answer("columns", name, header) for name in (key, "pallets")}
             ask("columns.pallets", cause, answers)
-            other = f'set [columns] {key} = "{header}"; or, ' if key in LOADS else ""
+            other = f'set [columns] {key} = "{header}"; or, ' if key in DIMENSION_OF else ""
             warn(
                 f"{cause}; {other}if capacity and unload_rate are in {unit} too, "
                 f'set [columns] pallets = "{header}"'
@@ -148,7 +131,7 @@ class OrderCells:
 
     def _other_amount(self, header: str) -> tuple[str, str | None]:
         """What the column of pallets holds by its unit, and that unit."""
-        for key, dimension in LOADS.items():
+        for key, dimension in DIMENSION_OF.items():
             title_may_tell = "pal" not in folded(header) and key not in self._columns
             titled = self._table.unit_in_titles(dimension) if title_may_tell else None
             if unit := dimension.in_header(header) or titled:

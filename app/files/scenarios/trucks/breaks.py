@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from tara.coordinator.model.breaks import Break
+from tara.coordinator.model.sorts import Sort, number_rule
 from tara.files.scenarios.day_clock import LONGEST_NIGHT, DayClock
 from tara.files.toml import TomlFile
 from tara.protocol.errors import InputError
@@ -21,6 +22,8 @@ LONGEST_USUAL = 1.5  # hours; a longer span may well be the one in which a break
 EXAMPLE = '"45 min between 11:30 and 13:30", or "12:00-12:45"'
 
 _ENDS = "earliest", "latest"
+_NUMBERS = dict.fromkeys(_ENDS, number_rule(Sort.TIME))
+_NUMBERS["length"] = number_rule(Sort.DURATION, plausible=12)
 _NONE = re.compile(r"no|none|no (lunch|break)|false|0|nein|keine|non")
 _MINUTES = r"\d+ ?(?:minutes|minutos|minuten|minute|mins?\b\.?|m\b)"
 # 12h30 and 12h are times of day, and 1 h is a length.
@@ -39,7 +42,9 @@ def with_breaks_in_hours(file: TomlFile, section: str, values: dict[str, Any], n
         entries = [entries]
     if not isinstance(entries, list):
         return entries  # for the truck's type to refuse
-    return [file.with_hours(section, e, nth) if isinstance(e, dict) else e for e in entries]
+    return [
+        file.with_hours(_NUMBERS, section, e, nth) if isinstance(e, dict) else e for e in entries
+    ]
 
 
 def on_the_day(values: Mapping[str, Any], clock: DayClock) -> list[Any]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tara.coordinator.model.fleet import TruckType
+from tara.coordinator.model.sorts import number_rules
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.travel.locations import Places, position_in
@@ -48,7 +49,7 @@ def read_trucks(
 
 
 def _values(file: TomlFile, section: str, entry: dict[str, Any], nth: int = 0) -> dict[str, Any]:
-    values = file.with_hours(section, entry, nth)
+    values = file.with_hours(number_rules(TruckType), section, entry, nth)
     if "breaks" in values:
         values["breaks"] = with_breaks_in_hours(file, section, values, nth)
     for key in ("depot", "finish"):

@@ -1,24 +1,27 @@
 """The table of trucks."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from tara.coordinator.model.breaks import as_breaks, within_shift
 from tara.coordinator.model.fleet import LAST_STOP, MAX_TRUCKS, TruckType
-from tara.files.scenarios.amounts import packages_in, pallets
-from tara.files.scenarios.conventions import LOADS, Conventions
+from tara.coordinator.model.load import LIMITS, MEASURE_OF
+from tara.coordinator.model.sorts import Sort, number_rule, number_rules
+from tara.files.scenarios.amounts import packages_in
+from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.footers import drop_footers
 from tara.files.scenarios.headers import NEWER, SURE, VAGUE, Headers, header_words
 from tara.files.scenarios.names import as_name, split_tags
+from tara.files.scenarios.number_cells import NumberCells, Parse
 from tara.files.scenarios.paired_columns import find_paired
 from tara.files.scenarios.travel.locations import Places, PositionCells
 from tara.files.scenarios.trucks.breaks import BreakCells, on_the_day
 from tara.files.scenarios.unread import account_for_columns, looks_like_times
-from tara.files.scenarios.vocabulary import BREAKS, TRUCKS
+from tara.files.scenarios.vocabulary import TRUCKS
 from tara.protocol.errors import InputError
 from tara.tables.cells import (
     Cell,
@@ -30,21 +33,19 @@ from tara.tables.cells import (
     money,
     yes_or_no,
 )
-from tara.tables.quantities import Durations
 from tara.tables.remarks import warn
 from tara.tables.table import Row, Table, read_table
 from tara.tables.times import Times
 from tara.tables.units import DISTANCE, KM_PER_MILE, TIME
 from tara.tables.windows import is_any_time, not_a_window, split_window
 
-Parse = Callable[[Cell], Any]
-
+_DECLARED = number_rules(TruckType) | {"break_length": number_rule(Sort.DURATION)}
 _SHIFT = "starts", "ends"
 _NAMES = "own_name", "type"
 _BASES = {"depot": "start", "finish": "finish"}  # with the word that begins their positions' keys
 _OF_A_BREAK = "breaks", "break_earliest", "break_latest", "break_length"
 _LABELS = *_NAMES, *_BASES
-_LIMITS = "capacity", "max_weight", "max_volume", "max_orders"
+_NEVER_UNKNOWN = *LIMITS, "max_orders"
 _MADE_UP = "capacity", "max_orders", "distance_cost"  # an empty cell takes the paper's number
 _SUM_OF_THE_FLEET = re.compile(r"\S+|grand total|.*(:|\b(trucks|vehicles|vans|fleet|capacity))")
 _POSITIONS = {
@@ -95,8 +96,7 @@ def usual_distance_cost(unit: str) -> float:
 
 def _headers(conventions: Conventions) -> Headers:
     given = {key: name for key, name in conventions.columns.items() if key in TRUCKS}
-    newer = BREAKS.keys() - given.keys() if conventions.format < 3 else ()
-    return Headers([key for key in TRUCKS if key not in newer], given)
+    return Headers([key for key in TRUCKS if conventions.reads(key)], given)
 
 
 class TrucksReader:
@@ -164,8 +164,8 @@ class TrucksReader:
         return any(as_text(cell)[:1].isdigit() for cell in table.column(column))
 
     def _meaning(self, key: str) -> str:
-        units = self._conventions.seen_units
-        unit = units.get(key.removeprefix("max_")) if key in _LIMITS else None
+        seen, measure = self._conventions.seen_units, MEASURE_OF.get(key)
+        unit = measure and (seen.get(measure.limit) or seen.get(measure.amount))
         name = "the truck's name" if key == "own_name" else key
         return f"{name}, in {unit}" if unit else name
 
@@ -205,7 +205,7 @@ class TrucksReader:
             if not is_blank(cell):
                 with table.noting_faults(row, column):
                     values[key] = parse(cell)
-            elif (cell != "" and key in _MADE_UP) or (is_not_known(cell) and key in _LIMITS):
+            elif (cell != "" and key in _MADE_UP) or (is_not_known(cell) and key in _NEVER_UNKNOWN):
                 cause = "is not a number; give one, or empty the cell to take the default"
                 table.fault(row, column, f"{cell!r} {cause}")
             elif is_not_known(cell) and key not in (*_LABELS, "has"):
@@ -234,22 +234,14 @@ class TrucksReader:
         divided = any(re.search("[,;|]", as_text(c)) for c in table.column(columns.get("has")))
         parsers: dict[str, Parse] = {
             **dict.fromkeys(_LABELS, as_name),
-            **dict.fromkeys(("count", "max_orders", "max_trips"), numbers.amount),
-            **dict.fromkeys(("hour_cost", "fixed_cost"), lambda cell: money(cell, numbers)),
-            **{key: partial(self._time, key) for key in _SHIFT},
+            **NumberCells(table, numbers, conventions, packages).parsers(_DECLARED, columns),
+            **{key: partial(self._time, key) for key in number_rules(TruckType, Sort.TIME)},
             "finish": lambda cell: LAST_STOP if as_keyword(cell) == LAST_STOP else as_name(cell),
-            "capacity": lambda cell: pallets(cell, numbers, packages),
             "distance_cost": lambda cell: money(cell, numbers) * per_unit,
             "has": lambda cell: split_tags(cell, () if divided else None),
             "shift": self._shift,
             "paid_breaks": yes_or_no,
         }
-        for key in LOADS:
-            if (column := columns.get(f"max_{key}")) is not None:
-                parsers[f"max_{key}"] = conventions.loads(table, column, key, numbers)
-        for key in columns.keys() & {"max_hours", "max_driving", "rest", "break_length"}:
-            column = columns[key]
-            parsers[key] = Durations(table, column, table.column(column), numbers, key=key).hours
         self._break_cells = BreakCells(table, columns, numbers, conventions.reading)
         parsers |= self._break_cells.parsers
         return {key: parsers[key] for key in columns if key in parsers}
