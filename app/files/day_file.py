@@ -14,7 +14,7 @@ from tara.coordinator.day.resuming.snapshot import facts_of, implied_adoptions, 
 from tara.coordinator.day.running_day import PROGRESS, RunningDay
 from tara.coordinator.events.event import POSITION, Event
 from tara.coordinator.events.happenings import OrderChange
-from tara.coordinator.model.order import Order
+from tara.coordinator.model.order import OPEN_ENDS, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step
 from tara.files.trip_records import breaks_from, truck_records, trucks_from
@@ -109,7 +109,7 @@ def morning_of(document: Mapping[str, Any], scenario: Scenario) -> Scenario | No
     places, orders = Locations(scenario), []
     for number, record in enumerate(_list(document, "orders")):
         with _reading(f"orders[{number}]"):
-            values = {"earliest": 0.0, "latest": 24.0, **record}
+            values = {**OPEN_ENDS, **record}
             event = Event("order", place=f"order {record['order']}", **values)
             with event.blamed():
                 change = OrderChange(str(event.order), event.values)

@@ -9,6 +9,7 @@ from dataclasses import asdict
 from typing import Any
 
 from tara.coordinator.model.clock import Clock
+from tara.coordinator.model.order import OPEN_ENDS
 
 KEY = "clock_change"
 _TIMES = {
@@ -34,8 +35,8 @@ def put_on_clock(document: Any, clock: Clock) -> None:
         hours = record[key]
         record[key] = clock.hours(own.shown(hours), again=own.is_again(hours))
     for order in document["orders"] if isinstance(document.get("orders"), list) else ():
-        if isinstance(order, dict) and "earliest" in order:  # a record leaves out an end of 24
-            order.setdefault("latest", clock.hours(own.shown(24.0)))
+        if isinstance(order, dict) and "earliest" in order:  # a record leaves out an open end
+            order.setdefault("latest", clock.hours(own.shown(OPEN_ENDS["latest"])))
     document.pop(KEY, None)
     document |= clock_record(clock)
 

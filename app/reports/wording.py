@@ -56,16 +56,16 @@ def duration(scenario: Scenario, hours: float) -> str:
     return f"{whole} h {minutes:02} min" if whole else f"{minutes} min"
 
 
-def has_window(order: Order) -> bool:
-    """Whether it has one of its own."""
-    return order.earliest > 0 or order.latest not in (24, NO_DEADLINE) or bool(order.windows)
+def is_bound(order: Order) -> bool:
+    """Whether it states a window that rules out some time. A benchmark's may rule out none."""
+    return any(span != (0, NO_DEADLINE) for span in order.spans)
 
 
 def window_text(scenario: Scenario, order: Order, *, missed: bool = False) -> str:
     """Even "any time" has an end, which is named if the order `missed` it."""
     site = scenario.site
     customers_have_hours = site.customers_open is not None or site.customers_close is not None
-    if not (has_window(order) or customers_have_hours or missed):
+    if not (is_bound(order) or customers_have_hours or missed):
         return "any time"
     return " or ".join(_span_text(scenario, w) for w in stated_windows_of(scenario, order))
 

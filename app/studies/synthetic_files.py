@@ -41,8 +41,7 @@ def _table(header: str, rows: Iterable[str]) -> str:
 
 
 def _order_row(order: Order) -> str:
-    ends = order.earliest, order.latest
-    window = "," if ends == (0, 24) else ",".join(map(_clock, ends))
+    window = f"{_clock(order.earliest)},{_clock(order.latest)}" if order.has_window else ","
     exclusive = "yes" if order.exclusive else "no"
     return f"{order.name},{order.location},{order.pallets:g},{window},{exclusive}"
 

@@ -1,5 +1,6 @@
 """One delivery, collection, or both."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from operator import attrgetter
@@ -13,7 +14,10 @@ from tara.protocol.window import MAX_WINDOWS, Window
 
 MAX_NAME = 200
 NO_DEADLINE = 1e8  # where a benchmark instance has no windows
+# As released and stored, these ends say that an order has no window. Ask `Order.window` for it.
+OPEN_ENDS = {"earliest": 0.0, "latest": 24.0}
 
+_NO_WINDOW = tuple(OPEN_ENDS.values())
 _NUMBER = Rule(float, "")
 _COLLECTED = attrgetter(*COLLECTED)
 
@@ -31,8 +35,8 @@ class Order:
     name: str
     location: str
     pallets: float = number(0.0, Sort.LOAD, "pallets to deliver")
-    earliest: float = number(0.0, Sort.TIME, "start of its window")
-    latest: float = number(24.0, Sort.TIME, "end of its window")
+    earliest: float = number(OPEN_ENDS["earliest"], Sort.TIME, "start of its window")
+    latest: float = number(OPEN_ENDS["latest"], Sort.TIME, "end of its window")
     exclusive: bool = False
     unloading: float | None = number(None, Sort.DURATION, "its own hours of unloading")
     weight: float = number(0.0, Sort.LOAD, "weight to deliver")
@@ -49,16 +53,14 @@ class Order:
     on_time: float | None = number(None, Sort.ODDS, "its odds, in place of the setting's", most=1)
 
     def __post_init__(self) -> None:
-        for key in ("name", "location", "truck"):
-            text = getattr(self, key)
-            if not (is_name(text) or (key == "truck" and text is None)):
+        for key in ("name", "location") if self.truck is None else ("name", "location", "truck"):
+            if not is_name(getattr(self, key)):
                 raise InputError(f"an order's {key} must be text of 1 to {MAX_NAME} characters")
         for key, default, rule in _NUMBERS:
             value = getattr(self, key)
-            plainly_fine = value is default or (
-                type(value) is float and (rule.least < value <= rule.most or value == default)
-            )
-            if not plainly_fine:
+            if value is default:
+                continue
+            if not (type(value) is float and (rule.least < value <= rule.most or value == default)):
                 checked = rule.checked(f"order {self.name}: {key}", value)
                 if rule.sort is not Sort.ODDS:  # stored digests have odds of 1 as they were given
                     object.__setattr__(self, key, checked)
@@ -72,6 +74,20 @@ class Order:
         if self.notes != ():
             pairs = self.notes.items() if isinstance(self.notes, Mapping) else self.notes
             object.__setattr__(self, "notes", tuple((str(key), str(text)) for key, text in pairs))
+
+    @property
+    def has_window(self) -> bool:
+        return bool(self.windows) or is_window(self.earliest, self.latest)
+
+    @property
+    def window(self) -> Window | None:
+        """The one that it states, or the span of several."""
+        return Window(self.earliest, self.latest) if self.has_window else None
+
+    @property
+    def spans(self) -> Sequence[tuple[float, float]]:
+        """The ends of each window that it states: none, one or several."""
+        return self.windows or ([(self.earliest, self.latest)] if self.has_window else [])
 
     @property
     def load(self) -> Load:
@@ -110,6 +126,16 @@ _NUMBERS = [
     for item in fields(Order)
     if (rule := number_rules(Order).get(item.name))
 ]
+
+
+def is_window(earliest: float, latest: float) -> bool:
+    """Whether an order with these ends states a window."""
+    return (earliest, latest) != _NO_WINDOW
+
+
+def as_window(earliest: float, latest: float) -> tuple[float, float]:
+    """Ends that state a window even if it is the whole day, which then lasts an instant longer."""
+    return earliest, latest if is_window(earliest, latest) else math.nextafter(latest, math.inf)
 
 
 def _as_pairs(name: str, given: Any) -> list[tuple[float, float]]:

@@ -177,8 +177,7 @@ class Scenario:
 
     def stated_window(self, order: Order) -> Window:
         """As the customer knows it: for the start of unloading or its end, as the rules say."""
-        gives_none = order.earliest == 0.0 and order.latest == 24.0
-        return self.any_time if gives_none else Window(order.earliest, order.latest)
+        return order.window or self.any_time
 
     def window(self, order: Order) -> Window:
         """The order's window for its completion, whichever rules hold."""

@@ -182,10 +182,7 @@ def _show_orders(scenario: Scenario) -> None:
 
 
 def _windows(scenario: Scenario, order: Order) -> str:
-    windows = order.windows or [(order.earliest, order.latest)]
-    if windows == [(0, 24)]:
-        return "any time"
-    return " or ".join(period(scenario, *window) for window in windows)
+    return " or ".join(period(scenario, *span) for span in order.spans) or "any time"
 
 
 def _show_trucks(scenario: Scenario) -> None:

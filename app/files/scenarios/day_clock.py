@@ -1,10 +1,10 @@
 """From times on a clock or a calendar to hours of the planned day, as its clock shows them."""
 
 import datetime
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tara.coordinator.model.order import as_window
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.site import Site
 from tara.tables.times import Moment
@@ -71,8 +71,8 @@ class DayClock:
         elif shifted := self._is_before_the_day(closes):
             opens, closes = 0.0 if earliest.hours is None else opens + 24, closes + 24
         customers = self.site.customers_open, self.site.customers_close
-        if (opens, closes) == (0, 24) and latest.hours is not None and customers != (None, None):
-            closes = math.nextafter(24, 25)  # written out, so not the window of an order with none
+        if latest.hours is not None and customers != (None, None):  # it overrules their hours
+            opens, closes = as_window(opens, closes)
         return DayWindow(day - _ONE_DAY if day and shifted else day, opens, closes)
 
     def _is_before_the_day(self, end: float) -> bool:

@@ -1,7 +1,6 @@
 """From a day's times as the clock shows them to real hours, once its date and zone are known."""
 
 import datetime
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ from typing import Any, NamedTuple
 from tara.coordinator.model.breaks import Break
 from tara.coordinator.model.clock import AGAIN, Clock, clock
 from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.order import Order
+from tara.coordinator.model.order import Order, as_window, is_window
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.site import Site
 from tara.coordinator.model.sorts import Sort, number_rules
@@ -40,13 +39,12 @@ class RealHours:
         return self._clock.hours(time.hours, again=bool(time.again))
 
     def window(self, earliest: Shown, latest: Shown, owner: str) -> tuple[float, float]:
-        """0 to 24 is the window of an order that gives none, and of no other."""
-        if not self._clock.jump or (earliest.hours, latest.hours) == (0, 24):
+        """An order neither gains a window nor loses one when the clocks change."""
+        if not self._clock.jump or not is_window(earliest.hours, latest.hours):
             return earliest.hours, latest.hours
         if earliest.again and latest.again is None:
             latest = latest._replace(again=True)
-        ends = self.of(earliest, owner), self.of(latest, owner)
-        return (0.0, math.nextafter(24, 25)) if ends == (0, 24) else ends
+        return as_window(self.of(earliest, owner), self.of(latest, owner))
 
     def warn_of_guesses(self) -> None:
         if not self._guessed:

@@ -30,7 +30,7 @@ from tara.reports.figures.style import (
 from tara.reports.reading.activities import PAUSE_WORDS, activities
 from tara.reports.reading.itinerary import Itinerary, itineraries
 from tara.reports.reading.punctuality import ON_TIME
-from tara.reports.wording import clock, has_window, windows_bound_start
+from tara.reports.wording import clock, is_bound, windows_bound_start
 from tara.result import Result
 
 TRUCKS_PER_FIGURE = 20
@@ -208,7 +208,7 @@ def _draw_windows(scenario: Scenario, days: Sequence[Itinerary], ax: Axes) -> No
     others: list[tuple[float, float]] = []
     ties: list[tuple[float, float]] = []
     for row, day in enumerate(days):
-        bound = (visit for visit in day.visits if visit.off_by or has_window(visit.order))
+        bound = (visit for visit in day.visits if visit.off_by or is_bound(visit.order))
         lane_ends = [-math.inf] * _WINDOW_LANES
         for visit in sorted(bound, key=lambda visit: visit.order.earliest):
             own = stated_windows_of(scenario, visit.order)

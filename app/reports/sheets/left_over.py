@@ -8,12 +8,12 @@ import csv
 import io
 
 from tara.coordinator.model.load import AMOUNT_OF
-from tara.coordinator.model.order import NO_DEADLINE, Order
+from tara.coordinator.model.order import NO_DEADLINE, OPEN_ENDS, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.conventions import Conventions
 from tara.reports.reading.itinerary import itineraries
 from tara.reports.sheets.stop_list import as_spreadsheet_text, spreadsheet_time
-from tara.reports.wording import listed, unit_of
+from tara.reports.wording import is_bound, listed, unit_of
 from tara.result import Result
 
 
@@ -86,13 +86,13 @@ class _Cells:
         return {"latitude": self._number(latitude), "longitude": self._number(longitude)}
 
     def _windows(self, order: Order) -> dict[str, str]:
-        first, last = self._time(order.earliest), self._time(order.latest)
-        if order.earliest == 0 and order.latest in (24, NO_DEADLINE):
+        if not is_bound(order):
             return {}
         if order.windows or "window" in self._seen:
-            spans = order.windows or [(order.earliest, order.latest)]
-            return {"window": listed(("-".join(map(self._time, span)) for span in spans), "; ")}
-        return {"earliest": first if order.earliest else "", "latest": last * (order.latest != 24)}
+            spans = ("-".join(map(self._time, span)) for span in order.spans)
+            return {"window": listed(spans, "; ")}
+        ends = {key: getattr(order, key) for key in OPEN_ENDS}
+        return {key: self._time(end) for key, end in ends.items() if end != OPEN_ENDS[key]}
 
     def _time(self, hours: float) -> str:
         if hours == NO_DEADLINE:

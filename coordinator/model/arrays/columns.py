@@ -127,8 +127,7 @@ def several_windows(scenario: Scenario) -> Windows:
 def stated_windows(scenario: Scenario) -> tuple[Floats, Floats]:
     """`Scenario.stated_window` of every order."""
     earliest, latest = _column(scenario, "earliest"), _column(scenario, "latest")
-    gives_none = (earliest == 0.0) & (latest == 24.0)
-    gives_none &= ~_column(scenario, "windows", np.bool_)
+    gives_none = ~_column(scenario, "has_window", np.bool_)
     earliest[gives_none], latest[gives_none] = scenario.any_time.earliest, scenario.any_time.latest
     return earliest, latest
 

@@ -22,6 +22,7 @@ SITE = "[site]\nlatitude = 53.8\nlongitude = -1.5\n"
             'A,"53.81, -1.5",3,,11:00,yes,\nB,"53.9, -1.4",0,22:00,02:00,,40\n',
             "",
         ),
+        ('order,lat,lon,pallets,window\nA,53.81,-1.5,3,"00:00-06:00; 20:00-24:00"\n', ""),
     ],
 )
 def test_it_reads_as_the_orders_did(orders, more):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.load import AMOUNTS, COLLECTED
-from tara.coordinator.model.order import Order
+from tara.coordinator.model.order import Order, is_window
 from tara.coordinator.model.scenario import MAX_ORDERS
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
@@ -198,7 +198,7 @@ class OrdersReader:
         if not (self._is_empty(row) and (is_so_called or row.number in self._placed)):
             return False
         written = self._cells.times.window(row)
-        if written and written.window[1:] != (0, 24):
+        if written and is_window(written.window.earliest, written.window.latest):
             warn(f"{self._table.place_of(row)}: the depot's hours are those of [site], not these")
         return True
 
