@@ -17,11 +17,12 @@ from tara.coordinator.events.happenings import OrderChange
 from tara.coordinator.model.order import OPEN_ENDS, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step
+from tara.files.hired_trucks import with_hires_unlimited
 from tara.files.trip_records import breaks_from, truck_records, trucks_from
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
 
-DAY_FORMAT = 2  # format 1 has no plans
+DAY_FORMAT = 3  # format 1 has no plans; for format 2, see hired_trucks.py
 
 _NOTED = "by", "withdraws", "refused"  # by the day, beside an event
 _TIME = Rule(float, "", most=1e15)
@@ -129,6 +130,7 @@ def day_of(record: Mapping[str, Any], morning: Scenario) -> RunningDay:
         now = _TIME.checked("at", record["at"])
         progress = PROGRESS.checked("progress", record.get("progress", "planned"))
     journal = list(_event_entries(record))
+    journal = with_hires_unlimited(journal, morning) if record["format"] < 3 else journal
     facts = facts_of(morning, journal)
     workdays = dict(_workdays(record, facts.scenario))
     snapshot = State(facts, now, workdays, awaits_reports=progress == "reported")

@@ -7,11 +7,12 @@ from tara.coordinator.day.folding.revisions import Locations
 from tara.coordinator.events.happenings import TruckChange
 from tara.coordinator.model.breaks import within_shift
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
+from tara.coordinator.model.load import LIMITS
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError
 
 # What a new truck takes from the fleet's first, unless it gives its own. It has no other limit.
-_AS_THE_FIRST = "capacity", "max_orders", "distance_cost", "fixed_cost", "hour_cost", "depot"
+_AS_THE_FIRST = *LIMITS, "max_orders", "distance_cost", "fixed_cost", "hour_cost", "depot"
 
 
 def changed_fleet(
