@@ -3,6 +3,7 @@ NEWER_PYTHON ?= $(shell .ci/newer-python)
 BIN := .venv/bin
 LOWEST := .venv/lowest
 OSRM := .venv/osrm
+NODE_BIN := node_modules/.bin
 EDITABLE := install --quiet --config-settings editable_mode=strict -e
 INSTALL := $(BIN)/pip $(EDITABLE)
 
@@ -10,7 +11,7 @@ INSTALL := $(BIN)/pip $(EDITABLE)
 FILES := $(shell find agents app configs coordinator protocol -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 LINKED := build/linked-$(FILES)
 
-.PHONY: demo serve docs test test-osrm lowest namespaces lint format bench-setup clean
+.PHONY: demo serve docs test test-osrm lowest namespaces lint lint-pages format bench-setup clean
 
 demo: $(LINKED)
 	$(BIN)/tara run
@@ -41,11 +42,14 @@ docs: .venv/dev $(LINKED)
 namespaces: $(LINKED)
 	tests/namespaces.sh
 
-lint: .venv/dev $(LINKED)
+lint: .venv/dev $(LINKED) lint-pages
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p tara
 	$(BIN)/lint-imports
+
+lint-pages: node_modules/installed
+	$(NODE_BIN)/eslint --max-warnings 0 app
 
 format: .venv/dev
 	$(BIN)/ruff format .
@@ -55,13 +59,18 @@ bench-setup: .venv/pyvenv.cfg
 	$(INSTALL) '.[bench]'
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv build node_modules *.egg-info
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
 .venv/dev .venv/serve: pyproject.toml .venv/pyvenv.cfg
 	$(INSTALL) '.[$(@F)]'
+	@touch $@
+
+node_modules/installed: package.json
+	$(if $(shell command -v npm),,$(error Checking the pages needs npm, and Node 18.18 or later))
+	npm install --include=dev --no-package-lock --ignore-scripts --no-audit --no-fund
 	@touch $@
 
 $(OSRM)/linked-$(FILES): pyproject.toml
