@@ -6,15 +6,20 @@ const FLOOR = 1e-7;
 const MOST_LINES = 4;
 const [LEFT, RIGHT, TOP, BOTTOM] = [42, 312, 8, 150];
 
+/** @param {number[]} msd */
 export function msdChart(msd) {
+  /** @param {Content[]} parts */
   const chart = (...parts) =>
     svgElement("svg", { viewBox: "0 0 320 168", role: "img", "aria-label": "MSD by round" }, ...parts);
   if (!msd.length) return chart();
   const powers = msd.map((value) => Math.log10(Math.max(value, FLOOR)));
   const low = Math.floor(Math.min(...powers));
   const high = Math.max(low + 1, Math.ceil(Math.max(...powers)));
+  /** @param {number} round */
   const x = (round) => LEFT + ((RIGHT - LEFT) * (round - 1)) / Math.max(1, msd.length - 1);
+  /** @param {number} power */
   const y = (power) => BOTTOM - ((BOTTOM - TOP) * (power - low)) / (high - low);
+  /** @type {(left: number, top: number, anchor: string, text: string) => SVGElement} */
   const label = (left, top, anchor, text) => svgElement("text", { x: left, y: top, "text-anchor": anchor }, text);
 
   const grid = [];
@@ -29,6 +34,6 @@ export function msdChart(msd) {
     label(LEFT, BOTTOM + 15, "middle", "1"),
     msd.length > 1 && label(RIGHT, BOTTOM + 15, "end", `round ${msd.length}`),
     svgElement("polyline", { points: points.join(" ") }),
-    svgElement("circle", { cx: x(msd.length), cy: y(powers.at(-1)), r: 3 }),
+    svgElement("circle", { cx: x(msd.length), cy: y(powers[msd.length - 1]), r: 3 }),
   );
 }

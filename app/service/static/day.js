@@ -4,25 +4,30 @@ import { dayPath } from "./api.js";
 import { showAttention } from "./attention.js";
 import { isLate, stopsOf } from "./board.js";
 import { msdChart } from "./chart.js";
-import { action, byId, element, quiet, show, table } from "./dom.js";
+import { action, byId, element, present, quiet, show, table, within } from "./dom.js";
 import { showMap } from "./map.js";
 import { stateTag } from "./sidebar.js";
 import { showTimeline } from "./timeline.js";
 import { capitalised, clock, counted, duration, number } from "./wording.js";
 
 const MOST_ROWS = 200;
+/** @type {(keyof Api.Event)[]} */
+const EVENT_KEYS = ["at", "event", "order"];
+const DOWNLOADS = { "stop-list": "stops.csv", delivered: "stops.csv", left: "left.csv", report: "report.html", plan: "plan" };
 
+/** @type {(name?: string, refusal?: import("./api.js").Refused) => void} */
 export function showNoDay(name, refusal) {
   const section = byId("no-day");
-  show(section.querySelector("h1"), name ?? "No days yet");
-  show(section.querySelector("p"), refusal?.message ?? "Start a day with your own files, or with a bundled one.");
+  show(within(section, "h1"), name ?? "No days yet");
+  show(within(section, "p"), refusal?.message ?? "Start a day with your own files, or with a bundled one.");
   byId("delete-unreadable").hidden = refusal?.status !== 409;
-  byId("delete-unreadable").dataset.name = name;
+  byId("delete-unreadable").dataset.name = name ?? "";
   section.hidden = false;
   byId("day").hidden = true;
   document.title = "tara";
 }
 
+/** @param {Shown} shown */
 export function showDay({ day, board }) {
   const stops = stopsOf(board);
   byId("no-day").hidden = true;
@@ -38,6 +43,7 @@ export function showDay({ day, board }) {
   show(byId("events"), eventLog(day, board));
 }
 
+/** @param {Api.Status} day */
 function showHeading(day) {
   if (byId("name").textContent !== day.name) byId("receipt").textContent = "";
   document.title = `${day.name} · tara`;
@@ -48,15 +54,13 @@ function showHeading(day) {
   show(byId("clock"), day.timezone ? `${day.date}, ${day.timezone}` : pace);
   const warnings = [day.error, ...day.warnings].filter(Boolean);
   show(byId("warnings"), warnings.map((text) => element("p", { class: "warning" }, text)));
-  byId("stop-list").href = dayPath(day.name, "stops.csv");
-  byId("left").href = dayPath(day.name, "left.csv");
-  byId("delivered").href = byId("stop-list").href;
-  byId("report").href = dayPath(day.name, "report.html");
-  byId("plan").href = dayPath(day.name, "plan");
+  for (const [id, file] of Object.entries(DOWNLOADS)) byId(id, HTMLAnchorElement).href = dayPath(day.name, file);
   byId("event-buttons").hidden = byId("close-day").hidden = day.state === "closed";
 }
 
+/** @type {(day: Api.Status, board: Api.Board, stops: TruckStop[]) => void} */
 function showFigures(day, board, stops) {
+  /** @param {(stop: TruckStop) => boolean} test */
   const count = (test) => number(stops.filter(test).length);
   const failed = board.unserved.filter((entry) => entry.failed).length;
   const figures = {
@@ -70,32 +74,38 @@ function showFigures(day, board, stops) {
     "Total cost": number(day.total_cost, 1),
     Plan: `no. ${day.version}, from the ${day.planned_by}`,
   };
+  /** @param {string[]} figure */
   const pair = ([label, value]) => element("div", {}, element("dt", {}, label), element("dd", {}, value));
   show(byId("figures"), Object.entries(figures).map(pair));
 }
 
+/** @type {(header: string[], rows: Content[][]) => Child[]} */
 function firstRows(header, rows) {
   const more = rows.length - MOST_ROWS;
   return [table(header, rows.slice(0, MOST_ROWS)), more > 0 && quiet(`And ${number(more)} more.`)];
 }
 
+/** @param {string} text */
 const bad = (text) => element("span", { class: "bad" }, text);
 
+/** @type {(day: Api.Status, board: Api.Board) => Content} */
 function changes(day, board) {
   if (!day.changes) return quiet("Nothing has happened yet.");
   const { at, events, added, moved, dropped, late, cost_before, cost } = day.changes;
   const lateBy = new Map(Object.entries(late));
+  /** @type {(truck: string, time: number) => string} */
   const visit = (truck, time) => `${truck} ${clock(day, time)}`;
   const rows = [
     ...dropped.map(({ order, reason }) => [order, "", bad(`unserved: ${reason}`)]),
     ...[...added, ...moved].map((move) => [
       move.order,
       move.told_truck ? visit(move.told_truck, move.told_completion) : "new",
-      [visit(move.truck, move.completion), lateBy.has(move.order) && bad(` ${duration(lateBy.get(move.order))} late`)],
+      [visit(move.truck, move.completion), lateBy.has(move.order) && bad(` ${duration(present(lateBy.get(move.order)))} late`)],
     ]),
   ];
   const [before, after] = [number(cost_before, 1), number(cost, 1)];
-  const isLast = ({ event }) => ["at", "event", "order"].every((key) => event[key] === events.at(-1)?.[key]);
+  /** @param {Api.LogEntry} entry */
+  const isLast = ({ event }) => EVENT_KEYS.every((key) => event[key] === events.at(-1)?.[key]);
   const last = board.log.findLast(isLast);
   const cause = last ? capitalised(last.text) : `${clock(day, at)}: planned anew`;
   return [
@@ -105,6 +115,7 @@ function changes(day, board) {
   ];
 }
 
+/** @type {(day: Api.Status, board: Api.Board, stops: TruckStop[]) => void} */
 function showEnding(day, board, stops) {
   byId("ending").hidden = day.state !== "closed";
   if (day.state !== "closed") return;
@@ -113,11 +124,13 @@ function showEnding(day, board, stops) {
     ...board.unserved.map(({ order, reason }) => [order, reason]),
     ...stops.filter((stop) => stop.progress !== "done").map(({ order, truck }) => [order, `no report from ${truck}`]),
   ];
+  /** @param {TruckStop} stop */
   const row = (stop) => [stop.order, stop.truck, `${clock(day, stop.completion)}, ${stop.basis}`, isLate(stop) ? bad(stop.remark) : ""];
   show(byId("delivered-rows"), done.length ? firstRows(["order", "truck", "done", ""], done.map(row)) : quiet("Nothing."));
   show(byId("left-rows"), left.length ? firstRows(["order", "why"], left) : quiet("Nothing."));
 }
 
+/** @param {Api.Status} day */
 function showSwarm({ swarm, state }) {
   const rounds = counted(swarm.rounds, "round");
   const ended = swarm.verdict === "converged" ? `Converged in ${rounds}.` : `After ${rounds}: ${swarm.verdict}.`;
@@ -126,10 +139,14 @@ function showSwarm({ swarm, state }) {
   show(byId("verdict"), swarm.verdict ? ended : going);
 }
 
+/** @type {(day: Api.Status, board: Api.Board) => Content} */
 function eventLog(day, { log }) {
   if (!log.length) return quiet("None yet.");
+  /** @param {Api.LogEntry} entry */
   const waits = (entry) => entry.state === "waiting";
+  /** @param {Api.LogEntry} entry */
   const mayBeUndone = ({ state, event }) => day.state !== "closed" && event.event !== "undo" && ["applied", "waiting"].includes(state);
+  /** @param {Api.LogEntry} entry */
   const row = (entry) => [
     element(entry.state === "undone" ? "s" : "span", {}, capitalised(entry.text)),
     entry.cause ? bad(`refused: ${entry.cause}`) : entry.state,

@@ -3,11 +3,17 @@
 import { Refused, dayPath, request } from "./api.js";
 import { stopsOf } from "./board.js";
 import { ask, input, labelled, newId, select, showFailure } from "./dialogs.js";
-import { byId, element, quiet, show, table } from "./dom.js";
+import { byId, element, present, quiet, show, table, within } from "./dom.js";
 import { capitalised, clock, counted, number } from "./wording.js";
+
+/**
+ * @typedef {{ title: string, fields: string[], event?: string, hint?: string,
+ *   required?: string[], creates?: "order" | "truck", priced?: boolean }} Form
+ */
 
 const UNCHANGED = "What you leave empty stays as it is.";
 const ORDER_FIELDS = ["order", "location", "amounts", "earliest", "latest", "needs", "position"];
+/** @type {Record<string, Form>} */
 const FORMS = {
   done: { title: "Report a delivery", fields: ["order"] },
   failed: {
@@ -27,31 +33,42 @@ const FORMS = {
   },
   shift: { title: "Extend a shift", event: "truck", fields: ["truck", "ends"], required: ["ends"] },
 };
+/** @type {Api.Texts} */
 const LABELS = {
   earliest: "Earliest", latest: "Latest", hours: "For how long", at: "Time of the event",
   latitude: "Latitude, if it is a new place", ready: "Its load can be loaded again at",
   starts: "Shift starts", ends: "Shift ends", fixed_cost: "Cost for the day",
 };
+/** @type {Api.Texts} */
 const EXAMPLES = { earliest: "hh:mm", latest: "hh:mm", ready: "hh:mm", starts: "now", ends: "hh:mm", hours: "0:45", at: "now" };
+/** @type {Api.Texts} */
 export const LIMITS = { pallets: "capacity", weight: "max_weight", volume: "max_volume" };
 const ANY_TRUCK = "\n"; // no truck's name
 
+/** @type {(kind: string, board: Api.Board) => string[][]} */
 function orderChoices(kind, board) {
   const stops = new Map(stopsOf(board).map((stop) => [stop.order, stop]));
-  const isOpen = ({ order }) => stops.get(order)?.progress !== "done" || (["done", "failed"].includes(kind) && stops.get(order).basis !== "reported");
+  /** @param {Api.Order} entry */
+  const isOpen = ({ order }) => stops.get(order)?.progress !== "done" || (["done", "failed"].includes(kind) && stops.get(order)?.basis !== "reported");
+  /** @param {Api.Order} entry */
   const text = ({ order, location }) => [order, location !== order && location, stops.get(order)?.truck ?? "unserved"].filter(Boolean).join(" · ");
   return board.orders.filter(isOpen).map((entry) => [entry.order, text(entry)]);
 }
 
+/** @type {(kind: string, day: Api.Clock, board: Api.Board) => string[][]} */
 function truckChoices(kind, day, board) {
   const fitting = board.trucks.filter(({ broken }) => broken === (kind === "repair"));
+  /** @param {Api.Truck} entry */
   const text = ({ truck, ends }) => (kind === "shift" && ends != null ? `${truck}, until ${clock(day, ends)}` : truck);
   return [...fitting.map((entry) => [entry.truck, text(entry)]), ...(kind === "move" ? [[ANY_TRUCK, "any truck (unpin)"]] : [])];
 }
 
+/** @type {(kind: string, day: Api.Clock, board: Api.Board, given: Partial<Api.Texts>) => HTMLElement[]} */
 function fieldsOf(kind, day, board, given) {
   const { fields, creates, required = [] } = FORMS[kind];
+  /** @type {Record<string, string[][]>} */
   const picked = { order: orderChoices(kind, board), truck: truckChoices(kind, day, board) };
+  /** @type {(name: string, label?: string) => HTMLElement} */
   const field = (name, label = LABELS[name] ?? capitalised(name)) => {
     if (name in picked && name !== creates) {
       return labelled(label, select({ name, required: "" }, [["", ""], ...picked[name]], given[name]));
@@ -60,6 +77,7 @@ function fieldsOf(kind, day, board, given) {
     return labelled(label, input({ name, list, placeholder: EXAMPLES[name], required: name === creates || required.includes(name) }));
   };
   const amounts = Object.entries(board.amounts);
+  /** @type {Record<string, HTMLElement[]>} */
   const groups = {
     amounts: amounts.map(([key, label]) => field(key, capitalised(label))),
     limits: amounts.map(([key, label]) => field(LIMITS[key], `Holds, ${label}`)),
@@ -68,14 +86,18 @@ function fieldsOf(kind, day, board, given) {
   return [...fields, "at"].flatMap((name) => groups[name] ?? field(name));
 }
 
+/** @type {(creates: Form["creates"], cells: Partial<Api.Texts>, board: Api.Board) => void} */
 function refuseIfTaken(creates, cells, board) {
-  const taken = { order: board.orders, truck: board.trucks }[creates] ?? [];
-  if (taken.some((entry) => entry[creates].toLowerCase() === cells[creates].toLowerCase())) {
+  if (!creates) return;
+  const taken = creates === "order" ? board.orders.map(({ order }) => order) : board.trucks.map(({ truck }) => truck);
+  if (taken.some((name) => name.toLowerCase() === present(cells[creates]).toLowerCase())) {
     throw new Refused(409, { error: `There is already the ${creates} ${cells[creates]}; give another name.`, field: creates });
   }
 }
 
+/** @type {(board: Api.Board, price: Api.Price) => Content} */
 function priceText(board, { cost_before, cost, distance, late, dropped, rows }) {
+  /** @param {number} value */
   const signed = (value) => `${value < -0.05 ? "−" : "+"}${number(Math.abs(value), 1)}`;
   const harm = [late && `${counted(late, "order")} would be late`, dropped && `${counted(dropped, "order")} would go unserved`];
   return [
@@ -86,26 +108,28 @@ function priceText(board, { cost_before, cost, distance, late, dropped, rows }) 
 }
 
 // `given` are the order or the truck to begin with.
+/** @type {(kind: string, shown: Shown, refresh: () => void, given?: Partial<Api.Texts>) => void} */
 export function openEventForm(kind, { day, board }, refresh, given = {}) {
   const { title, event = kind, hint = "", creates, priced } = FORMS[kind];
-  const dialog = byId("event-dialog");
-  const form = dialog.querySelector("form");
+  const dialog = byId("event-dialog", HTMLDialogElement);
+  const form = within(dialog, "form", HTMLFormElement);
   show(byId("event-title"), title);
-  show(form.querySelector(".hint"), hint);
+  show(within(form, ".hint"), hint);
   show(byId("price"));
   show(byId("locations"), board.locations.map((value) => element("option", { value })));
-  form.querySelector(".fields").replaceChildren(...fieldsOf(kind, day, board, given));
+  within(form, ".fields").replaceChildren(...fieldsOf(kind, day, board, given));
 
   const cells = () => {
-    const typed = [...new FormData(form)].map(([name, text]) => [name, text === ANY_TRUCK ? false : text.trim()]);
+    const typed = [...new FormData(form)].map(([name, text]) => [name, text === ANY_TRUCK ? false : String(text).trim()]);
     return { event, ...Object.fromEntries(typed.filter(([, text]) => text !== "")) };
   };
+  /** @type {Promise<Api.Price>} */
   let latest;
   form.onchange = async () => {
     if (!priced || !form.checkValidity()) return;
     const asked = (latest = request("POST", dayPath(day.name, "preview"), cells()));
     show(byId("price"), quiet("Working out what it costs…"));
-    const [price, error] = await asked.then((price) => [price], (error) => [null, error]);
+    const { price, error } = await asked.then((price) => ({ price, error: null }), (error) => ({ price: null, error }));
     if (asked !== latest) return;
     show(byId("price"), price && priceText(board, price));
     showFailure(form, error);
@@ -114,6 +138,7 @@ export function openEventForm(kind, { day, board }, refresh, given = {}) {
   const id = newId(); // for the whole dialog, so that sending again after a lost reply cannot act twice
   ask(dialog, async () => {
     refuseIfTaken(creates, cells(), board);
+    /** @type {Api.Receipts} */
     const { events, warnings } = await request("POST", dayPath(day.name, "events"), { id, ...cells() });
     const [{ state, event }] = events;
     const when = `${state === "waiting" ? "Waiting until" : "Recorded for"} ${clock(day, event.at)}.`;

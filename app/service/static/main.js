@@ -3,33 +3,42 @@
 import { setUpActions } from "./actions.js";
 import { Refused, dayPath, get } from "./api.js";
 import { showDay, showNoDay } from "./day.js";
-import { byId } from "./dom.js";
+import { byId, present } from "./dom.js";
 import { showDays, showHosts } from "./sidebar.js";
 
 const REFRESH_MS = 700;
 const HIDDEN_REFRESH_MS = 10000;
 const BOARD_REFRESH_MS = 3000;
+/** @type {(keyof Api.Status)[]} */
+const NEWS = ["name", "created", "version", "events", "waiting"];
 
-let shown = null; // { day, board, fetched } of the day on the screen
+/** @type {(Shown & { fetched: { now: number, at: number } }) | null} */
+let shown = null; // the day on the screen
 let lastContact = new Date();
+/** @type {(value?: unknown) => void} */
 let wake = () => {};
 let hurry = false;
 
+/** @param {Api.Summary[]} days */
 function chosenName(days) {
   const named = new URLSearchParams(location.hash.slice(1)).get("day");
   return named ?? (days.find((day) => day.state !== "closed") ?? days[0])?.name;
 }
 
 // The board is large, so it is fetched at once only for news, and now and then as time passes.
+/** @type {(name: string) => Promise<typeof shown>} */
 async function fetchDay(name) {
+  /** @type {Api.Status} */
   const day = await get(dayPath(name));
-  const isSame = shown && ["name", "created", "version", "events", "waiting"].every((key) => shown.day[key] === day[key]);
-  const isFresh = isSame && (day.now - shown.fetched.now < 1 / 60 || Date.now() - shown.fetched.at < BOARD_REFRESH_MS);
-  if (isFresh) return { ...shown, day };
+  const old = shown;
+  const isSame = old && NEWS.every((key) => old.day[key] === day[key]);
+  const isFresh = isSame && (day.now - old.fetched.now < 1 / 60 || Date.now() - old.fetched.at < BOARD_REFRESH_MS);
+  if (isFresh) return { ...old, day };
   return { day, board: await get(dayPath(name, "board")), fetched: { now: day.now, at: Date.now() } };
 }
 
 async function refresh() {
+  /** @type {[Api.Summary[], Api.Host[]]} */
   const [days, hosts] = await Promise.all([get("days"), get("hosts")]);
   const name = chosenName(days);
   showDays(days, name);
@@ -45,6 +54,7 @@ async function refresh() {
   }
 }
 
+/** @param {unknown} error */
 function showContact(error) {
   if (!error) lastContact = new Date();
   const since = lastContact.toLocaleTimeString();
@@ -61,7 +71,7 @@ function refreshNow() {
 
 addEventListener("hashchange", refreshNow);
 document.addEventListener("visibilitychange", refreshNow);
-setUpActions(() => shown, refreshNow);
+setUpActions(() => present(shown), refreshNow);
 
 for (;;) {
   hurry = false;

@@ -2,10 +2,11 @@
 // A field that is being typed in is never drawn anew.
 
 import { input, labelled, select } from "./dialogs.js";
-import { byId, element, quiet, show, table } from "./dom.js";
+import { byId, element, present, quiet, show, table } from "./dom.js";
 import { LIMITS } from "./forms.js";
 import { counted } from "./wording.js";
 
+/** @type {Api.Texts} */
 const MEANINGS = {
   order: "the order's name", location: "place", latitude: "latitude", longitude: "longitude", position: "position",
   pallets: "how many", weight: "weight", volume: "volume", collect: "to collect", earliest: "earliest", latest: "latest",
@@ -17,21 +18,25 @@ const SETTINGS = {
   distance: "Distances in", speed: "Speed", distance_cost: "Cost per km or mile", hour_cost: "Cost per hour",
   windows: "Windows are", window_for: "A window is for",
 };
+/** @type {Record<string, string[][]>} */
 const CHOICES = {
   distance: [["km", "km"], ["miles", "miles"]],
   windows: [["soft", "wishes, which may be missed"], ["hard", "strict"]],
   window_for: [["completion", "the end of unloading"], ["start", "the start of unloading"]],
 };
 const TRUCK_COLUMNS = { truck: "Name", count: "How many", starts: "Shift starts", ends: "Shift ends", breaks: "Break" };
+/** @type {Api.Texts} */
 const EXAMPLES = { count: "1", starts: "hh:mm", ends: "hh:mm", breaks: "30 min between 12:00 and 14:00" };
 const PARTS = ["reading-notes", "questions", "columns", "trucks", "settings"];
 
 export class ReadingForm {
   isReady = false;
   #onChange;
+  /** @type {Set<string>} */
   #asked = new Set();
 
   // `usual` are the answers of the last day that was started here.
+  /** @param {Api.StartForm} usual @param {() => void} onChange */
   constructor(usual, onChange) {
     this.answers = structuredClone(usual);
     this.#onChange = onChange;
@@ -39,18 +44,20 @@ export class ReadingForm {
     byId("reading").hidden = true;
   }
 
+  /** @param {Api.Reading} reading */
   show(reading) {
     this.isReady = reading.ready;
     byId("reading").hidden = false;
     byId("from-tables").hidden = !reading.tables;
     show(byId("reading-notes"), notes(reading));
     if (!reading.tables) return;
-    byId("questions").append(...reading.questions.filter(({ about }) => !this.#asked.has(about)).map((entry) => this.#question(entry)));
+    byId("questions").append(...present(reading.questions).filter(({ about }) => !this.#asked.has(about)).map((entry) => this.#question(entry)));
     show(byId("columns"), reading.tables.map((entry) => this.#columns(entry)), firstOrders(reading));
-    if (reading.trucks && !this.answers.trucks.length) this.#showTrucks(reading.trucks.length ? reading.trucks : [{}], reading.amounts);
+    if (reading.trucks && !this.answers.trucks.length) this.#showTrucks(reading.trucks.length ? reading.trucks : [{}], present(reading.amounts));
     if (reading.settings) this.#showSettings(reading.settings);
   }
 
+  /** @type {(control: HTMLInputElement | HTMLSelectElement, part: Api.Texts, key: string) => HTMLElement} */
   #keeping(control, part, key) {
     control.onchange = () => {
       if (control.value.trim()) part[key] = control.value;
@@ -60,6 +67,7 @@ export class ReadingForm {
     return control;
   }
 
+  /** @param {Api.Question} question */
   #question({ about, text, answers, guess }) {
     const reply = this.answers.replies[about];
     const control =
@@ -70,13 +78,15 @@ export class ReadingForm {
     return labelled(text, this.#keeping(control, this.answers.replies, about), "wide");
   }
 
+  /** @param {Api.Table} table */
   #columns({ place, columns, has_orders }) {
     const { columns: chosen } = this.answers;
+    /** @type {(header: string, meaning: string) => HTMLElement} */
     const picker = (header, meaning) => {
       const [key, ...unit] = meaning.split(", ");
-      const present = meaning === MEANINGS.note ? "note" : key;
-      const choices = Object.entries({ ...MEANINGS, [present]: [MEANINGS[present] ?? key, ...unit].join(", ") });
-      const control = select({ "aria-label": `What ${header} holds` }, choices, present);
+      const current = meaning === MEANINGS.note ? "note" : key;
+      const choices = Object.entries({ ...MEANINGS, [current]: [MEANINGS[current] ?? key, ...unit].join(", ") });
+      const control = select({ "aria-label": `What ${header} holds` }, choices, current);
       control.onchange = () => {
         for (const other in chosen) if (chosen[other] === control.value && control.value !== "note") delete chosen[other];
         chosen[header] = control.value;
@@ -84,10 +94,12 @@ export class ReadingForm {
       };
       return control;
     };
+    /** @param {string[]} column */
     const column = ([header, meaning]) => element("li", {}, element("b", {}, header), has_orders ? picker(header, meaning) : meaning);
     return element("div", {}, quiet(place), element("ul", { class: "columns" }, columns.map(column)));
   }
 
+  /** @type {(rows: Api.Texts[], amounts: Api.Amounts) => void} */
   #showTrucks(rows, amounts) {
     const limits = Object.entries(amounts).map(([key, label]) => [LIMITS[key], `Holds, ${label}`]);
     const [truck, count, ...times] = Object.entries(TRUCK_COLUMNS);
@@ -95,6 +107,7 @@ export class ReadingForm {
     const keep = () => {
       this.answers.trucks = rows.filter((row) => Object.values(row).some((text) => text.trim()));
     };
+    /** @type {(text: string, change: () => void) => HTMLElement} */
     const button = (text, change) =>
       Object.assign(element("button", { type: "button" }, text), {
         onclick: () => {
@@ -104,11 +117,17 @@ export class ReadingForm {
           this.#onChange();
         },
       });
-    const cell = (row, [key, label]) =>
-      Object.assign(input({ value: row[key], placeholder: EXAMPLES[key], "aria-label": label, class: key }), {
-        oninput: ({ target }) => keep((row[key] = target.value)),
-        onchange: this.#onChange,
-      });
+    /** @type {(row: Api.Texts, column: string[]) => HTMLElement} */
+    const cell = (row, [key, label]) => {
+      const control = input({ value: row[key], placeholder: EXAMPLES[key], "aria-label": label, class: key });
+      control.oninput = () => {
+        row[key] = control.value;
+        keep();
+      };
+      control.onchange = this.#onChange;
+      return control;
+    };
+    /** @type {(row: Api.Texts, k: number) => Content[]} */
     const line = (row, k) => [...columns.map((column) => cell(row, column)), rows.length > 1 && button("Remove", () => rows.splice(k, 1))];
     const shown = JSON.stringify([rows, amounts]);
     if (byId("trucks").hasChildNodes() && byId("trucks").dataset.shown === shown) return;
@@ -116,19 +135,23 @@ export class ReadingForm {
     byId("trucks").replaceChildren(table([...columns.map(([, label]) => label), ""], rows.map(line)), button("Add a truck", () => rows.push({})));
   }
 
+  /** @param {Api.Texts} inForce */
   #showSettings(inForce) {
     const { settings } = this.answers;
+    /** @param {string[]} setting */
     const field = ([key, label]) => {
       const attributes = { "data-key": key };
       const control = key in CHOICES ? select(attributes, CHOICES[key], inForce[key]) : input({ ...attributes, value: settings[key] });
       return labelled(label, this.#keeping(control, settings, key));
     };
     if (!byId("settings").hasChildNodes()) byId("settings").append(...Object.entries(SETTINGS).map(field));
-    for (const control of byId("settings").querySelectorAll("input")) control.placeholder = inForce[control.dataset.key] ?? "";
+    for (const control of byId("settings").querySelectorAll("input")) control.placeholder = inForce[present(control.dataset.key)] ?? "";
   }
 }
 
+/** @param {Api.Reading} reading */
 function notes({ orders, faults = [], warnings = [], lent = [], straight, on_roads, trucks }) {
+  /** @type {(kind: string, texts: (string | false | 0 | undefined)[]) => HTMLElement[]} */
   const lines = (kind, texts) => texts.filter(Boolean).map((text) => element("p", { class: kind }, text));
   return [
     orders != null && element("p", {}, element("b", {}, `${counted(orders, "order")} read.`)),
@@ -141,5 +164,6 @@ function notes({ orders, faults = [], warnings = [], lent = [], straight, on_roa
   ];
 }
 
-const firstOrders = ({ first_orders }) =>
-  first_orders?.length > 0 && table(["the first orders", "place", "load", "window", "unloading"], first_orders);
+/** @param {Api.Reading} reading */
+const firstOrders = ({ first_orders = [] }) =>
+  first_orders.length > 0 && table(["the first orders", "place", "load", "window", "unloading"], first_orders);

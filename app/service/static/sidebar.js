@@ -1,13 +1,16 @@
 // The days and the hosts.
 
-import { byId, element, show, table } from "./dom.js";
+import { byId, element, present, show, table } from "./dom.js";
 import { clock, counted, number } from "./wording.js";
 
+/** @param {string} name */
 export const dayLink = (name) => `#${new URLSearchParams({ day: name })}`;
 
+/** @param {Api.DayState} state */
 export const stateTag = (state) => element("span", { class: `state ${state}` }, state);
 
 // Each link stays while its day does, as a link that is replaced under the pointer loses its click.
+/** @type {(days: Api.Summary[], chosen?: string) => void} */
 export function showDays(days, chosen) {
   const list = byId("days");
   const links = new Map([...list.querySelectorAll("a")].map((link) => [link.hash, link]));
@@ -16,13 +19,14 @@ export function showDays(days, chosen) {
     list.replaceChildren(...days.map((day) => element("li", {}, links.get(dayLink(day.name)))));
   }
   for (const day of days) {
-    const link = links.get(dayLink(day.name));
+    const link = present(links.get(dayLink(day.name)));
     const details = `${clock(day, day.now)} · ${counted(day.orders, "order")}`;
-    link.setAttribute("aria-current", day.name === chosen);
+    link.setAttribute("aria-current", String(day.name === chosen));
     show(link, element("b", {}, day.name), stateTag(day.state), element("span", { class: "quiet" }, details));
   }
 }
 
+/** @param {Api.Host[]} hosts */
 export function showHosts(hosts) {
   const rows = hosts.map((host) => [
     host.name,

@@ -3,22 +3,27 @@
 import { get, request } from "./api.js";
 import { concernList, concernsOf } from "./attention.js";
 import { newId, showFailure } from "./dialogs.js";
-import { byId, element, show } from "./dom.js";
+import { byId, element, present, show, within } from "./dom.js";
 import { ReadingForm } from "./reading.js";
 import { dayLink } from "./sidebar.js";
 import { drawTimeline } from "./timeline.js";
 import { clock as timeOfDay, counted, number } from "./wording.js";
 
-const dialog = byId("start-dialog");
-const form = dialog.querySelector("form");
-const { files, bundled, name, clock, date, timezone } = form.elements;
+const dialog = byId("start-dialog", HTMLDialogElement);
+const form = within(dialog, "form", HTMLFormElement);
+const [files, name, date, timezone] = ["files", "name", "date", "timezone"].map((key) => within(form, `[name=${key}]`, HTMLInputElement));
+const [bundled, clock] = ["bundled", "clock"].map((key) => within(form, `[name=${key}]`, HTMLSelectElement));
+const chosenFiles = () => present(files.files);
 
+/** @param {() => void} refresh */
 export async function openStart(refresh) {
+  /** @type {[string[], Api.StartForm]} */
   const [names, usual] = await Promise.all([get("bundled"), get("drafts/usual")]);
   const path = `drafts/${newId()}`;
   let reading = new ReadingForm(usual, read);
   let work = Promise.resolve(); // one request at a time, so that the last one's answer stands
 
+  /** @type {(doing: string, task: () => Promise<void>) => void} */
   function inTurn(doing, task) {
     work = work.then(async () => {
       showFailure(form, null);
@@ -29,7 +34,7 @@ export async function openStart(refresh) {
   }
 
   function read() {
-    if (!files.files.length && !bundled.value) return;
+    if (!chosenFiles().length && !bundled.value) return;
     inTurn("Reading…", async () => {
       reading.isReady = false;
       reading.show(await request("PUT", path, upload(reading.answers)));
@@ -45,6 +50,7 @@ export async function openStart(refresh) {
 
   const start = () =>
     inTurn("Starting…", async () => {
+      /** @type {Api.Status} */
       const day = await request("POST", `${path}/start/${encodeURIComponent(name.value.trim())}`);
       location.hash = dayLink(day.name);
       dialog.close();
@@ -56,7 +62,7 @@ export async function openStart(refresh) {
   timezone.value = Intl.DateTimeFormat().resolvedOptions().timeZone ?? "";
   files.onchange = bundled.onchange = ({ target }) => {
     (target === files ? bundled : files).value = "";
-    name.value = bundled.value || nameFor(files.files);
+    name.value = bundled.value || nameFor(chosenFiles());
     reading = new ReadingForm(usual, read);
     read();
   };
@@ -71,24 +77,28 @@ export async function openStart(refresh) {
   dialog.showModal();
 }
 
+/** @param {"files" | "plan"} step */
 function showStep(step) {
   form.dataset.step = step;
   name.required = step === "plan";
-  show(form.querySelector(".primary"), step === "files" ? "Plan" : "Start");
+  show(within(form, ".primary"), step === "files" ? "Plan" : "Start");
 }
 
+/** @param {FileList} files */
 const nameFor = (files) =>
   files.length === 1 ? files[0].name.replace(/\.\w+$/, "").replace(/[^\p{L}\p{N}.-]+/gu, "-") : new Date().toLocaleDateString("sv");
 
+/** @param {Api.StartForm} answers */
 function upload(answers) {
   const body = new FormData();
-  for (const file of files.files) body.append("files", file);
+  for (const file of chosenFiles()) body.append("files", file);
   for (const control of [bundled, clock, date, timezone]) body.append(control.name, control.value);
   body.append("progress", "reported");
   body.append("form", JSON.stringify(answers));
   return body;
 }
 
+/** @param {Api.Proposal} proposal */
 function showProposal({ day, board }) {
   const trucks = board.trucks.filter((truck) => truck.trips.length).length;
   const served = `${number(board.orders.length - board.unserved.length)} of ${counted(board.orders.length, "order")}`;
