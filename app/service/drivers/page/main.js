@@ -1,7 +1,7 @@
 // The driver's page. A report is first kept on the phone, and then sent until the server answers.
 // Its id makes a second sending harmless.
 
-import { byId } from "./dom.js";
+import { actionOf, byId, present } from "./dom.js";
 import { Memory } from "./memory.js";
 import { changesBetween, withReports } from "./sheet.js";
 import { draw } from "./view.js";
@@ -12,8 +12,10 @@ const DOUBLE_TAP_MS = 700; // the next stop's button comes up under the same fin
 const TRY_AGAIN = [408, 429];
 
 const link = location.origin + location.pathname.replace(/\/+$/, "");
+/** @type {Api.Sheet} */
 const first = JSON.parse(byId("sheet").textContent);
 const memory = new Memory(first);
+/** @type {Driver.View} */
 const view = { contact: "fine", opened: new Set(), last: null, resting: false };
 const seconds = () => Date.now() / 1000;
 const redraw = () => draw(memory.values, { ...view, outlivesThePage: memory.outlivesThePage });
@@ -21,6 +23,7 @@ const redraw = () => draw(memory.values, { ...view, outlivesThePage: memory.outl
 class LinkGone extends Error {}
 
 // Throws unless the server itself gave a last word.
+/** @type {<Reply>(path: string, report?: Driver.Event) => Promise<Reply>} */
 async function ask(path, report) {
   const reply = await fetch(`${link}/${path}`, {
     signal: AbortSignal.timeout(PATIENCE_MS),
@@ -34,8 +37,11 @@ async function ask(path, report) {
   return answer;
 }
 
+/** @param {Driver.Report} report */
 async function send({ about, ...report }) {
+  /** @type {Partial<Api.Refusal>} */
   const { error } = await ask("events", report);
+  /** @param {Driver.Report} other */
   const isOther = (other) => other.id !== report.id;
   memory.change(({ outbox, refused }) =>
     error
@@ -49,9 +55,10 @@ async function send({ about, ...report }) {
 
 async function refresh() {
   const sent = memory.values.outbox.filter((report) => report.sent);
+  /** @type {Api.Sheet} */
   const sheet = await ask("sheet");
   memory.change(({ seen, outbox }) => {
-    const known = withReports(seen, sent); // the driver's own reports are no news
+    const known = withReports(present(seen), sent); // the driver's own reports are no news
     return {
       sheet,
       seen: changesBetween(known, sheet).length ? known : sheet,
@@ -82,9 +89,11 @@ async function keepInTouch() {
 
 function stamp() {
   const { sheet, ahead } = memory.values;
-  return sheet.clock_runs ? { timestamp: seconds() + ahead } : { at: sheet.now };
+  const { clock_runs, now } = present(sheet);
+  return clock_runs ? { timestamp: seconds() + ahead } : { at: now };
 }
 
+/** @type {(about: string, fields: Driver.Event) => void} */
 function report(about, fields) {
   const id = Array.from(crypto.getRandomValues(new Uint32Array(3)), (part) => part.toString(36)).join("");
   memory.change(({ outbox }) => ({ outbox: [...outbox, { id, about, ...fields }] }));
@@ -100,8 +109,9 @@ function report(about, fields) {
   keepInTouch();
 }
 
+/** @param {string} order */
 function askWhy(order) {
-  const [dialog, other, when] = [byId("why"), byId("other"), stamp()];
+  const [dialog, other, when] = [byId("why", HTMLDialogElement), byId("other", HTMLInputElement), stamp()];
   byId("why-title").textContent = `Why did ${order} fail?`;
   dialog.returnValue = other.value = "";
   dialog.onclose = () => {
@@ -111,6 +121,7 @@ function askWhy(order) {
   dialog.showModal();
 }
 
+/** @type {Record<string, (data: Api.Texts) => unknown>} */
 const ACTIONS = {
   done: ({ order }) => report(`${order} done`, { event: "done", order, ...stamp() }),
   failed: ({ order }) => askWhy(order),
@@ -120,21 +131,21 @@ const ACTIONS = {
   dismiss: () => memory.change(() => ({ refused: [] })),
 };
 
-document.addEventListener("click", ({ target }) => {
-  const button = target.closest("[data-action]");
-  if (button) ACTIONS[button.dataset.action](button.dataset);
+document.addEventListener("click", (event) => {
+  const data = /** @type {Api.Texts | undefined} */ (actionOf(event)?.dataset);
+  if (data) ACTIONS[data.action](data);
   redraw();
 });
 // Enter would press the form's first button, which is another reason.
 byId("other").addEventListener("keydown", (event) => {
   if (event.key !== "Enter") return;
   event.preventDefault();
-  byId("why").close("other");
+  byId("why", HTMLDialogElement).close("other");
 });
 
 // Without signal, the page is an old copy. One that is new tells the time too.
 memory.change(({ sheet, seen }) =>
-  sheet?.timestamp >= first.timestamp ? {} : { sheet: first, seen: seen ?? first, ahead: first.timestamp - seconds() },
+  sheet && sheet.timestamp >= first.timestamp ? {} : { sheet: first, seen: seen ?? first, ahead: first.timestamp - seconds() },
 );
 redraw();
 keepInTouch();
@@ -144,5 +155,5 @@ document.addEventListener("visibilitychange", keepInTouch);
 
 navigator.serviceWorker?.register(new URL("worker.js", import.meta.url)).then(async () => {
   const parts = performance.getEntriesByType("resource").filter(({ name }) => !name.startsWith(link));
-  (await navigator.serviceWorker.ready).active.postMessage([location.href, ...parts.map(({ name }) => name)]);
+  (await navigator.serviceWorker.ready).active?.postMessage([location.href, ...parts.map(({ name }) => name)]);
 }).catch(() => {}); // the page then works for as long as it stays open

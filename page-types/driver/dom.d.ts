@@ -1,0 +1,1 @@
+export * from "../../app/service/static/dom.js";
