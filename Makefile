@@ -50,6 +50,8 @@ lint: .venv/dev $(LINKED) lint-pages
 
 lint-pages: node_modules/installed
 	$(NODE_BIN)/eslint --max-warnings 0 app
+	$(NODE_BIN)/tsc
+	$(NODE_BIN)/tsc -p page-types/tsconfig.worker.json
 
 format: .venv/dev
 	$(BIN)/ruff format .
