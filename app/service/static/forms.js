@@ -3,7 +3,7 @@
 import { Refused, dayPath, request } from "./api.js";
 import { stopsOf } from "./board.js";
 import { ask, input, labelled, newId, select, showFailure } from "./dialogs.js";
-import { byId, element, present, quiet, show, table, within } from "./dom.js";
+import { byId, element, quiet, show, table, within } from "./dom.js";
 import { capitalised, clock, counted, number } from "./wording.js";
 
 /**
@@ -90,7 +90,7 @@ function fieldsOf(kind, day, board, given) {
 function refuseIfTaken(creates, cells, board) {
   if (!creates) return;
   const taken = creates === "order" ? board.orders.map(({ order }) => order) : board.trucks.map(({ truck }) => truck);
-  if (taken.some((name) => name.toLowerCase() === present(cells[creates]).toLowerCase())) {
+  if (taken.some((name) => name.toLowerCase() === cells[creates]?.toLowerCase())) {
     throw new Refused(409, { error: `There is already the ${creates} ${cells[creates]}; give another name.`, field: creates });
   }
 }

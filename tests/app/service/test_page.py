@@ -152,3 +152,10 @@ def test_the_map_follows_the_plan(server, page):
     page.goto(f"{server.url}/#day=tabled")
     expect(page.locator("#name")).to_have_text("tabled")
     expect(page.locator("#map")).to_be_hidden()
+
+
+def test_a_name_of_only_spaces_is_refused_as_a_missing_one(server, day, page):
+    page.goto(f"{server.url}/#day={day}")
+    report(page, "Add order", order=" ", location="North", pallets="5")
+    expect(page.locator("#event-dialog .error")).not_to_be_empty()
+    assert "order" in page.locator("#event-dialog .error").inner_text()
