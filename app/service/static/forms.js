@@ -9,6 +9,7 @@ import { capitalised, clock, counted, number } from "./wording.js";
 /**
  * @typedef {{ title: string, fields: string[], event?: string, hint?: string,
  *   required?: string[], creates?: "order" | "truck", priced?: boolean }} Form
+ * @typedef {Record<string, string | false | undefined>} Cells
  */
 
 const UNCHANGED = "What you leave empty stays as it is.";
@@ -86,11 +87,11 @@ function fieldsOf(kind, day, board, given) {
   return [...fields, "at"].flatMap((name) => groups[name] ?? field(name));
 }
 
-/** @type {(creates: Form["creates"], cells: Partial<Api.Texts>, board: Api.Board) => void} */
+/** @type {(creates: Form["creates"], cells: Cells, board: Api.Board) => void} */
 function refuseIfTaken(creates, cells, board) {
   if (!creates) return;
   const taken = creates === "order" ? board.orders.map(({ order }) => order) : board.trucks.map(({ truck }) => truck);
-  if (taken.some((name) => name.toLowerCase() === cells[creates]?.toLowerCase())) {
+  if (taken.some((name) => name.toLowerCase() === (cells[creates] || "").toLowerCase())) {
     throw new Refused(409, { error: `There is already the ${creates} ${cells[creates]}; give another name.`, field: creates });
   }
 }
@@ -119,6 +120,7 @@ export function openEventForm(kind, { day, board }, refresh, given = {}) {
   show(byId("locations"), board.locations.map((value) => element("option", { value })));
   within(form, ".fields").replaceChildren(...fieldsOf(kind, day, board, given));
 
+  /** @type {() => Cells} */
   const cells = () => {
     const typed = [...new FormData(form)].map(([name, text]) => [name, text === ANY_TRUCK ? false : String(text).trim()]);
     return { event, ...Object.fromEntries(typed.filter(([, text]) => text !== "")) };
