@@ -5,12 +5,12 @@ import logging
 from time import monotonic
 
 from tara.agents.agent import LawFailed
-from tara.agents.collector import rare_collections
 from tara.agents.machine import Host
 from tara.agents.route import Route
 from tara.agents.tasks import AgentTasks
 from tara.protocol.address import Address
 from tara.protocol.codec import BadFrame, decode, encode
+from tara.protocol.collector import rare_collections
 from tara.protocol.errors import RunError
 from tara.protocol.keys import HostKeys
 from tara.protocol.sockets import HostSockets

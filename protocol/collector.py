@@ -1,11 +1,11 @@
-"""Keeps Python's cycle collector from walking through every agent several times a round."""
+"""Keeps Python's cycle collector from walking again and again through many new objects."""
 
 import gc
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# A round makes a few objects per agent. They form no cycles, and are freed as the next is made.
+# A round or a plan makes a few objects for each order, and they form no cycles.
 YOUNG_OBJECTS = 1_000_000
 
 _lock = threading.Lock()
