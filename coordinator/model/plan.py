@@ -93,18 +93,18 @@ class Measures:
 
 @dataclass(frozen=True)
 class Plan(Measures):
-    """The trucks in use. Every order of the scenario is at one stop or in `unserved`."""
+    """Every order of the scenario is at one stop or in `unserved`.
+
+    `timeline` has each truck's steps, from which `trucks` and the measures were derived. It is None
+    in a plan that a program has put together or changed, as that need not agree with any steps.
+    """
 
     trucks: tuple[TruckDay, ...]
     unserved: tuple[Unserved, ...]
+    timeline: Mapping[str, Sequence[Step]] | None = field(default=None, init=False, compare=False)
 
-    @property
-    def timeline(self) -> "Mapping[str, Sequence[Step]] | None":
-        """Each truck's steps. It is no field, so a copy with other stops does not inherit it."""
-        return vars(self).get("_timeline")
-
-    def carrying(self, timeline: "Mapping[str, Sequence[Step]]") -> Self:
-        vars(self)["_timeline"] = timeline
+    def carrying(self, timeline: Mapping[str, Sequence[Step]]) -> Self:
+        object.__setattr__(self, "timeline", timeline)
         return self
 
     def __repr__(self) -> str:

@@ -116,13 +116,6 @@ def day_end(kind: TruckType, steps: Sequence[Step]) -> float:
     return steps[worked - 1].end
 
 
-def paid_hours(kind: TruckType, steps: Sequence[Step]) -> float:
-    """Of a day that has a loading."""
-    began, ends = next(s.start for s in steps if s.kind is Kind.LOAD), day_end(kind, steps)
-    on_duty = [entry for entry in breaks_of(steps) if entry.start < ends]
-    return ends - began - kind.unpaid_hours(on_duty, began)
-
-
 def legs_of(steps: Sequence[Step], depot: str) -> Iterator[Leg]:
     at = depot
     for step in steps:

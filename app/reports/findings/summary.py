@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tara.coordinator.model.steps import paid_hours
+from tara.coordinator.model.timeline.duty import Duty
 from tara.reports.reading.activities import PAUSE_WORDS, activities
 from tara.reports.reading.itinerary import Itinerary
 from tara.reports.reading.punctuality import punctuality
@@ -75,7 +75,7 @@ def cost_parts(result: Result, days: Sequence[Itinerary]) -> dict[str, float]:
     """They add up to the total cost."""
     plan = result.plan
     fixed = sum(day.kind.fixed_cost for day in days)
-    wages = sum(day.kind.hour_cost * paid_hours(day.kind, day.steps) for day in days)
+    wages = sum(Duty(kind=day.kind, steps=tuple(day.steps)).wages for day in days)
     return {
         "driving": plan.trucking_cost - fixed - wages,
         "wages": wages,

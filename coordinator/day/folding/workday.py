@@ -5,45 +5,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from tara.coordinator.model.fleet import TruckState, TruckType
-from tara.coordinator.model.plan import Trip, asked_trips, trips_of
+from tara.coordinator.model.fleet import TruckState
+from tara.coordinator.model.plan import Trip, asked_trips
 from tara.coordinator.model.steps import (
     AT_CUSTOMER,
     Kind,
     Step,
     day_end,
     is_over,
-    paid_hours,
     undelivered,
 )
 from tara.coordinator.model.timeline.breaks_so_far import ready_for_more, with_begun_breaks
+from tara.coordinator.model.timeline.duty import Duty
 from tara.protocol.tolerances import EDGE
 
 
 @dataclass(frozen=True, kw_only=True)
-class Workday:
-    kind: TruckType  # as in force
-    steps: tuple[Step, ...] = ()
+class Workday(Duty):
     held_until: float = 0.0  # by a delay
-
-    @cached_property
-    def trips(self) -> tuple[Trip, ...]:
-        return trips_of(self.steps)
 
     @cached_property
     def unloadings(self) -> dict[str, Step]:
         return {step.orders[0]: step for step in self.steps if step.kind is Kind.UNLOAD}
-
-    @cached_property
-    def distance(self) -> float:
-        return sum(step.distance for step in self.steps)
-
-    @cached_property
-    def cost(self) -> float:
-        if not self.trips:
-            return 0.0
-        kind, hours = self.kind, paid_hours(self.kind, self.steps)
-        return kind.fixed_cost + kind.distance_cost * self.distance + kind.hour_cost * hours
 
     @cached_property
     def _certain(self) -> int:

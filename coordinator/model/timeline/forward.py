@@ -3,8 +3,9 @@
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
 
+from tara.coordinator.compiling.jit import interpreted
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
-from tara.coordinator.model.driving.roads import NEVER, leg_distance, leg_hours, roads_of
+from tara.coordinator.model.driving.roads import NEVER, Roads, leg_distance, leg_hours, roads_of
 from tara.coordinator.model.driving.times import arrival, first_start, loading_due, loading_for
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.load import Load
@@ -27,25 +28,37 @@ class Forward:
     A truck leaves as soon as it is done and `free`, and does any waiting where it arrives.
     """
 
-    def __init__(self, scenario: Scenario, cancelled: Mapping[str, Order] | None = None) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        cancelled: Mapping[str, Order] | None = None,
+        roads: Roads | None = None,
+    ) -> None:
         self._setup_at = scenario.site.setup_at
         self._cancelled = dict(cancelled or {})
         self.scenario, self.depot = scenario, DepotHours.of(scenario.site)
-        self.roads, self._index = roads_of(scenario, tabulate=False), scenario.travel.index
+        self.roads = roads or roads_of(scenario, tabulate=False)
+        self._legs, self._index = interpreted(self.roads), scenario.travel.index
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Forward, (self.scenario, self._cancelled)  # a memory view cannot be pickled
 
     def call(self, steps: Sequence[Step], place: str, free: float = 0.0) -> Step:
         """To a customer. A truck that is there already has set up."""
-        drive = self.drive(steps, place, free)
-        is_set_up = steps[-1].kind in AT_CUSTOMER and steps[-1].location == place
-        setup = 0.0 if is_set_up else self._setup_at(place)
-        return drive._replace(kind=Kind.CALL, end=drive.arrives + setup)
+        last = steps[-1]
+        is_set_up = last.location == place and last.kind in AT_CUSTOMER
+        return self._leg(Kind.CALL, last, place, free, 0.0 if is_set_up else self._setup_at(place))
 
     def drive(self, steps: Sequence[Step], place: str, free: float = 0.0) -> Step:
-        leg = self.roads, self._index[steps[-1].location], self._index[place]
-        leaves = max(free, steps[-1].end)
-        arrives = arrival(self.roads, float(leg_hours(*leg)), leaves)
-        distance = float(leg_distance(*leg))
-        return Step(Kind.DRIVE, place, leaves, arrives, distance=distance, arrives=arrives)
+        return self._leg(Kind.DRIVE, steps[-1], place, free, 0.0)
+
+    def _leg(self, kind: Kind, last: Step, place: str, free: float, setup: float) -> Step:
+        roads, origin, target = self._legs, self._index[last.location], self._index[place]
+        distance = leg_distance(roads, origin, target)
+        hours = roads.hours[origin, target] if len(roads.hours) else distance / roads.speed
+        leaves = max(free, last.end)
+        arrives = arrival(roads, hours, leaves)
+        return Step(kind, place, leaves, arrives + setup, distance=distance, arrives=arrives)
 
     def way_to_depot(self, kind: TruckType, steps: Sequence[Step], free: float = 0.0) -> list[Step]:
         if steps and (steps[-1].location != kind.depot or steps[-1].kind in AT_CUSTOMER):
@@ -60,8 +73,8 @@ class Forward:
     def loading(self, kind: TruckType, orders: Sequence[str], start: float) -> Step:
         return Step(Kind.LOAD, str(kind.depot), start, start + self.depot.loading, tuple(orders))
 
-    def unloading(self, order: Order, start: float) -> Step:
-        end = start + self.scenario.unloading(order)
+    def unloading(self, order: Order, start: float, end: float | None = None) -> Step:
+        end = start + self.scenario.unloading(order) if end is None else end
         return Step(Kind.UNLOAD, order.location, start, end, (order.name,), asked=start)
 
     def load_after(self, steps: Sequence[Step]) -> Load:
@@ -79,7 +92,7 @@ class Forward:
     def loading_for(self, kind: TruckType, place: str, start: float) -> float:
         """The last loading that the depot offers, for an unloading at `place` to `start` then."""
         hours = self._hours_out(kind, place)
-        return loading_for(self.roads, self.depot, hours, self._setup_at(place), start)
+        return loading_for(self._legs, self.depot, hours, self._setup_at(place), start)
 
     def loading_due(self, kind: TruckType, place: str, start: float) -> float:
         """The same, whether or not the depot loads then."""
@@ -88,7 +101,7 @@ class Forward:
 
     def hours(self, origin: str, target: str) -> float:
         """On empty roads."""
-        return float(leg_hours(self.roads, self._index[origin], self._index[target]))
+        return leg_hours(self._legs, self._index[origin], self._index[target])
 
     def _hours_out(self, kind: TruckType, place: str) -> float:
         return self.hours(str(kind.depot), place)
