@@ -18,10 +18,17 @@ class Stop:
 
 @dataclass(frozen=True, slots=True)
 class Trip:
-    """One load. `loads` is when loading begins: as late as the stops' times allow."""
+    """One load. `loads` is when loading begins: as late as the stops' times allow.
+
+    What is left of a day may begin with a trip that is `on_board`, and so needs no loading.
+    """
 
     stops: tuple[Stop, ...]
-    loads: float | None = None  # None in a plan that was read from a file without it
+    loads: float | None = None  # None if nobody has said
+    on_board: bool = field(default=False, compare=False, kw_only=True)
+
+    def with_stops(self, stops: Iterable[Stop]) -> "Trip":
+        return Trip(tuple(stops), self.loads, on_board=self.on_board)
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +39,7 @@ class TruckDay:
 
 
 def trips_of(steps: Sequence[Step]) -> tuple[Trip, ...]:
-    """Stops before the first loading make a trip without `loads`."""
+    """Stops before the first loading make a trip that is on board."""
     trips: list[tuple[float | None, list[Stop]]] = []
     for step in steps:
         if step.kind is Kind.LOAD:
@@ -41,7 +48,7 @@ def trips_of(steps: Sequence[Step]) -> tuple[Trip, ...]:
             if not trips:
                 trips.append((None, []))
             trips[-1][1].append(Stop(step.orders[0], step.start, step.end, reported=step.reported))
-    return tuple(Trip(tuple(stops), loads) for loads, stops in trips)
+    return tuple(Trip(tuple(stops), loads, on_board=loads is None) for loads, stops in trips)
 
 
 def asked_trips(steps: Sequence[Step]) -> tuple[Trip, ...]:

@@ -75,7 +75,7 @@ def _as_far_as_possible(
         loads = trip.loads or state.now
         stops = tuple(stop for stop in trip.stops if away.get(stop.order, 0.0) <= loads + SLACK)
         to_load.append(Trip(stops, loads))
-    return [trip for trip in (Trip(tuple(first)), *to_load) if trip.stops]
+    return [trip for trip in (Trip(tuple(first), on_board=True), *to_load) if trip.stops]
 
 
 def _no_later_than_need_be(state: State, truck: str, trips: Sequence[Trip]) -> tuple[Trip, ...]:
@@ -105,7 +105,7 @@ def _no_later_than_need_be(state: State, truck: str, trips: Sequence[Trip]) -> t
             start = starts.get(stop.order, stop.start)
             return Stop(stop.order, start, stop.completion - (stop.start - start))
 
-        return tuple(Trip(tuple(map(moved, trip.stops)), trip.loads) for trip in trips)
+        return tuple(trip.with_stops(map(moved, trip.stops)) for trip in trips)
 
     trial = state.retimed(truck, workday, trips=with_starts(sooner)).unloadings
     held_up = {s.order for s in _stops(trips) if s.order in trial and _same(trial[s.order], s)}

@@ -119,8 +119,8 @@ def _failed(state: State, failed: Failed) -> State:
     workday, hours = state.workdays[truck], state.scenario.unloading(order)
     start = max(state.now, meant_start(state.scenario, order, math.nan, state.now))
     trips = workday.asked(state.now)
-    on_board = [stop for trip in trips if trip.loads is None for stop in trip.stops]
+    on_board = [stop for trip in trips if trip.on_board for stop in trip.stops]
     place = sum(stop.start <= start for stop in on_board)
     on_board.insert(place, Stop(order.name, start, start + hours))
-    trips = (Trip(tuple(on_board)), *(trip for trip in trips if trip.loads is not None))
+    trips = (Trip(tuple(on_board), on_board=True), *(trip for trip in trips if not trip.on_board))
     return state.with_workday(truck, state.retimed(truck, workday, trips=trips))

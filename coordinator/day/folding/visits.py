@@ -185,7 +185,7 @@ def _still_to_do(state: State, planned: Sequence[Trip], past: Sequence[Step]) ->
     on_board, trips = undelivered(past), without(planned, *made)
     first: list[Stop] = [stop for trip in trips for stop in trip.stops if stop.order in on_board]
     later = (Trip(trip.stops, trip.loads or state.now) for trip in without(trips, *on_board))
-    return [Trip(tuple(first)), *later]
+    return [Trip(tuple(first), on_board=True), *later]
 
 
 def _reached(state: State, past: Sequence[Step], visit: Step) -> list[Step]:

@@ -60,7 +60,9 @@ def with_edits(day: RunningDay, trucks: Sequence[TruckDay]) -> tuple[RunningDay,
                 elif name in rest.by_name:
                     (aboard if name in on_board else to_load).append(stop)
             trips.append(Trip(tuple(to_load), 0.0))
-        future[entry.truck] = [trip for trip in (Trip(tuple(aboard)), *trips) if trip.stops]
+        future[entry.truck] = [
+            trip for trip in (Trip(tuple(aboard), on_board=True), *trips) if trip.stops
+        ]
     days = [TruckDay(truck, _with_times(trips, planned, rest)) for truck, trips in future.items()]
     edited = day.with_future(days)
     wanted = (stop.order for stop in stops_of(days))
@@ -87,7 +89,7 @@ def _with_times(
         return Stop(stop.order, start, start + scenario.unloading(order))
 
     trips = without_leftover_times(trips)
-    return tuple(Trip(tuple(map(timed, trip.stops)), trip.loads) for trip in trips)
+    return tuple(trip.with_stops(map(timed, trip.stops)) for trip in trips)
 
 
 def edits_since(day: RunningDay, table: Scenario) -> list[Event]:
@@ -104,4 +106,4 @@ def edits_since(day: RunningDay, table: Scenario) -> list[Event]:
 def _unseen(trip: Trip, seen: set[str]) -> Trip:
     stops = {stop.order: stop for stop in reversed(trip.stops) if stop.order not in seen}
     seen.update(stops)
-    return Trip(tuple(stop for stop in trip.stops if stops.get(stop.order) is stop), trip.loads)
+    return trip.with_stops(stop for stop in trip.stops if stops.get(stop.order) is stop)

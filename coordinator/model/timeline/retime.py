@@ -23,14 +23,11 @@ from tara.protocol.tolerances import SLACK
 def retimed(
     forward: Forward, truck: str, past: Sequence[Step], free: float, trips: Sequence[Trip]
 ) -> tuple[Step, ...]:
-    """`past`, and these trips from when the truck is `free`. Stops keep their times if they can.
-
-    A trip without `loads` is what the truck has on board.
-    """
+    """`past`, and these trips from when the truck is `free`. Stops keep their times if they can."""
     if past and past[-1].kind is Kind.BREAKDOWN:
         return tuple(past)
     scenario, known = forward.scenario, forward.scenario.by_name
-    trips = [Trip(tuple(s for s in trip.stops if s.order in known), trip.loads) for trip in trips]
+    trips = [trip.with_stops(s for s in trip.stops if s.order in known) for trip in trips]
     while True:
         day = _Attempt(forward, truck, past, free, trips)
         made = [step.orders[0] for step in day.steps[len(past) :] if step.kind is Kind.UNLOAD]
@@ -45,7 +42,7 @@ def retimed(
 
 
 def without(trips: Sequence[Trip], *orders: str) -> list[Trip]:
-    kept = (Trip(tuple(s for s in t.stops if s.order not in orders), t.loads) for t in trips)
+    kept = (trip.with_stops(s for s in trip.stops if s.order not in orders) for trip in trips)
     return [trip for trip in kept if trip.stops]
 
 
@@ -71,7 +68,7 @@ class _Attempt:
         self._free = max(free, kind.starts or 0.0, forward.depot.opens)
         self.steps = list(past)
         for trip in trips:
-            if trip.loads is None:
+            if trip.on_board:
                 self._deliver(self.steps, trip.stops)
             else:
                 self._load_and_deliver(trip.loads, trip.stops)
@@ -87,7 +84,7 @@ class _Attempt:
         began = next(step.start for step in self.steps if step.kind is Kind.LOAD)
         return ends <= min(kind.ends or NEVER, began + (kind.max_hours or NEVER), NEVER)
 
-    def _load_and_deliver(self, planned: float, stops: Sequence[Stop]) -> None:
+    def _load_and_deliver(self, planned: float | None, stops: Sequence[Stop]) -> None:
         forward, known, kind = self._forward, self._scenario.by_name, self._kind
         loadings = sum(step.kind is Kind.LOAD for step in self.steps)
         if kind.max_trips is not None and loadings >= kind.max_trips:
@@ -104,7 +101,8 @@ class _Attempt:
             soonest = forward.first_loading(kind, max(back, *(order.ready for order in load)))
             wanted = max(self._wanted(stops[0]), soonest)
             loads = max(soonest, forward.loading_for(kind, load[0].location, wanted))
-            loads = planned if abs(loads - planned) <= SLACK and planned >= self._free else loads
+            if planned is not None and planned >= self._free and abs(loads - planned) <= SLACK:
+                loads = planned
             if kind.takes_breaks and planned:  # it may have left room for one on the way out
                 loads = min(loads, forward.first_loading(kind, max(soonest, planned)))
             trip = [forward.loading(kind, names, loads)]

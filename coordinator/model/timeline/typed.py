@@ -39,14 +39,14 @@ def with_starts(forward: Forward, day: TruckDay) -> TruckDay:
     def timed(stop: Stop) -> Stop:
         return Stop(stop.order, next(starts), math.nan) if stop.order in scenario.by_name else stop
 
-    return TruckDay(day.truck, tuple(Trip(tuple(map(timed, t.stops)), t.loads) for t in trips))
+    return TruckDay(day.truck, tuple(t.with_stops(map(timed, t.stops)) for t in trips))
 
 
 def without_leftover_times(trips: Sequence[Trip]) -> Sequence[Trip]:
     typed = [stop.start for trip in trips for stop in trip.stops if not math.isnan(stop.start)]
     if all(earlier <= later for earlier, later in pairwise(typed)):
         return trips
-    return [Trip(tuple(Stop(s.order, math.nan, math.nan) for s in t.stops), t.loads) for t in trips]
+    return [t.with_stops(Stop(s.order, math.nan, math.nan) for s in t.stops) for t in trips]
 
 
 def meant_start(scenario: Scenario, order: Order, typed: float, there: float = 0.0) -> float:
