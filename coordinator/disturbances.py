@@ -5,13 +5,6 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import assert_never
 
-from tara.coordinator.day.folding.revisions import (
-    Locations,
-    changed_order,
-    known_order,
-    known_truck,
-    refuse_unless_in_state,
-)
 from tara.coordinator.events.event import Event
 from tara.coordinator.events.happenings import (
     Breakdown,
@@ -23,6 +16,13 @@ from tara.coordinator.events.happenings import (
     Repair,
     TruckChange,
     Undo,
+)
+from tara.coordinator.events.revisions import (
+    Locations,
+    changed_order,
+    known_order,
+    known_truck,
+    refuse_unless_in_state,
 )
 from tara.coordinator.model.fleet import TruckState
 from tara.coordinator.model.scenario import Scenario

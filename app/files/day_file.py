@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any
 
-from tara.coordinator.day.folding.revisions import Locations, changed_order
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.day.journal import Adoption, Entry, entry_id
@@ -14,6 +13,7 @@ from tara.coordinator.day.resuming.snapshot import facts_of, implied_adoptions, 
 from tara.coordinator.day.running_day import PROGRESS, RunningDay
 from tara.coordinator.events.event import POSITION, Event
 from tara.coordinator.events.happenings import OrderChange
+from tara.coordinator.events.revisions import Locations, changed_order
 from tara.coordinator.model.order import OPEN_ENDS, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step

@@ -8,13 +8,6 @@ from typing import TypeVar, assert_never
 
 from tara.coordinator.check.facts import Detour, TruckFacts
 from tara.coordinator.day.folding.fleet_changes import changed_fleet
-from tara.coordinator.day.folding.revisions import (
-    Locations,
-    changed_order,
-    known_order,
-    refuse_unless_in_state,
-    with_window,
-)
 from tara.coordinator.day.journal import standing
 from tara.coordinator.events.event import Event
 from tara.coordinator.events.happenings import (
@@ -28,6 +21,13 @@ from tara.coordinator.events.happenings import (
     Repair,
     TruckChange,
     Undo,
+)
+from tara.coordinator.events.revisions import (
+    Locations,
+    changed_order,
+    known_order,
+    refuse_unless_in_state,
+    with_window,
 )
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, TruckDay

@@ -14,7 +14,6 @@ from dataclasses import dataclass, field, replace
 from http import HTTPStatus
 from typing import Any, assert_never
 
-from tara.coordinator.day.folding.revisions import known_order, known_truck
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.events.event import Event
 from tara.coordinator.events.happenings import (
@@ -28,6 +27,7 @@ from tara.coordinator.events.happenings import (
     TruckChange,
     Undo,
 )
+from tara.coordinator.events.revisions import known_order, known_truck
 from tara.coordinator.model.scenario import Scenario
 from tara.files.events_file import events_from_records
 from tara.planning.stages import repaired

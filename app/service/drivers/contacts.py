@@ -3,7 +3,7 @@
 import re
 from urllib.parse import quote
 
-from tara.coordinator.day.folding.revisions import OLD_PLACE
+from tara.coordinator.events.revisions import OLD_PLACE
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.conventions import Conventions

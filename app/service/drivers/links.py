@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from http import HTTPStatus
 from urllib.parse import quote
 
-from tara.coordinator.day.folding.revisions import known_truck
+from tara.coordinator.events.revisions import known_truck
 from tara.protocol.errors import InputError
 from tara.service.days.registry import Days
 from tara.service.days.served_day import ServedDay

@@ -6,13 +6,6 @@ from functools import cached_property
 from typing import assert_never
 
 from tara.coordinator.day.folding.fleet_changes import changed_fleet
-from tara.coordinator.day.folding.revisions import (
-    Locations,
-    changed_order,
-    known_order,
-    refuse_unless_in_state,
-    with_window,
-)
 from tara.coordinator.events.happenings import (
     Breakdown,
     Cancel,
@@ -24,6 +17,13 @@ from tara.coordinator.events.happenings import (
     Repair,
     TruckChange,
     Undo,
+)
+from tara.coordinator.events.revisions import (
+    Locations,
+    changed_order,
+    known_order,
+    refuse_unless_in_state,
+    with_window,
 )
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario

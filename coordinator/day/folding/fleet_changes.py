@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from tara.coordinator.day.folding.revisions import Locations
 from tara.coordinator.events.happenings import TruckChange
+from tara.coordinator.events.revisions import Locations
 from tara.coordinator.model.breaks import within_shift
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
 from tara.coordinator.model.load import LIMITS

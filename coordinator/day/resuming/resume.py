@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from tara.coordinator.day.folding.revisions import with_values
 from tara.coordinator.day.resuming.edits import table_edits
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.events.event import Event
 from tara.coordinator.events.happenings import Cancel, OrderChange
+from tara.coordinator.events.revisions import with_values
 from tara.coordinator.model.plan import Plan, Stop, Trip, TruckDay, stops_of, trips_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.typed import HALF_MINUTE, meant_start, without_leftover_times

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tara.coordinator.day.folding.revisions import Locations
 from tara.coordinator.events.event import Event
+from tara.coordinator.events.revisions import Locations
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.travel import Travel
 from tara.files.scenarios.conventions import Conventions
