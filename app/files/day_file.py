@@ -7,7 +7,7 @@ from typing import Any
 
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
-from tara.coordinator.day.journal import Adoption, Entry, entry_id
+from tara.coordinator.day.journal import Adoption, Entry, Journal, adoption_entry, entry_id, played
 from tara.coordinator.day.resuming.edits import order_values
 from tara.coordinator.day.resuming.snapshot import facts_of, implied_adoptions, restored
 from tara.coordinator.day.running_day import PROGRESS, RunningDay
@@ -25,6 +25,7 @@ from tara.protocol.fields import Rule
 DAY_FORMAT = 3  # format 1 has no plans; for format 2, see hired_trucks.py
 
 _NOTED = "by", "withdraws", "refused"  # by the day, beside an event
+_KEPT = "id", "number", "digest", "waits", "calls_off", *_NOTED
 _TIME = Rule(float, "", most=1e15)
 _ANY_TIME = Rule(float, "", least=-1e15, most=1e15)
 _BLANK = Step(Kind.LOAD, "", -1.0, -1.0)
@@ -45,6 +46,7 @@ def order_records(scenario: Scenario, orders: Sequence[Order]) -> list[dict[str,
 
 def day_record(day: RunningDay, *, with_plans: bool = True) -> dict[str, Any]:
     """The journal is `events` and `plans`. The trucks' steps follow from it, and are a cache."""
+    journal = played(day.journal)
     record = {
         "format": DAY_FORMAT,
         "at": day.now,
@@ -52,8 +54,8 @@ def day_record(day: RunningDay, *, with_plans: bool = True) -> dict[str, Any]:
         "cancelled": list(day.cancelled),
         "events": [
             _event_record(entry.content, entry, day.scenario)
-            for entry in day.journal
-            if isinstance(entry.content, Event)
+            for entry in journal
+            if isinstance(entry.content, Event) and (with_plans or not entry.refused)
         ],
         "trucks": [
             {"truck": truck, "held_until": workday.held_until, "steps": _step_records(workday)}
@@ -61,22 +63,35 @@ def day_record(day: RunningDay, *, with_plans: bool = True) -> dict[str, Any]:
             if (workday := day.workdays.get(truck)) and (workday.steps or workday.held_until)
         ],
     }
-    return record | {"plans": adoption_records(day)} if with_plans else record
+    if with_plans:
+        record["plans"] = [
+            {"place": place, **_adoption_record(entry.content, entry)}
+            for place, entry in enumerate(journal)
+            if isinstance(entry.content, Adoption)
+        ]
+    return record
 
 
-def adoption_records(day: RunningDay, since: int = 0) -> list[dict[str, Any]]:
-    """Those from place `since` of the journal on."""
-    return [
-        {
-            "place": place,
-            "at": entry.at,
-            "heard": entry.heard,
-            "trucks": truck_records(entry.content.trucks),
-            "dropped": list(entry.content.dropped),
-        }
-        for place, entry in enumerate(day.journal[since:], since)
-        if isinstance(entry.content, Adoption)
-    ]
+def journal_records(entries: Journal) -> list[dict[str, Any]]:
+    """For a keeper of the whole journal, which appends them. `day_of` reads them."""
+    records = []
+    for entry in entries:
+        if isinstance(content := entry.content, Adoption):
+            records.append({"id": entry.id, **_adoption_record(content, entry)})
+        else:
+            noted = {key: value for key, value in vars(entry).items() if value and key in _KEPT}
+            times = {"at": entry.at, "heard": entry.heard}
+            records.append({**noted, **times, "event": content.as_keywords()})
+    return records
+
+
+def _adoption_record(adoption: Adoption, entry: Entry) -> dict[str, Any]:
+    return {
+        "at": entry.at,
+        "heard": entry.heard,
+        "trucks": truck_records(adoption.trucks),
+        "dropped": list(adoption.dropped),
+    }
 
 
 def _event_record(event: Event, entry: Entry, scenario: Scenario) -> dict[str, Any]:
@@ -120,8 +135,13 @@ def morning_of(document: Mapping[str, Any], scenario: Scenario) -> Scenario | No
     return scenario.with_orders(orders, travel=places.travel())
 
 
-def day_of(record: Mapping[str, Any], morning: Scenario) -> RunningDay:
-    """The stored day. Its reasons for unserved orders are the caller's to add."""
+def day_of(
+    record: Mapping[str, Any], morning: Scenario, kept: Sequence[Mapping[str, Any]] | None = None
+) -> RunningDay:
+    """The stored day, with the journal that was `kept` beside it, or else its own.
+
+    Its reasons for unserved orders are the caller's to add.
+    """
     with _reading("day"):
         if record["format"] not in range(1, DAY_FORMAT + 1):
             raise InputError(
@@ -129,19 +149,29 @@ def day_of(record: Mapping[str, Any], morning: Scenario) -> RunningDay:
             )
         now = _TIME.checked("at", record["at"])
         progress = PROGRESS.checked("progress", record.get("progress", "planned"))
-    journal = list(_event_entries(record))
+    journal = list(_event_entries(record) if kept is None else map(_kept_entry, kept))
     journal = with_hires_unlimited(journal, morning) if record["format"] < 3 else journal
     facts = facts_of(morning, journal)
     workdays = dict(_workdays(record, facts.scenario))
     snapshot = State(facts, now, workdays, awaits_reports=progress == "reported")
     if "plans" in record:
         _insert_adoptions(record, journal)
-    else:
+    elif not any(isinstance(entry.content, Adoption) for entry in journal):
         for at, adoption in implied_adoptions(snapshot):
-            journal.append(
-                Entry(id=entry_id(adoption, len(journal)), at=at, heard=now, content=adoption)
-            )
+            journal.append(adoption_entry(tuple(journal), adoption, at, now))
     return restored(morning, journal, snapshot)
+
+
+def _kept_entry(record: Mapping[str, Any]) -> Entry:
+    content = Event(**record["event"]) if "event" in record else _adoption(record)
+    noted = {key: record[key] for key in _KEPT if key in record}
+    noted["withdraws"] = tuple(record.get("withdraws", ()))
+    return Entry(at=record["at"], heard=record["heard"], content=content, **noted)
+
+
+def _adoption(record: Mapping[str, Any]) -> Adoption:
+    trucks = trucks_from(dict(record), "plan")
+    return Adoption(tuple(trucks), tuple(map(str, _list(record, "dropped"))))
 
 
 def _event_entries(record: Mapping[str, Any]) -> Iterator[Entry]:
@@ -154,6 +184,7 @@ def _event_entries(record: Mapping[str, Any]) -> Iterator[Entry]:
             by, refused = (str(values.get(key, "")) or None for key in ("by", "refused"))
             yield Entry(
                 id=entry_id(event, number),
+                number=number + 1,
                 at=_TIME.checked("at", at),
                 heard=heard,
                 content=event,
@@ -166,8 +197,7 @@ def _event_entries(record: Mapping[str, Any]) -> Iterator[Entry]:
 def _insert_adoptions(record: Mapping[str, Any], journal: list[Entry]) -> None:
     for number, values in enumerate(_list(record, "plans")):
         with _reading(f"day.plans[{number}]"):
-            trucks, dropped = trucks_from(values, "plan"), map(str, _list(values, "dropped"))
-            adoption, place = Adoption(tuple(trucks), tuple(dropped)), values["place"]
+            adoption, place = _adoption(values), values["place"]
             at, heard = (_TIME.checked(key, values[key]) for key in ("at", "heard"))
             journal.insert(
                 place, Entry(id=entry_id(adoption, place), at=at, heard=heard, content=adoption)

@@ -69,11 +69,13 @@ def day_document(day: "RunningDay", orders: list[Any] | None = None) -> dict[str
     )
 
 
-def day_from_document(document: dict[str, Any], scenario: Scenario) -> "RunningDay":
+def day_from_document(
+    document: dict[str, Any], scenario: Scenario, journal: list[Any] | None = None
+) -> "RunningDay":
     from tara.files.day_file import day_of, morning_of
 
-    put_on_clock(document, scenario.clock)
-    day = day_of(document["day"], morning_of(document, scenario) or scenario)
+    put_on_clock(document := document | {"journal": journal}, scenario.clock)
+    day = day_of(document["day"], morning_of(document, scenario) or scenario, journal)
     return replace(day, reasons={entry.order: entry.reason for entry in _from_json(document)[1]})
 
 

@@ -3,10 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import accumulate, groupby
-from operator import itemgetter
-from typing import NamedTuple
+from itertools import pairwise
 
+from tara.coordinator.day.journal import Journal, events_in, played
 from tara.coordinator.day.judging import flags
 from tara.coordinator.day.resuming.kept_events import with_new_rows, without_those_called_off
 from tara.coordinator.day.resuming.resume import edits_since
@@ -26,7 +25,6 @@ from tara.planning.replanner import next_decision, replan, search_stage
 from tara.planning.simulated_desk import SimulatedDesk
 from tara.planning.stages import repaired, result_of
 from tara.planning.stored_plan import StoredPlan
-from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
 from tara.reports.wording import counted
 from tara.result import Result
@@ -100,40 +98,38 @@ class DayJob:
         With `drive`, simulated trucks drive the day that this seed draws, and report their stops.
         `plan` is the morning's, if there is one already.
         """
-        scenario, events = self.job.scenario, without_those_called_off(events)
+        scenario = self.job.scenario
         road = None if drive is None else _road(scenario, drive)
         day = RunningDay.of(scenario, "reported" if road else progress)
         fetch_for_events(day.scenario, events)
-        _refuse_what_no_plan_allows(day, events)
-        pending = _as_heard(events)
-        if pending and not pending[0].time:
-            day = day.after(*pending.pop(0).events)
+        day = _expecting(day, events)
+        _rehearse(day)
+        if day.waiting and not day.waiting[0].at:
+            day = day.after_due()
         first = result = result_of(day.adopt(plan)) if plan else self._plan(day)
         if road and not replans:
             road.morning = first.day
         while not self.job.stop.is_set():
             assert result.day
             day = result.day
-            if (news := _next_news(day, pending, road)) is None:
-                refusals = [_passed_over(entry.refused) for entry in day.journal if entry.refused]
-                driven = replace(result_of(_at_its_end(day)), warnings=(*first.warnings, *refusals))
-                return self._with_flags(driven)
-            later = self._after_what_can_be(day.at(max(day.now, news.time)), news.events)
+            if (news := _next_news(day, road)) is None:
+                driven = result_of(_at_its_end(day))
+                warnings = (*first.warnings, *_passed_over(day.journal))
+                return self._with_flags(replace(driven, warnings=warnings))
+            time, later = news
+            entries = later.journal[len(day.journal) :]
+            if entries and not played(entries):  # nothing but an event called off
+                result = replace(result, day=later)
+                continue
+            later = later.at(max(later.now, time))
+            for warning in _passed_over(entries):
+                self.job.warn(warning)
             if road:
-                road.befall(later.events[len(day.events) :])
+                road.befall(events_in(entries))
             result = self._plan(later, day) if replans else result_of(later)
             if on_time:
                 on_time(later.now)
         return result
-
-    def _after_what_can_be(self, day: RunningDay, events: Sequence[Event]) -> RunningDay:
-        for event in events:
-            try:
-                day = day.after(event)
-            except InputError as error:
-                self.job.warn(_passed_over(str(error)))
-                day = day.refusing(event, str(error))
-        return day
 
     def _with_flags(self, result: Result) -> Result:
         assert result.day
@@ -143,36 +139,51 @@ class DayJob:
         return replace(result, warnings=(*result.warnings, *doubts))
 
 
-class _News(NamedTuple):
-    time: float
-    events: list[Event]
-
-
 def _road(scenario: Scenario, seed: int) -> Road:
     Rule(int, "", most=2**63 - 1).checked("drive", seed)
     return Road(Draws(scenario.traffic, seed), scenario.settings.report_delay / 60)
 
 
-def _next_news(day: RunningDay, pending: list[_News], road: Road | None) -> _News | None:
-    """Takes it from `pending`, or from the road. It has no events if only a decision is due."""
-    scripted = pending[0].time if pending else math.inf
-    due = next_decision(day, day.now, until=scripted if pending or road else day.now)
+def _expecting(day: RunningDay, events: Sequence[Event]) -> RunningDay:
+    """A report that goes back in time is heard when the row before it is."""
+    time = 0.0
+    for event in events:
+        if event.at is None:
+            raise event.refusal("an event of a replay needs at", "at")
+        time = max(time, event.at) if event.is_report else event.at
+        day = day.expecting(event, time)
+    return day
+
+
+def _rehearse(day: RunningDay) -> None:
+    """With no plan, so that a slip in the last row does not cost a whole day of searches."""
+    while day.waiting:
+        day = day.after_next()
+    for early, late in pairwise(played(day.journal)):
+        if early.number > late.number:
+            asked, reached = map(day.scenario.time_text, (early.at, late.at))
+            cause = f"out of order: {asked} is past, as the day has reached {reached}"
+            raise early.event.refusal(cause, "at")
+
+
+def _next_news(day: RunningDay, road: Road | None) -> tuple[float, RunningDay] | None:
+    """Its time, and the day with it: a report, events that waited, or only a decision."""
+    scripted = day.waiting[0].at if day.waiting else math.inf
+    due = next_decision(day, day.now, until=scripted if day.waiting or road else day.now)
     if road and (heard := road.next_report(day, min(scripted, math.inf if due is None else due))):
-        return _News(heard[0], [heard[1]])
-    if pending and (due is None or scripted <= due):
-        return pending.pop(0)
-    return None if due is None else _News(due, [])
+        time, report = heard
+        return time, day.expecting(report, time).after_due()
+    if day.waiting and (due is None or scripted <= due):
+        return scripted, day.after_due()
+    return None if due is None else (due, day)
 
 
-def _as_heard(events: Sequence[Event]) -> list[_News]:
-    """A report that goes back in time was heard when the row before it was."""
-    times = accumulate((event.at or 0.0 for event in events), max)
-    by_time = groupby(zip(times, events, strict=True), itemgetter(0))
-    return [_News(time, [event for _, event in group]) for time, group in by_time]
-
-
-def _passed_over(cause: str) -> str:
-    return f"passed over, as it came too late for the plan that was driven: {cause}"
+def _passed_over(entries: Journal) -> list[str]:
+    return [
+        f"passed over, as it came too late for the plan that was driven: {entry.refused}"
+        for entry in entries
+        if entry.refused
+    ]
 
 
 def _at_its_end(day: RunningDay) -> RunningDay:
@@ -191,11 +202,3 @@ def time_of(at: float | str, scenario: Scenario) -> float:
 async def _plan_afresh(desk: SimulatedDesk) -> None:
     desk.day = desk.unsearched = desk.day.adopt(await desk.swarm(desk.day))
     await search_stage(desk)
-
-
-def _refuse_what_no_plan_allows(day: RunningDay, events: Sequence[Event]) -> None:
-    """So that a slip in the last row does not cost a whole day of searches."""
-    for event in events:
-        if event.at is None:
-            raise event.refusal("an event of a replay needs at", "at")
-    day.after(*events)

@@ -80,7 +80,7 @@ async def _swarm_stage(desk: Desk, searching: asyncio.Task[None]) -> bool:
         await searching
         searched = desk.day
         if found is day or await desk.adopt(present, found, "swarm"):
-            return desk.day.journal != searched.journal
+            return desk.day.fold is not searched.fold
     return False
 
 
@@ -95,8 +95,8 @@ def taken_up(
         return None
     if pasts_at(found.fold.state, now) != pasts_at(present.fold.state, now):
         return None
-    if present.journal == made_from.journal:
-        return found
+    if present.fold.entries == made_from.fold.entries:  # though events may have begun to wait
+        return replace(found, journal=present.journal + found.journal[len(made_from.journal) :])
     day, other = _moved_on(present, now), _moved_on(found, now).rest.plan
     return (
         day.adopt(other) if better_of(day.rest.problem, day.rest.plan, other) is other else present

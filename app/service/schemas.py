@@ -6,9 +6,9 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 
 from tara.coordinator.model.clock import Clock
-from tara.service.days.store import EventState
 
 DayState = Literal["settling", "searching", "settled", "failed", "closed"]
+EventState = Literal["applied", "waiting", "refused", "undone"]
 
 
 class Error(BaseModel):

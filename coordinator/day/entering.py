@@ -1,12 +1,29 @@
 """Entering an event in the journal: what is refused, and what is noted with it."""
 
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import assert_never
 
+from tara.coordinator.day.folding.facts import Facts
 from tara.coordinator.day.folding.fold import Fold
 from tara.coordinator.day.folding.machine import pasts_at
 from tara.coordinator.day.folding.state import State
-from tara.coordinator.day.journal import Adoption, Entry, Journal, entry_id, in_force
-from tara.coordinator.events.happenings import Cancel, Report, Undo
+from tara.coordinator.day.journal import Adoption, Entry, Journal, adoption_entry, in_force, played
+from tara.coordinator.events.event import Event
+from tara.coordinator.events.happenings import (
+    Breakdown,
+    Cancel,
+    Delay,
+    Done,
+    Failed,
+    OrderChange,
+    Repair,
+    Report,
+    TruckChange,
+    Undo,
+)
+from tara.coordinator.events.revisions import known_order, known_truck
 from tara.coordinator.model.steps import VISITS
 from tara.protocol.errors import InputError, suggestion
 
@@ -14,8 +31,8 @@ from tara.protocol.errors import InputError, suggestion
 def entered(journal: Journal, fold: Fold, entry: Entry) -> tuple[Journal, Fold]:
     """Raises `InputError` if the entry cannot be."""
     what = entry.what
-    if not isinstance(what, Adoption) and any(other.id == entry.id for other in journal):
-        raise InputError(f"id {entry.id!r} was used for another event", "id")
+    if not isinstance(what, Adoption) and any(other.id == entry.id for other in played(journal)):
+        raise id_in_use(entry.id)
     if isinstance(what, Undo):
         return _undone(journal, fold, entry, what)
     fold = fold.over(in_force((*journal, entry)), entry)
@@ -24,6 +41,44 @@ def entered(journal: Journal, fold: Fold, entry: Entry) -> tuple[Journal, Fold]:
         unnamed, entry = entry, replace(entry, by=truck)
         fold = replace(fold, entries=tuple(entry if e is unnamed else e for e in fold.entries))
     return (*journal, entry), fold
+
+
+def id_in_use(id: str) -> InputError:
+    return InputError(f"id {id!r} was used for another event", "id")
+
+
+def refuse_unknown_names(
+    facts: Facts,
+    now: float,
+    heard: Mapping[str, Entry],
+    waiting: Sequence[Event],
+    new: Sequence[Event],
+) -> None:
+    """All that can be said of `new` events before their time, as others may yet come first."""
+    for event in waiting:
+        if isinstance(event.what, OrderChange | TruckChange):
+            with suppress(InputError):
+                facts = facts.after(event.what, now)
+    for event in new:
+        with event.blamed():
+            match what := event.what:
+                case OrderChange() | TruckChange():
+                    facts = facts.after(what, now)
+                case Cancel() | Done() | Failed():
+                    known_order({**facts.cancelled, **facts.scenario.by_name}, what.order)
+                case Delay() | Breakdown() | Repair():
+                    known_truck(facts.scenario, what.truck)
+                case Undo():
+                    _mistake(heard, what, event.id)
+                case _:
+                    assert_never(what)
+
+
+def _mistake(events: Mapping[str, Entry], undo: Undo, own_id: str | None) -> Entry:
+    if undo.undoes not in events or undo.undoes == own_id:
+        hint = suggestion(undo.undoes, [id for id in events if id != own_id])
+        raise InputError(f"no earlier event has the id {undo.undoes!r}{hint}", "undoes")
+    return events[undo.undoes]
 
 
 def _reporter(state: State, entry: Entry, report: Report) -> str | None:
@@ -44,18 +99,17 @@ def _reported_visits(state: State) -> dict[tuple[str, float], str]:
 def _undone(journal: Journal, fold: Fold, entry: Entry, undo: Undo) -> tuple[Journal, Fold]:
     """What the trucks have done since then stays. If that is nothing, the old plan is back."""
     events = {other.id: other for other in journal if not isinstance(other.what, Adoption)}
-    if (mistake := events.get(undo.undoes)) is None:
-        hint = suggestion(undo.undoes, events)
-        raise InputError(f"no earlier event has the id {undo.undoes!r}{hint}", "undoes")
+    mistake = _mistake(events, undo, entry.id)
+    if mistake.calls_off:
+        raise InputError(f"{mistake.id!r} called an event off; send that event again", "undoes")
     as_driven = (*journal, entry)
     if isinstance(mistake.what, Cancel) and mistake in fold.entries:
         passed_by = Adoption(dropped=(mistake.what.order,))
-        name = entry_id(passed_by, len(as_driven))
-        as_driven += (Entry(id=name, at=mistake.at, heard=entry.heard, content=passed_by),)
+        as_driven += (adoption_entry(as_driven, passed_by, mistake.at, entry.heard),)
     driven = fold.over(in_force(as_driven))
     _refuse_to_lose_reports(fold, driven)
 
-    since = journal[journal.index(mistake) + 1 :]
+    since = [other for other in journal[journal.index(mistake) + 1 :] if other.is_applied]
     only_plans = all(isinstance(other.what, Adoption) for other in since)
     withdrawn = tuple(other.id for other in since) if only_plans else ()
     as_before = (*journal, replace(entry, withdraws=withdrawn))

@@ -1,4 +1,8 @@
-"""The journal of a running day: events and adopted plans, as they were heard. It only grows."""
+"""The journal of a running day: events and adopted plans, as they were heard. It only grows.
+
+An event that is heard before its time has two entries with one id: one that says that it waits,
+and one for when its time has come.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -31,9 +35,27 @@ class Entry:
     at: float
     heard: float
     content: Event | Adoption
+    number: int = 0  # of an event: it counts them as they were first heard
+    digest: str | None = None  # of what was sent under this id, to know it again
     by: str | None = None  # the truck that a report was taken to be of, if it named none
     withdraws: tuple[str, ...] = ()  # of an undo: the plans that go with the event
-    refused: str | None = None  # why an event of a replay could not be
+    waits: bool = False  # until `at`
+    calls_off: bool = False  # it is the undo of an event that was still waiting
+    refused: str | None = None  # why it could not be, when its time came
+
+    @property
+    def is_played(self) -> bool:
+        """The others change nothing but what is to come, and a plan.json does not hold them."""
+        return not (self.waits or self.calls_off)
+
+    @property
+    def is_applied(self) -> bool:
+        return self.is_played and not self.refused
+
+    @property
+    def event(self) -> Event:
+        assert isinstance(self.content, Event)
+        return self.content
 
     @cached_property
     def what(self) -> Happening | Adoption:
@@ -47,21 +69,30 @@ Journal = tuple[Entry, ...]
 
 
 def entry_id(content: Event | Adoption, before: int) -> str:
-    """`before` is how many events came before an event, or how many entries before a plan."""
+    """`before` is how many events came before an event, or played entries before a plan."""
     if isinstance(content, Adoption):
         return f"plan {before + 1}"
     return content.id or f"#{before + 1}"
 
 
+def played(journal: Journal) -> Journal:
+    return tuple(entry for entry in journal if entry.is_played)
+
+
+def adoption_entry(journal: Journal, adoption: Adoption, at: float, heard: float) -> Entry:
+    """As the next entry of this journal."""
+    return Entry(id=entry_id(adoption, len(played(journal))), at=at, heard=heard, content=adoption)
+
+
 def events_in(entries: Iterable[Entry]) -> tuple[Event, ...]:
-    return tuple(e.content for e in entries if isinstance(e.content, Event) and not e.refused)
+    return tuple(e.content for e in entries if isinstance(e.content, Event) and e.is_applied)
 
 
 def undone(journal: Sequence[Entry]) -> set[str]:
     """The ids of the entries that were taken back. An undo can be undone too."""
     ids: set[str] = set()
     for entry in reversed(journal):
-        if isinstance(entry.what, Undo) and entry.id not in ids and not entry.refused:
+        if isinstance(entry.what, Undo) and not (entry.id in ids or entry.waits or entry.refused):
             ids.update((entry.what.undoes, *entry.withdraws))
     return ids
 
@@ -69,7 +100,9 @@ def undone(journal: Sequence[Entry]) -> set[str]:
 def in_force(journal: Sequence[Entry]) -> Journal:
     """The entries that are neither undone nor corrected, in the order in which they happened."""
     gone = undone(journal)
-    entries = [e for e in journal if not (e.id in gone or e.refused or isinstance(e.what, Undo))]
+    entries = [
+        e for e in journal if e.is_applied and not (e.id in gone or isinstance(e.what, Undo))
+    ]
     by_order: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
         if isinstance(entry.what, Report | OrderChange):

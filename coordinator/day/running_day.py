@@ -1,9 +1,14 @@
 """A running day, as a value: a journal, and what follows from it by now. It does no I/O.
 
-    at(time)        the clock moves on
-    after(event)    an event is entered
-    rest            what is left to plan, as an ordinary scenario
-    adopt(plan)     a plan for that rest is entered
+    at(time)          the clock moves on
+    after(event)      an event is entered
+    expecting(event)  an event is heard before its time, and waits
+    after_due()       the time of the next ones has come: each is entered, or noted as refused
+    rest              what is left to plan, as an ordinary scenario
+    adopt(plan)       a plan for that rest is entered
+
+An event whose id has been heard is a repeat, and changes nothing. An undo that takes effect while
+its event is still waiting calls that event off.
 
 Every value is a valid day in which each order is at one stop, cancelled, or listed with a reason.
 Planning is someone else's job, and may come late or never. An event that cannot be raises
@@ -11,24 +16,24 @@ Planning is someone else's job, and may come late or never. An event that cannot
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import takewhile
+from itertools import count, takewhile
 from typing import Literal
 
-from tara.coordinator.day.entering import entered
+from tara.coordinator.day.entering import entered, id_in_use
 from tara.coordinator.day.folding.adoption import adoption_of
 from tara.coordinator.day.folding.facts import Facts
 from tara.coordinator.day.folding.fold import Fold
 from tara.coordinator.day.folding.machine import advanced
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
-from tara.coordinator.day.journal import Entry, Journal, entry_id, events_in
+from tara.coordinator.day.journal import Entry, Journal, adoption_entry, events_in, undone
 from tara.coordinator.day.rest import Rest
 from tara.coordinator.day.whole_plan import whole_plan
 from tara.coordinator.events.event import WINDOW_VALUES, Event
-from tara.coordinator.events.happenings import Breakdown, Delay, Failed, OrderChange, Repair
+from tara.coordinator.events.happenings import Breakdown, Delay, Failed, OrderChange, Repair, Undo
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import VISITS, Pause
@@ -90,8 +95,21 @@ class RunningDay:
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
-        """All of them, as they were heard."""
+        """Those that were applied, in that sequence."""
         return events_in(self.journal)
+
+    @cached_property
+    def heard(self) -> Mapping[str, Entry]:
+        """The last entry of every event, by its id."""
+        return {entry.id: entry for entry in self.journal if isinstance(entry.content, Event)}
+
+    @cached_property
+    def waiting(self) -> Journal:
+        """The events whose time has not come, the next one first."""
+        entries = [entry for entry in self.heard.values() if entry.waits]
+        called_off = undone([entry for entry in self.heard.values() if entry.calls_off])
+        entries = [entry for entry in entries if entry.id not in called_off]
+        return tuple(sorted(entries, key=lambda entry: (entry.at, entry.number)))
 
     @property
     def cancelled(self) -> tuple[str, ...]:
@@ -131,7 +149,8 @@ class RunningDay:
 
     @cached_property
     def rest(self) -> Rest:
-        recent = takewhile(lambda entry: entry.heard == self.now, reversed(self.journal))
+        applied = (entry for entry in reversed(self.journal) if entry.is_applied)
+        recent = takewhile(lambda entry: entry.heard == self.now, applied)
         changes = (entry.what for entry in recent if isinstance(entry.what, OrderChange))
         rescheduled = {c.order for c in changes if c.values.keys() & set(WINDOW_VALUES)}
         return Rest(self.state, self.promised, rescheduled)
@@ -148,21 +167,79 @@ class RunningDay:
         """An event without a time happens now. Only a report may lie in the past."""
         day = self
         for event in events:
-            with event.blamed():
-                day = day._after(event)
+            day = day.hearing(event)
+        return day
+
+    def hearing(
+        self, event: Event, clock: float | None = None, digest: str | None = None
+    ) -> "RunningDay":
+        """With no `clock` that runs, the event moves the day to its time.
+
+        With one, an event from the future waits, and one from the past takes effect at once, as
+        trucks have driven on meanwhile. A report keeps its own time.
+        """
+        if self.knows(event, digest):
+            return self
+        if clock is not None and (time := event.at or 0.0) > clock:
+            return self.expecting(event, time, digest)
+        with event.blamed():
+            entry = self._entry(event.at_time(self.now if clock is None else clock), digest)
+            return self._after(entry if clock is None else _heard_at(clock, entry))
+
+    def expecting(self, event: Event, time: float, digest: str | None = None) -> "RunningDay":
+        """The event waits until then. Only a report that comes late has an earlier time itself."""
+        if self.knows(event, digest):
+            return self
+        with event.blamed():
+            entry = self._entry(event.at_time(time), digest)
+        return self._noting(replace(entry, at=time, heard=self.now, waits=True))
+
+    def after_next(self) -> "RunningDay":
+        """With the first of the events that wait."""
+        entry = self._next_entry()
+        with entry.event.blamed():
+            return self._after(entry)
+
+    def after_due(self, vet: Callable[["RunningDay"], None] = lambda day: None) -> "RunningDay":
+        """With all that wait for the next time. `vet` may refuse the day that one leads to."""
+        day, time = self, self.waiting[0].at
+        while day.waiting and day.waiting[0].at == time:
+            try:
+                vet(later := day.after_next())
+            except InputError as error:
+                later = day._noting(replace(day._next_entry(), refused=str(error)))
+            day = later
         return day
 
     def corrected(self, mistake: Entry, event: Event) -> "RunningDay":
         """With the event in the place of one that was entered wrongly, and at its time."""
         with event.blamed():
-            day = self._after(Event("undo", undoes=mistake.id))
-            anew = event.changed(id=None) if any(e.id == event.id for e in self.journal) else event
-            return day._after(anew, may_be_past=True)
+            day = self._after(self._entry(Event("undo", self.now, undoes=mistake.id)))
+            anew = event.changed(id=None) if event.id in self.heard else event
+            entry = day._entry(anew.at_time(day.now))
+            return day._after(replace(entry, heard=max(entry.at, day.now)))
 
-    def refusing(self, event: Event, cause: str) -> "RunningDay":
-        """With a note that the event came, and could not be."""
-        day = self.at(max(self.now, event.at or 0.0))
-        return replace(day, journal=(*day.journal, replace(day._entry(event), refused=cause)))
+    def knows(self, event: Event, digest: str | None = None) -> bool:
+        """Whether it is a repeat. Raises `InputError` if its id is another event's.
+
+        A sender that may leave the time to a clock is known by the `digest` of what it sent.
+        """
+        if not event.id or (was := self.heard.get(event.id)) is None:
+            return False
+        if digest:
+            is_repeat = digest == was.digest
+        else:
+            again = event.at_time(was.event.at or 0.0)
+            is_repeat = not was.refused and again.as_keywords() == was.event.as_keywords()
+        if not is_repeat:
+            raise event.refusal(id_in_use(event.id), "id")
+        return True
+
+    def number_and_id(self, event: Event) -> tuple[int, str]:
+        """What it gets if it is heard next."""
+        first = 1 + max((entry.number for entry in self.heard.values()), default=0)
+        names = ((number, event.id or f"#{number}") for number in count(first))
+        return next((number, id) for number, id in names if event.id or id not in self.heard)
 
     def adopt(self, plan: Plan) -> "RunningDay":
         """`plan` is one for `rest.scenario`."""
@@ -174,17 +251,15 @@ class RunningDay:
         adoption = adoption_of(self.state, trucks)
         if not adoption.trucks:
             return self
-        name = entry_id(adoption, len(self.journal))
-        return self._with(Entry(id=name, at=self.now, heard=self.now, content=adoption))
+        return self._with(adoption_entry(self.journal, adoption, self.now, self.now))
 
-    def _after(self, event: Event, *, may_be_past: bool = False) -> "RunningDay":
-        if event.round is not None:
-            raise InputError("a running day's events have at, and not round", "round")
-        if self._has_heard(event):
-            return self
-        time = self.now if event.at is None else event.at
-        day = self.at(max(time, self.now) if may_be_past or event.is_report else time)
-        changed, what = day._with(day._entry(event)), event.what
+    def _after(self, entry: Entry) -> "RunningDay":
+        what = entry.what
+        mistake = self.heard.get(what.undoes) if isinstance(what, Undo) else None
+        if mistake and mistake.waits and mistake.id != entry.id:
+            return self._noting(replace(entry, calls_off=True))
+        day = self.at(entry.heard)
+        changed = day._with(replace(day._named(entry), at=min(day.now, entry.at), heard=day.now))
         if isinstance(what, OrderChange | Failed):
             reasons = {other: why for other, why in day.reasons.items() if other != what.order}
             was, order = (d.scenario.by_name.get(what.order) for d in (day, changed))
@@ -192,22 +267,28 @@ class RunningDay:
             changed = replace(changed, reasons=reasons, unsettled=day.unsettled | in_doubt)
         return day._upset(changed)
 
-    def _has_heard(self, event: Event) -> bool:
-        """An id makes it harmless to send an event twice."""
-        was = (
-            next((other for other in self.events if other.id == event.id), None)
-            if event.id
-            else None
-        )
-        return bool(was and was.as_keywords() == event.at_time(was.at or 0.0).as_keywords())
+    def _entry(self, event: Event, digest: str | None = None) -> Entry:
+        if event.round is not None or event.at is None:
+            raise InputError("a running day's events have at, and not round", "round")
+        number, id = self.number_and_id(event)
+        heard = max(event.at, self.now) if event.is_report else event.at
+        return Entry(id=id, number=number, digest=digest, at=event.at, heard=heard, content=event)
 
-    def _entry(self, event: Event) -> Entry:
-        event, before = (
-            event.at_time(self.now),
-            sum(isinstance(e.content, Event) for e in self.journal),
-        )
-        at = min(self.now, event.at or 0.0)
-        return Entry(id=entry_id(event, before), at=at, heard=self.now, content=event)
+    def _next_entry(self) -> Entry:
+        first = self.waiting[0]
+        entry = self._named(replace(first, at=first.event.at or 0.0, waits=False))
+        return _heard_at(max(first.at, self.now), entry)
+
+    def _named(self, entry: Entry) -> Entry:
+        """Whoever has only the `events` counts them, so one that is out of its turn says its id."""
+        earlier = sum(other.is_played for other in self.heard.values())
+        if entry.event.id or entry.number - 1 == earlier == len(self.events):
+            return entry
+        return replace(entry, content=entry.event.changed(id=entry.id))
+
+    def _noting(self, entry: Entry) -> "RunningDay":
+        """No truck is any the wiser."""
+        return replace(self, journal=(*self.journal, entry))
 
     def _with(self, entry: Entry) -> "RunningDay":
         journal, fold = entered(self.journal, self.fold, entry)
@@ -226,3 +307,9 @@ class RunningDay:
                     and window_near(scenario, scenario.by_name[order], step.end).error(step.end)
                 )
         return replace(day, promised=day.workdays, unsettled=day.unsettled | missed)
+
+
+def _heard_at(time: float, entry: Entry) -> Entry:
+    if entry.event.is_report or entry.at == time:
+        return replace(entry, heard=time)
+    return replace(entry, at=time, heard=time, content=entry.event.changed(at=time))

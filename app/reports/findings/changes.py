@@ -70,7 +70,7 @@ def texts_by_id(day: "RunningDay") -> dict[str, str]:
     """Of all the day's events, as they were heard."""
     known, texts = set(day.morning.by_name), dict[str, str]()
     for entry in day.journal:
-        if isinstance(event := entry.content, Event) and not entry.refused:
+        if isinstance(event := entry.content, Event) and entry.is_applied:
             texts[entry.id] = event_text(day.scenario, event, known, texts)
             if isinstance(event.what, OrderChange):
                 known.add(event.what.order)

@@ -2,16 +2,17 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
+from tara.coordinator.day.journal import Journal
 from tara.coordinator.day.waves import expects_company
 from tara.planning.replanner import LEAD_SECONDS, next_decision, replan, search_stage
 from tara.protocol.errors import InputError, RunError
 from tara.service.cores import Cores
 from tara.service.days.desk import ServedDesk
 from tara.service.days.served_day import ServedDay
-from tara.service.days.store import CannotWrite, Entry
+from tara.service.days.store import CannotWrite
 from tara.service.hosts.swarms import Swarms
 
 log = logging.getLogger("tara.service")
@@ -36,11 +37,10 @@ class Planner:
         self._playing = asyncio.create_task(self._play_waiting_events())
         self._plan_anew()
 
-    def on_events(self, entries: Sequence[Entry]) -> None:
-        states = {entry.state for entry in entries}
-        if "waiting" in states:
+    def on_events(self, entries: Journal) -> None:
+        if any(entry.waits for entry in entries):
             self._more_waiting.set()
-        if "applied" in states:
+        if any(entry.is_applied for entry in entries):
             self._plan_anew()
 
     def stop(self) -> None:
@@ -101,8 +101,8 @@ class Planner:
             self._more_waiting.clear()
             await self._keep_trying(served.catch_up)
             sleep = None
-            if waiting := served.published.waiting:
-                sleep = min(max(served.seconds_until(waiting[0].event["at"]), 0.05), LONGEST_SLEEP)
+            if waiting := served.published.day.waiting:
+                sleep = min(max(served.seconds_until(waiting[0].at), 0.05), LONGEST_SLEEP)
             with suppress(TimeoutError):
                 async with asyncio.timeout(sleep):
                     await self._more_waiting.wait()

@@ -6,19 +6,17 @@ import json
 import logging
 import re
 import time
-from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from http import HTTPStatus
-from typing import Any
 from uuid import uuid4
 
 from tara.coordinator.day.changes import changes_between
 from tara.coordinator.day.running_day import RunningDay
-from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import window_near
-from tara.files.day_file import adoption_records
+from tara.files.day_file import journal_records
 from tara.files.plan_file import day_document, day_from_document
 from tara.files.unsafe_settings import unsafe_ignored
 from tara.planning.replanner import LEAD_SECONDS
@@ -28,13 +26,13 @@ from tara.service import limits
 from tara.service.cores import Cores
 from tara.service.days.clocks import Clock, WallClock
 from tara.service.days.desk import search_within_limit
-from tara.service.days.intake import sent_as_table, waiting_entries
+from tara.service.days.intake import Sent, sent_as_table, to_play
 from tara.service.days.options import DayOptions, KeptOptions, clock_of
 from tara.service.days.planner import Planner
 from tara.service.days.readers import Readers
 from tara.service.days.roads import ServedRoads, roads_to_store
-from tara.service.days.served_day import DayStanding, Published, ServedDay, as_json, waiting_among
-from tara.service.days.store import Entry, Origin, Store
+from tara.service.days.served_day import DayStanding, Published, ServedDay, as_json
+from tara.service.days.store import CannotWrite, Origin, Store
 from tara.service.days.turns import Turns
 from tara.service.days.upload import Files, bundled_files, uploaded_events, uploaded_scenario
 from tara.service.hosts.swarms import Swarms
@@ -135,7 +133,7 @@ class Days:
     async def propose(self, files: Files, given: DayOptions) -> FirstPlan:
         """The plan with which such a day would settle. Nothing is stored."""
         swarm, options = f"draft {uuid4()}", self.kept(given)
-        day, clock, _ = await self._unplanned("draft", _files(files, options), options)
+        day, clock = await self._unplanned("draft", _files(files, options), options)
         try:
             return await self._planned(swarm, day, clock, search=True)
         finally:
@@ -177,17 +175,16 @@ class Days:
 
     async def _unplanned(
         self, name: str, files: Files, options: KeptOptions
-    ) -> tuple[RunningDay, Clock, list[Entry]]:
+    ) -> tuple[RunningDay, Clock]:
         async with self.uploads.take():
-            scenario, entries = await asyncio.to_thread(self._read, name, files, options)
+            scenario, sent = await asyncio.to_thread(self._read, name, files, options)
         if options.bundled is None:  # a bundled day is synthetic, and on no real roads
-            to_play = (Event(**entry.event) for entry in entries)
-            scenario = await self.roads.for_new_day(scenario, to_play)
+            scenario = await self.roads.for_new_day(scenario, [one.event for one in sent])
         # A rehearsal is planned from its morning, wherever its clock starts.
         clock = clock_of(options, scenario, time.time())
         began = clock.hours(time.time()) if isinstance(clock, WallClock) else 0.0
         day = await asyncio.to_thread(lambda: RunningDay.of(scenario, options.progress).at(began))
-        return day, clock, entries
+        return await asyncio.to_thread(to_play, day, sent), clock
 
     async def _planned(
         self, swarm: str, day: RunningDay, clock: Clock, *, search: bool = False
@@ -206,11 +203,10 @@ class Days:
     ) -> None:
         options = self.kept(given)
         files = _files(files, options)
-        day, clock, entries = await self._unplanned(name, files, options)
+        day, clock = await self._unplanned(name, files, options)
         first = await asyncio.to_thread(_as_shown, day, shown) if shown else None
         first = first or await self._planned(name, day, clock)
-        day, scenario = first.day, day.scenario
-        progress = first.progress.model_copy(update={"acknowledged": len(entries)})
+        day, scenario, progress = first.day, day.scenario, first.progress
         origin = Origin(
             name=name, options=options.model_dump(mode="json"), digest=digest, created=time.time()
         )
@@ -221,16 +217,11 @@ class Days:
             files,
             plan=document,
             progress=progress.model_dump(),
-            entries=entries,
-            adoptions=adoption_records(day),
+            entries=journal_records(day.journal),
             roads=roads_to_store(scenario),
         )
         published = Published(
-            day=day,
-            stored=len(day.journal),
-            document=document,
-            progress=progress,
-            waiting=waiting_among(entries),
+            day=day, stored=len(day.journal), document=document, progress=progress
         )
         self._serve(origin, clock_of(options, scenario, origin.created), published)
         log.info("day %s: started with %d orders", name, len(scenario.orders))
@@ -242,26 +233,22 @@ class Days:
         with unsafe_ignored():
             scenario = uploaded_scenario(name, self.store.files(name), options)
         scenario = self.roads.for_stored_day(self._as_served(scenario, options), name)
-        document, adoptions = self.store.plan(name), self.store.adoptions(name)
-        record = json.loads(document)
-        if adoptions:  # format 1 kept none; those that its steps imply are stored with the next
-            record["day"]["plans"] = adoptions
-        else:
-            _give_ids(record["day"]["events"], self.store.entries(name))
-        day = day_from_document(record, scenario)
-        published = Published(
-            day=day,
-            stored=len(day.journal) if adoptions else 0,
-            document=document,
-            progress=DayStanding.model_validate(self.store.progress(name)),
-            waiting=waiting_among(self.store.entries(name)),
-        )
+        document, progress = self.store.plan(name), self.store.progress(name)
+        stored = len(journal := self.store.journal(name))
+        journal = journal or self.store.journal_before_format_5(name)
+        day = day_from_document(json.loads(document), scenario, journal)
+        standing = DayStanding.model_validate(progress)
+        if entries := journal_records(day.journal[stored:]):  # those of an older format
+            with suppress(CannotWrite):  # then they go with the next change
+                self.store.update_day(name, progress=progress, entries=entries)
+                stored = len(day.journal)
+        published = Published(day=day, stored=stored, document=document, progress=standing)
         return clock_of(options, scenario, origin.created), published
 
-    def _read(self, name: str, files: Files, options: KeptOptions) -> tuple[Scenario, list[Entry]]:
+    def _read(self, name: str, files: Files, options: KeptOptions) -> tuple[Scenario, list[Sent]]:
         scenario = self.readers.read(uploaded_scenario, name, files, options)
-        entries = self.readers.read(_to_play, files, scenario) if options.play else []
-        return self._as_served(scenario, options), entries
+        sent = self.readers.read(_own_events, files, scenario) if options.play else []
+        return self._as_served(scenario, options), sent
 
     def _as_served(self, scenario: Scenario, options: DayOptions) -> Scenario:
         settings = replace(scenario.settings, workers=limits.WORKERS)
@@ -310,26 +297,11 @@ def _loads_too_soon_for_a_search(day: RunningDay, clock: Clock) -> bool:
     return any((trip.loads or 0.0) < done for truck in day.plan.trucks for trip in truck.trips)
 
 
-def _give_ids(events: list[dict[str, Any]], entries: list[Entry]) -> None:
-    """The events of a day of format 1 have none in its plan."""
-
-    def key(event: dict[str, Any]) -> tuple[Any, ...]:
-        return event["at"], event["event"], event.get("order") or event.get("truck")
-
-    names = defaultdict(list)
-    for entry in entries:
-        if entry.state == "applied":
-            names[key(entry.event)].append(entry.name)
-    for event in events:
-        if names[key(event)]:
-            event.setdefault("id", names[key(event)].pop(0))
-
-
-def _to_play(files: Files, scenario: Scenario) -> list[Entry]:
+def _own_events(files: Files, scenario: Scenario) -> list[Sent]:
     if EVENTS_FILE not in files or not scenario.clock_times:
         raise InputError(f"play needs a day with clock times and an {EVENTS_FILE}", "play")
     events, _ = uploaded_events(EVENTS_FILE, files[EVENTS_FILE], scenario)
-    return waiting_entries(sent_as_table(events))
+    return sent_as_table(events)
 
 
 def _digest(files: Files, options: DayOptions) -> str:

@@ -17,19 +17,21 @@ from pydantic import BaseModel
 from pydantic_core import to_json
 
 from tara.coordinator.day.changes import changes_between
+from tara.coordinator.day.journal import Journal
 from tara.coordinator.day.judging import flags
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
-from tara.files.day_file import adoption_records
+from tara.files.day_file import journal_records
 from tara.files.plan_file import day_document
 from tara.planning.replanner import LEAD_SECONDS, taken_up
 from tara.planning.stages import repaired
 from tara.service import limits
 from tara.service.days.clocks import Clock
-from tara.service.days.intake import Sent, Taken, take, take_due
-from tara.service.days.store import Entry, Origin, Store
+from tara.service.days.event_log import state_of
+from tara.service.days.intake import Sent, take, take_due
+from tara.service.days.store import Origin, Store
 from tara.service.days.turns import Turns
 from tara.service.refusal import Refusal
 from tara.service.schemas import Receipt, Receipts, SwarmStatus
@@ -42,7 +44,6 @@ class DayStanding(BaseModel, frozen=True):
 
     version: int = 1
     planned_by: str = "swarm"
-    acknowledged: int = 0  # events
     swarm: SwarmStatus = SwarmStatus()
     changes: dict[str, Any] | None = None
     settled: bool = False
@@ -57,7 +58,6 @@ class Published:
     document: str  # the day as JSON, just as it is stored
     progress: DayStanding
     stored: int = 0  # how much of the day's journal is in the store
-    waiting: tuple[Entry, ...] = ()  # by their time
 
     @cached_property
     def flags(self) -> tuple[str, ...]:
@@ -74,7 +74,7 @@ class _BeforeEvents:
 
 
 class ServedDay:
-    """`on_events` is called under the lock, after events were applied or began to wait."""
+    """`on_events` is called under the lock, with what events have added to the journal."""
 
     def __init__(self, origin: Origin, clock: Clock, published: Published, store: Store) -> None:
         self.name = origin.name
@@ -84,7 +84,7 @@ class ServedDay:
         self._turns = Turns(limits.QUEUED_REQUESTS, "requests with events for this day")
         self.lock = self._turns.lock
         self.deleted = False
-        self.on_events: Callable[[Sequence[Entry]], None] = lambda entries: None
+        self.on_events: Callable[[Journal], None] = lambda entries: None
         self._store = store
         self._before_events: _BeforeEvents | None = None
         self._order_records: list[Any] | None = None
@@ -112,17 +112,19 @@ class ServedDay:
         async with self._turns.take():
             self.refuse_if_deleted()
             await self._take_due()
-            taken = await asyncio.to_thread(self._take, read)
-            self.on_events(taken.entries)
-            return _receipts(taken, self.published.progress.version)
+            day, receipts = await asyncio.to_thread(self._taken, read)
+            if not all(receipt.repeat for receipt in receipts):
+                self._refuse_unless_room_for(day)
+                await self._publish_events(day)
+            return Receipts(version=self.published.progress.version, events=receipts)
 
     async def try_out(
         self, read: Callable[[Scenario], list[Sent]]
     ) -> tuple[RunningDay, RunningDay]:
         """The day without these events and with them. Nothing is stored."""
         async with self._turns.take():
-            taken = await asyncio.to_thread(self._taken, read)
-            return self.published.day.at(taken.day.now), taken.day
+            day, _ = await asyncio.to_thread(self._taken, read)
+            return self.published.day.at(day.now), day
 
     async def catch_up(self) -> None:
         """Applies the waiting events whose time has come."""
@@ -141,19 +143,17 @@ class ServedDay:
         """Plans for the silence since the last event, as for an event."""
         async with self.lock:
             await asyncio.to_thread(
-                lambda: self._publish_news(repaired(self.present, self._loads_from), [])
+                lambda: self._publish_news(repaired(self.present, self._loads_from))
             )
 
     async def close(self) -> None:
         """The caller holds the lock."""
         day = self.present
-        await asyncio.to_thread(
-            self._publish, None if day is self.published.day else day, [], closed=True
-        )
+        await asyncio.to_thread(self._publish, day, closed=True)
 
     async def note(self, **progress: Any) -> None:
         """Changes the progress alone. The caller holds the lock."""
-        await asyncio.to_thread(self._publish, None, [], **progress)
+        await asyncio.to_thread(self._publish, self.published.day, **progress)
 
     def refuse_if_deleted(self) -> None:
         if self.deleted:
@@ -167,54 +167,40 @@ class ServedDay:
         return self.time_in(settings.improve + LEAD_SECONDS[1])
 
     async def _take_due(self) -> None:
-        now, published = self.now, self.published
-        due = [entry for entry in published.waiting if entry.event["at"] <= now]
-        if due and not published.progress.closed:
-            taken = await asyncio.to_thread(take_due, published.day, due, self._loads_from)
-            await asyncio.to_thread(self._publish_events, taken)
-            self.on_events(taken.entries)
+        now, day = self.now, self.published.day
+        if day.waiting and day.waiting[0].at <= now and not self.published.progress.closed:
+            await self._publish_events(
+                await asyncio.to_thread(take_due, day, now, self._loads_from)
+            )
 
-    def _taken(self, read: Callable[[Scenario], list[Sent]]) -> Taken:
-        day, progress, waiting = self.published.day, self.published.progress, self.published.waiting
-        return take(
-            day,
-            read(day.scenario),
-            now=self.now if self.clock.speed else None,
-            loads_from=self._loads_from,
-            first_number=progress.acknowledged + 1,
-            waiting=waiting,
-            entry_with_id=lambda id: self._store.entry_with_id(self.name, id),
-        )
+    def _taken(self, read: Callable[[Scenario], list[Sent]]) -> tuple[RunningDay, list[Receipt]]:
+        day = self.published.day
+        sent = read(day.scenario)
+        return take(day, sent, self.now if self.clock.speed else None, self._loads_from)
 
-    def _take(self, read: Callable[[Scenario], list[Sent]]) -> Taken:
-        progress, waiting = self.published.progress, self.published.waiting
-        taken = self._taken(read)
-        if not taken.entries:
-            return taken
-        if progress.closed:
+    def _refuse_unless_room_for(self, day: RunningDay) -> None:
+        if self.published.progress.closed:
             raise Refusal(HTTPStatus.CONFLICT, f"day {self.name!r} is closed", "name")
-        if taken.entries[-1].number > limits.EVENTS:
+        if len(day.heard) > limits.EVENTS:
             raise _too_many(limits.EVENTS, "events in all")
-        if len(waiting) + sum(e.state == "waiting" for e in taken.entries) > limits.WAITING_EVENTS:
+        if len(day.waiting) > limits.WAITING_EVENTS:
             raise _too_many(limits.WAITING_EVENTS, "events waiting for their time")
-        self._publish_events(taken, acknowledged=taken.entries[-1].number)
-        return taken
 
-    def _publish_events(self, taken: Taken, **progress: Any) -> None:
-        entries = [*taken.entries, *taken.called_off]
-        if len(taken.day.events) > len(self.published.day.events):
-            self._publish_news(taken.day, entries, **progress)
-        else:
-            self._publish(None, entries, **progress)
-        for entry in taken.entries:
-            cause = f": {entry.cause}" if entry.cause else ""
-            log.info("day %s: %s %s%s", self.name, Event(**entry.event), entry.state, cause)
+    async def _publish_events(self, day: RunningDay) -> None:
+        was = self.published.day
+        await asyncio.to_thread(self._publish if day.fold is was.fold else self._publish_news, day)
+        entries = day.journal[len(was.journal) :]
+        for entry in entries:
+            if isinstance(entry.content, Event):
+                cause = f": {entry.refused}" if entry.refused else ""
+                log.info("day %s: %s %s%s", self.name, entry.content, state_of(entry), cause)
+        self.on_events(entries)
 
-    def _publish_news(self, day: RunningDay, entries: Sequence[Entry], **progress: Any) -> None:
+    def _publish_news(self, day: RunningDay) -> None:
         was = self.published.day
         before = _BeforeEvents(plan=was.plan, at=day.now, events=day.events[len(was.events) :])
-        progress |= {"planned_by": "event", "swarm": SwarmStatus(), "settled": False}
-        self._publish(day, entries, changes=_changes(before, day), **progress)
+        changes = _changes(before, day)
+        self._publish(day, changes=changes, planned_by="event", swarm=SwarmStatus(), settled=False)
         self._before_events = before
 
     def _adopt(self, made_from: RunningDay, found: RunningDay, planned_by: str) -> bool:
@@ -222,28 +208,24 @@ class ServedDay:
         day = taken_up(present, made_from, found, self.now)
         if day and day is not present:
             changes = _changes(self._before_events, day) if self._before_events else changes
-            self._publish(day, [], planned_by=planned_by, changes=changes)
+            self._publish(day, planned_by=planned_by, changes=changes)
         return day is not None
 
-    def _publish(self, day: RunningDay | None, entries: Sequence[Entry], **changed: Any) -> None:
+    def _publish(self, day: RunningDay, **changed: Any) -> None:
         before = self.published
-        version = before.progress.version + (day is not None)
+        is_new_plan = _plan_of(day) != _plan_of(before.day)
+        version = before.progress.version + is_new_plan
         progress = before.progress.model_copy(update=changed | {"version": version})
-        document = None if day is None else self._document(day)
+        document = self._document(day) if is_new_plan else None
+        entries = journal_records(day.journal[before.stored :])
         self._store.update_day(
-            self.name,
-            plan=document,
-            progress=progress.model_dump(),
-            entries=entries,
-            adoptions=adoption_records(day, before.stored) if day else [],
+            self.name, plan=document, progress=progress.model_dump(), entries=entries
         )
-        by_number = {entry.number: entry for entry in (*before.waiting, *entries)}
         self.published = Published(
-            day=day or before.day,
+            day=day,
             document=document or before.document,
             progress=progress,
-            stored=len(day.journal) if day else before.stored,
-            waiting=waiting_among(list(by_number.values())),
+            stored=len(day.journal),
         )
 
     def _document(self, day: RunningDay) -> str:
@@ -257,9 +239,9 @@ def as_json(value: Any) -> str:
     return to_json(value).decode()
 
 
-def waiting_among(entries: Sequence[Entry]) -> tuple[Entry, ...]:
-    waiting = [entry for entry in entries if entry.state == "waiting"]
-    return tuple(sorted(waiting, key=lambda entry: (entry.event["at"], entry.number)))
+def _plan_of(day: RunningDay) -> tuple[object, ...]:
+    """All that its document follows from. An event that only waits changes none of it."""
+    return day.fold, day.now, day.reasons
 
 
 def _changes(before: _BeforeEvents, day: RunningDay) -> dict[str, Any]:
@@ -270,17 +252,6 @@ def _changes(before: _BeforeEvents, day: RunningDay) -> dict[str, Any]:
         "added": [vars(move) for move in changes.added],
         "dropped": [asdict(entry) for entry in changes.dropped],
     }
-
-
-def _receipts(taken: Taken, version: int) -> Receipts:
-    new = iter(taken.entries)
-    return Receipts(
-        version=version,
-        events=[
-            Receipt(**vars(taken.repeats.get(place) or next(new)), repeat=place in taken.repeats)
-            for place in range(len(taken.entries) + len(taken.repeats))
-        ],
-    )
 
 
 def _too_many(limit: int, what: str) -> Refusal:

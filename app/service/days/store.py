@@ -1,5 +1,6 @@
 """The data folder: each day's files, journal and present plan, in one SQLite database.
 
+A journal is only appended to. The plan follows from it, and is kept so that a day opens at once.
 Every change is one transaction, which is on disk when its method returns. An event and the plan
 that holds it are written together, so after a crash there are both or neither.
 """
@@ -13,11 +14,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO
 
 from tara.files.atomic import prepare_folder
 from tara.protocol.errors import InputError
 from tara.service.days.disk_room import DiskRoom
+from tara.service.days.old_journal import old_journal
 
 # What makes each format from the one before.
 _MIGRATIONS = (
@@ -50,36 +52,24 @@ CREATE TABLE shown_orders (
     PRIMARY KEY (day, truck, name)
 );
 """,
+    # A day's rows of `events` and `adoptions` stay until it has been opened, and written here.
+    """
+CREATE TABLE journal (
+    day TEXT REFERENCES days ON DELETE CASCADE, place INTEGER, entry TEXT, PRIMARY KEY (day, place)
+);
+""",
 )
 FORMAT = len(_MIGRATIONS)
 WHOLE_FLEET = ""  # the owner of the key of all links that have not been revoked
 _THAT_DAY = "FROM days WHERE name = ? AND created = ?"  # not a later one of the same name
-_ENTRY = "SELECT number, id, digest, event, state, cause FROM events WHERE day = ?"
 _PAGES_MOVED_AT_ONCE = 32  # their log must fit in the reserve
 _PAGES_COPIED_AT_ONCE = 1024
 
-EventState = Literal["applied", "waiting", "refused", "undone"]
+Records = Sequence[Mapping[str, Any]]
 
 
 class CannotWrite(Exception):
     """The disk is full or failing. The store is as it was before."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Entry:
-    """An acknowledged event. `digest` is of what was sent, to tell a repeat from a reused id."""
-
-    number: int
-    id: str | None
-    digest: str
-    event: dict[str, Any]
-    state: EventState
-    cause: str | None = None
-
-    @property
-    def name(self) -> str:
-        """What an undo calls it, which is its id in the day's journal."""
-        return self.id or f"#{self.number}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,8 +115,7 @@ class Store:
         *,
         plan: str,
         progress: Mapping[str, Any],
-        entries: Sequence[Entry] = (),
-        adoptions: Sequence[Mapping[str, Any]] = (),
+        entries: Records = (),
         roads: bytes | None = None,
     ) -> None:
         with self._transaction() as database:
@@ -138,7 +127,7 @@ class Store:
                 database.execute("INSERT INTO roads VALUES (?, ?)", (origin.name, roads))
             key = origin.name, WHOLE_FLEET, secrets.token_bytes()
             database.execute("INSERT INTO link_keys VALUES (?, ?, ?)", key)
-            self._write(origin.name, plan, progress, entries, adoptions)
+            self._write(origin.name, plan, progress, entries)
 
     def update_day(
         self,
@@ -146,11 +135,11 @@ class Store:
         *,
         progress: Mapping[str, Any],
         plan: str | None = None,
-        entries: Sequence[Entry] = (),
-        adoptions: Sequence[Mapping[str, Any]] = (),
+        entries: Records = (),
     ) -> None:
+        """The `entries` are appended to its journal."""
         with self._transaction():
-            self._write(day, plan, progress, entries, adoptions)
+            self._write(day, plan, progress, entries)
 
     def update_roads(self, origin: Origin, content: bytes) -> None:
         """Nothing, if the day was deleted while its router was being asked."""
@@ -227,20 +216,19 @@ class Store:
     def plan(self, day: str) -> str:
         return str(self._read("SELECT plan FROM plans WHERE day = ?", day)[0][0])
 
-    def adoptions(self, day: str) -> list[Any]:
-        """The plans in the day's journal."""
-        rows = self._read("SELECT adoption FROM adoptions WHERE day = ? ORDER BY place", day)
-        return [json.loads(adoption) for (adoption,) in rows]
-
     def progress(self, day: str) -> Any:
         return json.loads(self._read("SELECT progress FROM progress WHERE day = ?", day)[0][0])
 
-    def entries(self, day: str, after: int = 0) -> list[Entry]:
-        rows = self._read(f"{_ENTRY} AND number > ? ORDER BY number", day, after)
-        return [_entry(*row) for row in rows]
+    def journal(self, day: str) -> list[Any]:
+        rows = self._read("SELECT entry FROM journal WHERE day = ? ORDER BY place", day)
+        return [json.loads(entry) for (entry,) in rows]
 
-    def entry_with_id(self, day: str, id: str) -> Entry | None:
-        return next((_entry(*row) for row in self._read(f"{_ENTRY} AND id = ?", day, id)), None)
+    def journal_before_format_5(self, day: str) -> list[Any]:
+        """Of a day that has no `journal` yet."""
+        columns = "number, id, digest, event, state, cause"
+        events = self._read(f"SELECT {columns} FROM events WHERE day = ? ORDER BY number", day)
+        adoptions = self._read("SELECT adoption FROM adoptions WHERE day = ? ORDER BY place", day)
+        return old_journal(self.plan(day), events, [adoption for (adoption,) in adoptions])
 
     def _claim(self, path: Path) -> None:
         database = self._database
@@ -309,32 +297,20 @@ class Store:
             self._database.backup(copy, pages=_PAGES_COPIED_AT_ONCE, progress=let_others_write)
 
     def _write(
-        self,
-        day: str,
-        plan: str | None,
-        progress: Mapping[str, Any],
-        entries: Sequence[Entry],
-        adoptions: Sequence[Mapping[str, Any]],
+        self, day: str, plan: str | None, progress: Mapping[str, Any], entries: Records
     ) -> None:
         database = self._database
-        adopted = [(day, adoption["place"], json.dumps(adoption)) for adoption in adoptions]
-        database.executemany("REPLACE INTO adoptions VALUES (?, ?, ?)", adopted)
         if plan is not None:
             database.execute("REPLACE INTO plans VALUES (?, ?)", (day, plan))
         database.execute("REPLACE INTO progress VALUES (?, ?)", (day, json.dumps(progress)))
-        rows = [
-            (day, e.number, e.id, e.digest, json.dumps(e.event), e.state, e.cause) for e in entries
-        ]
-        database.executemany("REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+        (last,) = database.execute("SELECT max(place) FROM journal WHERE day = ?", [day]).fetchone()
+        if entries and last is None:
+            database.execute("DELETE FROM events WHERE day = ?", [day])
+            database.execute("DELETE FROM adoptions WHERE day = ?", [day])
+        places = enumerate(entries, (last or 0) + 1)
+        rows = [(day, place, json.dumps(entry)) for place, entry in places]
+        database.executemany("INSERT INTO journal VALUES (?, ?, ?)", rows)
 
     def _read(self, query: str, *values: object) -> list[Any]:
         with self._lock:
             return self._database.execute(query, values).fetchall()
-
-
-def _entry(
-    number: int, id: str | None, digest: str, event: str, state: EventState, cause: str | None
-) -> Entry:
-    return Entry(
-        number=number, id=id, digest=digest, event=json.loads(event), state=state, cause=cause
-    )

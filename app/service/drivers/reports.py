@@ -5,7 +5,6 @@ from http import HTTPStatus
 from typing import Any
 
 from tara.coordinator.day.running_day import RunningDay
-from tara.coordinator.events.event import Event
 from tara.coordinator.events.happenings import Done, Report
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError
@@ -66,12 +65,10 @@ def _own_orders(link: Link, day: RunningDay) -> set[str]:
 
 
 def _own_reports(link: Link, day: RunningDay) -> set[str]:
-    heard = {entry.id: entry.what for entry in day.journal}
-    waiting = {entry.name: Event(**entry.event).what for entry in link.served.published.waiting}
     return {
         id
-        for id, what in (heard | waiting).items()
-        if isinstance(what, Report) and what.truck == link.truck
+        for id, entry in day.heard.items()
+        if isinstance(entry.what, Report) and entry.what.truck == link.truck
     }
 
 

@@ -1,12 +1,9 @@
 """What the dispatcher's page draws of a day: every truck, every order, and the last events."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from tara.coordinator.day.changes import changes_between
-from tara.coordinator.day.journal import undone
 from tara.coordinator.day.running_day import RunningDay
-from tara.coordinator.events.event import Event
 from tara.coordinator.model.load import AMOUNTS, COLLECTED
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
@@ -16,13 +13,14 @@ from tara.planning.stages import result_of
 from tara.reports.findings.changes import change_rows, event_text, texts_by_id
 from tara.reports.reading.itinerary import Itinerary, Tour, Visit, itineraries
 from tara.reports.wording import amount_names, load_text, notes_text, window_text
-from tara.service.days.store import Entry
+from tara.service import limits
+from tara.service.days.event_log import event_log
 
 TIGHT_HOURS = 0.25  # an order that is planned so near the end of its window is at risk
 RISKY_ODDS = 0.8  # and so is one with less than these
 
 
-def board(day: RunningDay, entries: Sequence[Entry] = ()) -> dict[str, Any]:
+def board(day: RunningDay) -> dict[str, Any]:
     scenario, plan, travel = day.scenario, day.plan, day.scenario.travel
     going_out = {itinerary.truck: itinerary for itinerary in itineraries(result_of(day))}
     overdue, facts = day.overdue, day.state.facts
@@ -51,7 +49,7 @@ def board(day: RunningDay, entries: Sequence[Entry] = ()) -> dict[str, Any]:
             for entry in plan.unserved
             if entry.order in scenario.by_name
         ],
-        "log": _log(day, entries),
+        "log": _log(day),
     }
 
 
@@ -124,19 +122,12 @@ def _stop(scenario: Scenario, visit: Visit) -> dict[str, Any]:
     }
 
 
-def _log(day: RunningDay, entries: Sequence[Entry]) -> list[dict[str, Any]]:
-    gone, texts = undone(day.journal), texts_by_id(day)
-    log = []
-    for entry in entries:
-        if entry.name not in texts:
-            texts[entry.name] = event_text(day.scenario, Event(**entry.event), earlier=texts)
-        log.append(
-            {
-                "name": entry.name,
-                "event": entry.event,
-                "text": texts[entry.name],
-                "state": "undone" if entry.name in gone else entry.state,
-                "cause": entry.cause,
-            }
-        )
+def _log(day: RunningDay) -> list[dict[str, Any]]:
+    texts, log = texts_by_id(day), []
+    for status in event_log(day, len(day.heard) - limits.EVENTS_SHOWN):
+        name = status.id or f"#{status.number}"
+        if name not in texts:
+            texts[name] = event_text(day.scenario, day.heard[name].event, earlier=texts)
+        shown = {"event": status.event, "state": status.state, "cause": status.cause}
+        log.append({"name": name, "text": texts[name], **shown})
     return log

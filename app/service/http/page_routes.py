@@ -6,7 +6,6 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from tara.service import limits
 from tara.service.days.clocks import WallClock
 from tara.service.days.drafts import Drafts
 from tara.service.days.intake import sent_as_json
@@ -27,12 +26,7 @@ router = APIRouter(include_in_schema=False)
 async def day_board(name: str, days: TheDays) -> Response:
     served = days[name]
     published, now = served.published, served.now
-
-    def text() -> str:
-        entries = days.store.entries(name, published.progress.acknowledged - limits.EVENTS_SHOWN)
-        return as_json(board(published.day.at(now), entries))
-
-    return _json(await asyncio.to_thread(text))
+    return _json(await asyncio.to_thread(lambda: as_json(board(published.day.at(now)))))
 
 
 @router.post("/days/{name}/preview")

@@ -4,7 +4,6 @@ import asyncio
 import os
 from collections.abc import AsyncIterator, Callable
 from contextlib import nullcontext
-from dataclasses import replace
 from functools import partial
 from http import HTTPStatus
 from time import perf_counter
@@ -15,7 +14,6 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
-from tara.coordinator.day.journal import undone
 from tara.coordinator.events.event import NEEDS
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.sources import bundled_scenarios
@@ -24,6 +22,7 @@ from tara.reports.sheets.left_over import left_over
 from tara.reports.sheets.stop_list import stop_list
 from tara.result import Result
 from tara.service import limits
+from tara.service.days.event_log import event_log
 from tara.service.days.intake import Sent, sent_as_json, sent_as_table
 from tara.service.days.options import DayOptions, read_options
 from tara.service.days.readers import Readers
@@ -188,10 +187,7 @@ async def list_events(
     name: str, days: TheDays, after: Annotated[int, Query(ge=0, le=limits.EVENTS)] = 0
 ) -> list[EventStatus]:
     """Every acknowledged event with a number above `after`."""
-    entries = await asyncio.to_thread(days.store.entries, days[name].name, after)
-    gone = undone(days[name].published.day.journal)
-    states = (replace(e, state="undone") if e.name in gone else e for e in entries)
-    return [EventStatus(**vars(entry)) for entry in states]
+    return await asyncio.to_thread(event_log, days[name].published.day, after)
 
 
 @router.get("/days/{name}/plan", response_model=dict[str, Any])

@@ -34,7 +34,7 @@ def _summary(days: Days, name: str, day: RunningDay) -> DaySummary:
         orders=len(day.scenario.orders),
         unserved=sum(entry.order in day.scenario.by_name for entry in day.plan.unserved),
         events=len(day.events),
-        waiting=len(published.waiting),
+        waiting=len(published.day.waiting),
         total_cost=day.plan.total_cost,
     )
 

@@ -8,7 +8,7 @@ from tara.coordinator.day.folding.facts import Facts
 from tara.coordinator.day.folding.fold import Fold
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
-from tara.coordinator.day.journal import Adoption, Entry, events_in, in_force
+from tara.coordinator.day.journal import Adoption, Entry, events_in, in_force, played
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, asked_trips
 from tara.coordinator.model.scenario import Scenario
@@ -39,7 +39,7 @@ def restored(morning: Scenario, journal: Sequence[Entry], snapshot: State) -> Ru
 
 
 def under(day: RunningDay, morning: Scenario) -> RunningDay:
-    """The same day, with this scenario's fleet, travel and settings."""
+    """The same day as far as it has come, with this scenario's fleet, travel and settings."""
     facts = facts_of(morning, day.journal)
     kinds = facts.scenario.trucks_in_force
     for truck in day.workdays.keys() - kinds.keys():
@@ -47,7 +47,7 @@ def under(day: RunningDay, morning: Scenario) -> RunningDay:
             raise InputError(f"truck {truck} is not in the fleet")
     workdays = {t: replace(w, kind=kinds[t]) for t, w in day.workdays.items() if t in kinds}
     snapshot = replace(day.state, facts=facts, workdays=workdays)
-    return replace(restored(morning, day.journal, snapshot), reasons=day.reasons)
+    return replace(restored(morning, played(day.journal), snapshot), reasons=day.reasons)
 
 
 def with_progress(day: RunningDay, progress: str) -> RunningDay:

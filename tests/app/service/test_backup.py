@@ -5,7 +5,7 @@ from pathlib import Path
 
 from serving import Server, new_order
 
-from tara.service.days.store import Entry, Origin, Store
+from tara.service.days.store import Origin, Store
 
 
 def test_a_running_servers_backup_is_served_by_another(server, day, cli):
@@ -29,8 +29,7 @@ def test_a_running_servers_backup_is_served_by_another(server, day, cli):
 def test_a_backup_taken_among_writes_holds_each_event_with_its_plan():
     def write():
         for number in range(1, 10_000):
-            entry = Entry(number=number, id=None, digest="", event={}, state="applied")
-            store.update_day("monday", plan=str(number), progress={}, entries=[entry])
+            store.update_day("monday", plan=str(number), progress={}, entries=[{"number": number}])
             writing.set()
             if done.is_set():
                 return
@@ -48,4 +47,4 @@ def test_a_backup_taken_among_writes_holds_each_event_with_its_plan():
     with closing(sqlite3.connect("days.sqlite")) as copy:
         assert copy.execute("PRAGMA integrity_check").fetchone() == ("ok",)
     with closing(Store(Path())) as restored:
-        assert int(restored.plan("monday")) == len(restored.entries("monday")) > 0
+        assert int(restored.plan("monday")) == len(restored.journal("monday")) > 0

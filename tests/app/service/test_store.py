@@ -1,15 +1,14 @@
 import sqlite3
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from tara.protocol.errors import InputError
-from tara.service.days.store import CannotWrite, Entry, Origin, Store
+from tara.service.days.store import CannotWrite, Origin, Store
 
 ORIGIN = Origin(name="monday", options={"clock": "manual"}, digest="d", created=12.5)
-ENTRY = Entry(number=1, id="a", digest="e", event={"event": "cancel"}, state="waiting")
+ENTRY = {"id": "a", "event": {"event": "cancel"}, "waits": True}
 
 
 @pytest.fixture
@@ -20,28 +19,28 @@ def store():
 
 
 def test_what_is_written_comes_back(store):
-    applied = replace(ENTRY, state="applied")
+    applied = ENTRY | {"waits": False}
     store.update_day("monday", plan="second", progress={"v": 2}, entries=[applied])
     store.close()
     with closing(Store(Path("data"))) as again:
         assert again.origins() == [ORIGIN]
         assert again.files("monday") == {"a.csv": b"\xff"}
         assert (again.plan("monday"), again.progress("monday")) == ("second", {"v": 2})
-        assert again.entries("monday") == [again.entry_with_id("monday", "a")] == [applied]
+        assert again.journal("monday") == [ENTRY, applied]
 
 
 def test_a_deleted_day_leaves_nothing_to_the_next_of_its_name(store):
     store.delete_day("monday")
     store.add_day(ORIGIN, {}, plan="new", progress={})
-    assert (store.files("monday"), store.entries("monday")) == ({}, [])
+    assert (store.files("monday"), store.journal("monday")) == ({}, [])
 
 
 def test_a_write_that_does_not_fit_changes_nothing(store):
     store._database.execute("PRAGMA max_page_count = 1")  # as many as it has
-    large = replace(ENTRY, number=2, id="b", event={"notes": "x" * 100_000})
+    large = {"id": "b", "event": {"notes": "x" * 100_000}}
     with pytest.raises(CannotWrite, match="full"):
         store.update_day("monday", plan="second", progress={"v": 2}, entries=[large])
-    assert (store.plan("monday"), store.entries("monday")) == ("first", [ENTRY])
+    assert (store.plan("monday"), store.journal("monday")) == ("first", [ENTRY])
 
 
 def test_another_format_is_refused_and_left_alone(store):
