@@ -7,7 +7,7 @@ from typing import Any
 
 import tara
 from tara.coordinator.model.settings import GROUPS
-from tara.files.scenarios.vocabulary import NEWER_ORDERS, ORDERS, first_format
+from tara.files.scenarios.columns.vocabulary import NEWER_ORDERS, ORDERS, first_format
 from tara.protocol.fields import rules
 from tara.service.http import driver_routes, routes
 

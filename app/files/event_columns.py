@@ -7,9 +7,9 @@ from typing import Any
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.order import is_name
 from tara.coordinator.model.scenario import Scenario
+from tara.files.scenarios.cells.names import Names
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
-from tara.files.scenarios.names import Names
 from tara.files.scenarios.travel.locations import Places
 from tara.files.scenarios.trucks.table import TrucksReader
 from tara.tables.cells import as_keyword, as_text, folded

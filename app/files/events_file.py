@@ -14,18 +14,18 @@ from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
 from tara.coordinator.model.sorts import Sort, number_rules
 from tara.files.event_columns import OWN_KEYS, TruckCells, own_columns
+from tara.files.scenarios.cells.names import Names, as_name
+from tara.files.scenarios.columns.headers import Headers
+from tara.files.scenarios.columns.unread import sounds_like_a_rule
+from tara.files.scenarios.columns.vocabulary import EVENTS, NEWER_ORDERS, NEWEST_ORDERS, ORDERS
 from tara.files.scenarios.conventions import FORMAT, Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.footers import drop_footers
-from tara.files.scenarios.headers import Headers
-from tara.files.scenarios.names import Names, as_name
 from tara.files.scenarios.orders.cells import OrderCells
 from tara.files.scenarios.orders.columns import AXES, ENDS, find_order_columns
 from tara.files.scenarios.orders.time_cells import NO_TIME
 from tara.files.scenarios.real_hours import RealHours, Shown
 from tara.files.scenarios.travel.locations import Places, PositionCells
-from tara.files.scenarios.unread import sounds_like_a_rule
-from tara.files.scenarios.vocabulary import EVENTS, NEWER_ORDERS, NEWEST_ORDERS, ORDERS
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
 from tara.tables.cells import Cell, Numbers, as_keyword, as_shown, as_text, folded, is_blank, tidy

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import MAX_ORDERS, Scenario
+from tara.files.scenarios.cells.names import Names, as_name
 from tara.files.scenarios.day_clock import DayClock
-from tara.files.scenarios.names import Names, as_name
 from tara.files.scenarios.real_hours import RealHours, Shown
 from tara.tables.cells import Cell, Numbers, as_text, folded, is_blank, is_sum
 from tara.tables.options import Reading

@@ -10,7 +10,7 @@ from tara.coordinator.model.order import NO_DEADLINE, Order
 from tara.coordinator.model.plan import Measures
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import stated_windows_of
-from tara.files.scenarios.amounts import packages_in
+from tara.files.scenarios.cells.amounts import packages_in
 from tara.files.scenarios.conventions import Conventions
 from tara.protocol.window import Window
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.calendar import Calendar
-from tara.files.scenarios.vocabulary import DIMENSION_OF, first_format
+from tara.files.scenarios.columns.vocabulary import DIMENSION_OF, first_format
 from tara.roads.settings import RoadSettings
 from tara.tables.cells import Numbers
 from tara.tables.options import Reading, Units

@@ -5,9 +5,9 @@ from dataclasses import replace
 from statistics import median
 
 from tara.coordinator.model.fleet import LAST_STOP, TruckType
+from tara.files.scenarios.columns.vocabulary import DEPOT_NAMES
 from tara.files.scenarios.orders.table import OrdersReader
 from tara.files.scenarios.travel.locations import Places, Position
-from tara.files.scenarios.vocabulary import DEPOT_NAMES
 from tara.files.toml import TomlFile, expect
 from tara.protocol.errors import InputError
 from tara.tables.cells import folded, tidy

@@ -16,10 +16,10 @@ from tara.coordinator.model.site import Penalty, Rules, Site
 from tara.coordinator.model.sorts import number_rules
 from tara.files.latencies import with_logs_read
 from tara.files.scenarios.calendar import Calendar
+from tara.files.scenarios.columns.headers import FIELDS
 from tara.files.scenarios.conventions import FORMAT, Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.depots import depot_among_orders, depot_before_orders, with_places_spelt
-from tara.files.scenarios.headers import FIELDS
 from tara.files.scenarios.orders.lines import exact_times, pick_day
 from tara.files.scenarios.orders.table import OrdersReader, open_orders
 from tara.files.scenarios.real_hours import Shown, in_real_hours

@@ -6,8 +6,8 @@ from urllib.parse import quote
 from tara.coordinator.events.revisions import OLD_PLACE
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
+from tara.files.scenarios.columns.headers import header_words
 from tara.files.scenarios.conventions import Conventions
-from tara.files.scenarios.headers import header_words
 
 # Android and iOS open this in their map app if it is installed, and otherwise in the browser.
 _DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="

@@ -5,7 +5,7 @@ import pytest
 import tara
 from tara.coordinator.model.load import AMOUNT_OF, LIMITS
 from tara.coordinator.model.sorts import Sort, number_rules
-from tara.files.scenarios.vocabulary import NEWER_ORDERS, ORDERS, TRUCKS
+from tara.files.scenarios.columns.vocabulary import NEWER_ORDERS, ORDERS, TRUCKS
 
 
 def test_the_fields_that_are_loads_are_those_of_the_measures():

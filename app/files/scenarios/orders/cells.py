@@ -9,17 +9,17 @@ from tara.coordinator.model.load import AMOUNT_OF
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.site import Site
 from tara.coordinator.model.sorts import number_rules
-from tara.files.scenarios.amounts import packages_in
-from tara.files.scenarios.collecting import stop_type, with_stop_type
+from tara.files.scenarios.cells.amounts import packages_in
+from tara.files.scenarios.cells.names import Names, split_tags
+from tara.files.scenarios.cells.number_cells import NumberCells, Parse
+from tara.files.scenarios.columns.collecting import stop_type, with_stop_type
+from tara.files.scenarios.columns.headers import Headers
+from tara.files.scenarios.columns.unread import unread_columns, warn_of_notes
+from tara.files.scenarios.columns.vocabulary import DIMENSION_OF
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
-from tara.files.scenarios.headers import Headers
-from tara.files.scenarios.names import Names, split_tags
-from tara.files.scenarios.number_cells import NumberCells, Parse
 from tara.files.scenarios.orders.columns import AXES
 from tara.files.scenarios.orders.time_cells import TIMES, TimeCells
-from tara.files.scenarios.unread import unread_columns, warn_of_notes
-from tara.files.scenarios.vocabulary import DIMENSION_OF
 from tara.tables.cells import (
     as_shown,
     as_text,

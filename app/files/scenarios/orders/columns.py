@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from tara.coordinator.model.load import AMOUNTS
-from tara.files.scenarios.collecting import holds
+from tara.files.scenarios.columns.collecting import holds
+from tara.files.scenarios.columns.headers import SURE, Headers, header_words
+from tara.files.scenarios.columns.pairs import find_paired
+from tara.files.scenarios.columns.unread import looks_like_times
+from tara.files.scenarios.columns.vocabulary import NEWER_ORDERS, NEWEST_ORDERS, ORDERS
 from tara.files.scenarios.conventions import Conventions
-from tara.files.scenarios.headers import SURE, Headers, header_words
 from tara.files.scenarios.orders.window_columns import repeated_window_columns
-from tara.files.scenarios.paired_columns import find_paired
 from tara.files.scenarios.travel.locations import Places
-from tara.files.scenarios.unread import looks_like_times
-from tara.files.scenarios.vocabulary import NEWER_ORDERS, NEWEST_ORDERS, ORDERS
 from tara.tables.cells import as_text, folded
 from tara.tables.table import Table
 

@@ -10,16 +10,16 @@ from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.load import AMOUNTS, COLLECTED
 from tara.coordinator.model.order import Order, is_window
 from tara.coordinator.model.scenario import MAX_ORDERS
+from tara.files.scenarios.cells.names import as_name
+from tara.files.scenarios.columns.headers import NEWER, ask_for_column, require
+from tara.files.scenarios.columns.vocabulary import DEPOT_NAMES
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.footers import drop_footers
-from tara.files.scenarios.headers import NEWER, ask_for_column, require
-from tara.files.scenarios.names import as_name
 from tara.files.scenarios.orders.cells import OrderCells
 from tara.files.scenarios.orders.columns import AXES, find_order_columns, order_headers
 from tara.files.scenarios.orders.lines import DatedOrder, OrderLines
 from tara.files.scenarios.travel.locations import Places, PositionCells
-from tara.files.scenarios.vocabulary import DEPOT_NAMES
 from tara.tables.cells import as_text, folded, is_blank
 from tara.tables.remarks import warn
 from tara.tables.table import NoHeaderError, Row, Table, read_table

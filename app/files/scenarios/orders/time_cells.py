@@ -5,9 +5,9 @@ import re
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from tara.files.scenarios.columns.headers import header_words
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock, DayWindow
-from tara.files.scenarios.headers import header_words
 from tara.files.scenarios.orders.columns import ENDS
 from tara.files.scenarios.orders.window_columns import WINDOW_KEYS
 from tara.files.scenarios.real_hours import Shown

@@ -3,8 +3,8 @@
 import re
 from collections import defaultdict
 
-from tara.files.scenarios.headers import Headers, header_words
-from tara.files.scenarios.unread import looks_like_times
+from tara.files.scenarios.columns.headers import Headers, header_words
+from tara.files.scenarios.columns.unread import looks_like_times
 from tara.tables.cells import folded
 from tara.tables.table import Table
 from tara.tables.windows import is_span

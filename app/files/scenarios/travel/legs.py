@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from tara.files.scenarios.columns.headers import NEWER, SURE, Headers, require
+from tara.files.scenarios.columns.unread import warn_of_unread
+from tara.files.scenarios.columns.vocabulary import LEGS
 from tara.files.scenarios.conventions import Conventions
-from tara.files.scenarios.headers import NEWER, SURE, Headers, require
-from tara.files.scenarios.unread import warn_of_unread
-from tara.files.scenarios.vocabulary import LEGS
 from tara.protocol.arrays import Floats
 from tara.protocol.errors import InputError
 from tara.tables.cells import Cell, Numbers, as_text, folded

@@ -6,11 +6,11 @@ from typing import Any
 
 from tara.coordinator.model.order import MAX_NAME
 from tara.coordinator.model.scenario import MAX_ORDERS
+from tara.files.scenarios.cells.names import Names, as_name
+from tara.files.scenarios.columns.headers import NEWER, Headers, require
+from tara.files.scenarios.columns.unread import account_for_columns
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.footers import drop_footers
-from tara.files.scenarios.headers import NEWER, Headers, require
-from tara.files.scenarios.names import Names, as_name
-from tara.files.scenarios.unread import account_for_columns
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
 from tara.tables.cells import as_text, is_blank

@@ -10,18 +10,18 @@ from tara.coordinator.model.breaks import as_breaks, within_shift
 from tara.coordinator.model.fleet import LAST_STOP, MAX_TRUCKS, TruckType
 from tara.coordinator.model.load import LIMITS, MEASURE_OF
 from tara.coordinator.model.sorts import Sort, number_rule, number_rules
-from tara.files.scenarios.amounts import packages_in
+from tara.files.scenarios.cells.amounts import packages_in
+from tara.files.scenarios.cells.names import as_name, split_tags
+from tara.files.scenarios.cells.number_cells import NumberCells, Parse
+from tara.files.scenarios.columns.headers import NEWER, SURE, VAGUE, Headers, header_words
+from tara.files.scenarios.columns.pairs import find_paired
+from tara.files.scenarios.columns.unread import account_for_columns, looks_like_times
+from tara.files.scenarios.columns.vocabulary import TRUCKS
 from tara.files.scenarios.conventions import Conventions
 from tara.files.scenarios.day_clock import DayClock
 from tara.files.scenarios.footers import drop_footers
-from tara.files.scenarios.headers import NEWER, SURE, VAGUE, Headers, header_words
-from tara.files.scenarios.names import as_name, split_tags
-from tara.files.scenarios.number_cells import NumberCells, Parse
-from tara.files.scenarios.paired_columns import find_paired
 from tara.files.scenarios.travel.locations import Places, PositionCells
 from tara.files.scenarios.trucks.breaks import BreakCells, on_the_day
-from tara.files.scenarios.unread import account_for_columns, looks_like_times
-from tara.files.scenarios.vocabulary import TRUCKS
 from tara.protocol.errors import InputError
 from tara.tables.cells import (
     Cell,

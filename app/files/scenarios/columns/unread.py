@@ -6,9 +6,9 @@ from collections.abc import Collection, Mapping
 from itertools import islice
 
 from tara.coordinator.model.load import AMOUNTS
-from tara.files.scenarios.collecting import holds
-from tara.files.scenarios.headers import Headers, header_words
-from tara.files.scenarios.vocabulary import NEWER_ORDERS, first_format
+from tara.files.scenarios.columns.collecting import holds
+from tara.files.scenarios.columns.headers import Headers, header_words
+from tara.files.scenarios.columns.vocabulary import NEWER_ORDERS, first_format
 from tara.tables.cells import Cell, as_text, folded, is_blank
 from tara.tables.remarks import Answer, ask, either, explain, some, warn
 from tara.tables.table import Table

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection, Mapping
 
-from tara.files.scenarios.headers import SURE, Admits, Choose, Headers
-from tara.files.scenarios.unread import looks_like_times
+from tara.files.scenarios.columns.headers import SURE, Admits, Choose, Headers
+from tara.files.scenarios.columns.unread import looks_like_times
 from tara.tables.cells import folded, is_blank
 from tara.tables.table import Table
 from tara.tables.windows import is_span

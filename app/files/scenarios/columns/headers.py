@@ -6,7 +6,14 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from tara.coordinator.model.load import MEASURES, PALLETS
-from tara.files.scenarios.vocabulary import DIMENSION_OF, EVENTS, LEGS, NEWER_ORDERS, ORDERS, TRUCKS
+from tara.files.scenarios.columns.vocabulary import (
+    DIMENSION_OF,
+    EVENTS,
+    LEGS,
+    NEWER_ORDERS,
+    ORDERS,
+    TRUCKS,
+)
 from tara.protocol.errors import InputError
 from tara.tables.cells import Cell, as_text, folded, is_short
 from tara.tables.remarks import Answer, ask

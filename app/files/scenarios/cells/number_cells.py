@@ -6,9 +6,9 @@ from typing import Any
 
 from tara.coordinator.model.load import MEASURE_OF, PALLETS
 from tara.coordinator.model.sorts import NumberRule, Sort
-from tara.files.scenarios.amounts import pallets
+from tara.files.scenarios.cells.amounts import pallets
+from tara.files.scenarios.columns.vocabulary import DIMENSION_OF
 from tara.files.scenarios.conventions import Conventions
-from tara.files.scenarios.vocabulary import DIMENSION_OF
 from tara.tables.cells import Cell, Numbers, as_text, money
 from tara.tables.quantities import Durations, Quantities
 from tara.tables.table import Table

@@ -2,7 +2,7 @@
 
 import re
 
-from tara.files.scenarios.headers import header_words
+from tara.files.scenarios.columns.headers import header_words
 from tara.tables.cells import Cell, Numbers, is_short
 
 _PACKAGES = "units", "boxes", "cases", "cartons", "packages", "parcels", "pieces", "pcs", "cajas"

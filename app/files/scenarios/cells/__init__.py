@@ -1,0 +1,1 @@
+"""Names and numbers, as any of a scenario's tables has them."""
