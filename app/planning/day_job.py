@@ -21,7 +21,7 @@ from tara.files.events_file import parse_time
 from tara.files.scenarios.travel.roads import fetch_for_events, later_road_warnings
 from tara.launch.blocking import block_on
 from tara.planning.job import Job
-from tara.planning.replanner import next_decision, replan, search_stage
+from tara.planning.replanner import first_plan, next_decision, replan
 from tara.planning.simulated_desk import SimulatedDesk
 from tara.planning.stages import repaired, result_of
 from tara.planning.stored_plan import StoredPlan
@@ -46,7 +46,6 @@ class DayJob:
     def _plan(
         self, day: RunningDay, before: RunningDay | None = None, given: Plan | None = None
     ) -> Result:
-        """A day that has no plan yet gets the swarm's, as a run does."""
         fresh = not (day.workdays or expects_company(day))
         desk = SimulatedDesk(
             day if fresh else repaired(day),
@@ -55,9 +54,13 @@ class DayJob:
             warns=before is None,
             on_search=self.on_search,
         )
-        block_on(_plan_afresh(desk) if fresh else replan(desk))
-        result = result_of(desk.day, before, desk.swarm_result, given=given)
-        return replace(result, swarm_plan=desk.unsearched.plan, search=desk.search_stats)
+        if fresh:
+            unsearched, searched = block_on(first_plan(day, desk))
+        else:
+            block_on(replan(desk))
+            unsearched, searched = desk.unsearched, desk.day
+        result = result_of(searched or unsearched, before, desk.swarm_result, given=given)
+        return replace(result, swarm_plan=unsearched.plan, search=desk.search_stats)
 
     def replan(
         self, stored: StoredPlan, at: float | str, events: Sequence[Event], progress: str | None
@@ -197,8 +200,3 @@ def time_of(at: float | str, scenario: Scenario) -> float:
     if isinstance(at, str):
         return parse_time(at, scenario)
     return float(Rule(float, "").checked("at", at))
-
-
-async def _plan_afresh(desk: SimulatedDesk) -> None:
-    desk.day = desk.unsearched = desk.day.adopt(await desk.swarm(desk.day))
-    await search_stage(desk)

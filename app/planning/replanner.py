@@ -1,5 +1,7 @@
 """The one replanner, under `Day`, `replan`, `replay` and the service.
 
+A day's first plan is the swarm's, from which the search goes on.
+
 An event's repair comes first, and needs no desk. Then the search and the swarm set out together
 from the repaired plan, and the search's plan is taken without waiting for the swarm's.
 
@@ -10,7 +12,7 @@ and the stage looks further ahead.
 
 import asyncio
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractAsyncContextManager
 from dataclasses import replace
 from typing import Protocol
@@ -27,14 +29,8 @@ LEAD_SECONDS = 0.5, 2.0, 8.0, 32.0  # of one attempt after another
 SHORTEST_SILENCE, LONGEST_SILENCE = 5 / 60, 24.0  # hours, between which it is planned for
 
 
-class Desk(Protocol):
-    """Where a day is kept, with its clock and the means to run a swarm and a search."""
-
-    @property
-    def day(self) -> RunningDay: ...
-
-    def time_in(self, seconds: float) -> float:
-        """The day's time after so many real seconds. A simulated clock stands still."""
+class Planners(Protocol):
+    """The means to run a swarm and a search."""
 
     def search_turn(self) -> AbstractAsyncContextManager[None]:
         """Holds a core for a search."""
@@ -44,8 +40,32 @@ class Desk(Protocol):
     async def swarm(self, day: RunningDay) -> Plan:
         """Its plan for `day.rest`."""
 
+
+class Desk(Planners, Protocol):
+    """Where a day is kept, with its clock and its planners."""
+
+    @property
+    def day(self) -> RunningDay: ...
+
+    def time_in(self, seconds: float) -> float:
+        """The day's time after so many real seconds. A simulated clock stands still."""
+
     async def adopt(self, made_from: RunningDay, found: RunningDay, planned_by: str) -> bool:
         """Keeps what `taken_up` makes of it, once its time has come. False if it no longer fits."""
+
+
+async def first_plan(
+    day: RunningDay, planners: Planners, may_search: Callable[[RunningDay], bool] = lambda _: True
+) -> tuple[RunningDay, RunningDay | None]:
+    """With the swarm's plan, as a run has it, and with the search's if there was one.
+
+    Nobody drives by a plan yet, so neither has to look ahead.
+    """
+    day = await asyncio.to_thread(day.adopt, await planners.swarm(day))
+    if not (day.scenario.settings.searches and may_search(day)):
+        return day, None
+    async with planners.search_turn():
+        return day, await planners.search(day)
 
 
 async def replan(desk: Desk) -> None:

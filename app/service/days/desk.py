@@ -12,6 +12,7 @@ from tara.service import limits
 from tara.service.cores import Cores
 from tara.service.days.served_day import ServedDay
 from tara.service.hosts.swarms import Swarms
+from tara.service.schemas import SwarmStatus
 
 
 class ServedDesk:
@@ -32,7 +33,7 @@ class ServedDesk:
             yield
 
     async def search(self, day: RunningDay) -> RunningDay:
-        return await search_within_limit(day)
+        return await _search_within_limit(day)
 
     async def swarm(self, day: RunningDay) -> Plan:
         served = self._served
@@ -47,7 +48,26 @@ class ServedDesk:
         return await self._served.adopt(made_from, found, planned_by)
 
 
-async def search_within_limit(day: RunningDay) -> RunningDay:
+class FirstPlanners:
+    """For a day that is not served yet. It notes how the swarm of that `name` has run."""
+
+    def __init__(self, name: str, swarms: Swarms, cores: Cores) -> None:
+        self.swarm_status = SwarmStatus()
+        self._name, self._swarms, self._cores = name, swarms, cores
+
+    def search_turn(self) -> asyncio.Semaphore:
+        return self._cores.searches
+
+    async def search(self, day: RunningDay) -> RunningDay:
+        return await _search_within_limit(day)
+
+    async def swarm(self, day: RunningDay) -> Plan:
+        outcome = await self._swarms.settle(self._name, day)
+        self.swarm_status = outcome.status
+        return outcome.plan
+
+
+async def _search_within_limit(day: RunningDay) -> RunningDay:
     """If this is cancelled, the search stops."""
     stop = threading.Event()
     limit = asyncio.get_running_loop().call_later(limits.SEARCH_SECONDS + 1, stop.set)

@@ -6,8 +6,10 @@ import json
 import logging
 import re
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from http import HTTPStatus
 from uuid import uuid4
 
@@ -19,13 +21,13 @@ from tara.coordinator.model.windows import window_near
 from tara.files.day_file import journal_records
 from tara.files.plan_file import day_document, day_from_document
 from tara.files.unsafe_settings import unsafe_ignored
-from tara.planning.replanner import LEAD_SECONDS
+from tara.planning.replanner import LEAD_SECONDS, first_plan
 from tara.protocol.errors import InputError, suggestion
 from tara.roads.settings import RoadSettings
 from tara.service import limits
 from tara.service.cores import Cores
 from tara.service.days.clocks import Clock, WallClock
-from tara.service.days.desk import search_within_limit
+from tara.service.days.desk import FirstPlanners
 from tara.service.days.intake import Sent, sent_as_table, to_play
 from tara.service.days.options import DayOptions, KeptOptions, clock_of
 from tara.service.days.planner import Planner
@@ -135,7 +137,7 @@ class Days:
         swarm, options = f"draft {uuid4()}", self.kept(given)
         day, clock = await self._unplanned("draft", _files(files, options), options)
         try:
-            return await self._planned(swarm, day, clock, search=True)
+            return await self._planned(swarm, day, clock, lambda _: True)
         finally:
             self.swarms.release(swarm)
 
@@ -187,16 +189,16 @@ class Days:
         return await asyncio.to_thread(to_play, day, sent), clock
 
     async def _planned(
-        self, swarm: str, day: RunningDay, clock: Clock, *, search: bool = False
+        self, swarm: str, day: RunningDay, clock: Clock, may_search: Callable[[RunningDay], bool]
     ) -> FirstPlan:
-        outcome = await self.swarms.settle(swarm, day)
-        day = await asyncio.to_thread(day.adopt, outcome.plan)
-        progress = DayStanding(swarm=outcome.status)
-        if day.scenario.settings.searches and (search or _loads_too_soon_for_a_search(day, clock)):
-            async with self.cores.searches:
-                day = await search_within_limit(day)
-            progress = progress.model_copy(update={"planned_by": "search", "settled": True})
-        return FirstPlan(day=day, clock=clock, progress=progress)
+        planners = FirstPlanners(swarm, self.swarms, self.cores)
+        day, searched = await first_plan(day, planners, may_search)
+        progress = DayStanding(
+            swarm=planners.swarm_status,
+            planned_by="search" if searched else "swarm",
+            settled=bool(searched),
+        )
+        return FirstPlan(day=searched or day, clock=clock, progress=progress)
 
     async def _start(
         self, name: str, files: Files, given: DayOptions, digest: str, shown: FirstPlan | None
@@ -205,7 +207,7 @@ class Days:
         files = _files(files, options)
         day, clock = await self._unplanned(name, files, options)
         first = await asyncio.to_thread(_as_shown, day, shown) if shown else None
-        first = first or await self._planned(name, day, clock)
+        first = first or await self._planned(name, day, clock, partial(_loads_too_soon, clock))
         day, scenario, progress = first.day, day.scenario, first.progress
         origin = Origin(
             name=name, options=options.model_dump(mode="json"), digest=digest, created=time.time()
@@ -287,7 +289,7 @@ def _as_shown(day: RunningDay, shown: FirstPlan) -> FirstPlan | None:
     return replace(shown, day=day)
 
 
-def _loads_too_soon_for_a_search(day: RunningDay, clock: Clock) -> bool:
+def _loads_too_soon(clock: Clock, day: RunningDay) -> bool:
     """Whether a truck would be committed to the swarm's plan while the search is still at work."""
     settings = day.scenario.settings
     if not clock.speed:
