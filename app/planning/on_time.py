@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from threading import Event as Flag
 from time import perf_counter
-from typing import cast
+from typing import NamedTuple, cast
 
 from tara.agents.margins import MarginAgent, MarginLaw, integral
 from tara.coordinator.check.plan import driven_plan
@@ -25,6 +25,7 @@ from tara.reports.findings.odds import shortfalls
 from tara.result import Result, SearchStats
 
 COOLING_AHEAD = 0.3  # a pass cools further than its share, so that its plan is worth judging
+LEAST_SECONDS = 0.001  # of a pass; a budget of 0 would ask for no search
 
 
 def margin_law_of(scenario: Scenario, given: MarginLaw | None = None) -> MarginLaw:
@@ -44,23 +45,20 @@ def with_odds(
     law: MarginLaw | None,
 ) -> Result:
     """The result's plan is the first pass's. The others are the search's, or else the `swarm`'s."""
-    scenario, plans = result.scenario, [result.plan]
-    loop, draws = _loop(scenario, scenario, law)
+    scenario = result.scenario
     searches = _Searches(scenario, stop, on_progress) if scenario.settings.searches else None
-    loop.take(plans[0], drawn_days(scenario, plans[0], draws))
-    for number in range(scenario.settings.passes):
-        padding = loop.padding
+
+    def plan_again(number: int, padding: Padding, last: _Pass) -> _Pass:
         if searches:
-            padded = searches.plan(number, padding, plans[-1])
+            padded = searches.plan(number, padding, last.plan)
         else:
             assert swarm
             padded = swarm(padding.scenario)
-        plans.append(driven_plan(scenario, padding.taken_out(padded.trucks), padded.unserved)[0])
-        loop.take(plans[-1], drawn_days(scenario, plans[-1], draws))
-        if stop.is_set():
-            break
-    margins, stats = loop.margins, searches.stats if searches else None
-    result = replace(result, plan=plans[margins.best_pass - 1], margins=margins, search=stats)
+        return _Pass(driven_plan(scenario, padding.taken_out(padded.trucks), padded.unserved)[0])
+
+    passes = _Passes(scenario, scenario, law, _Pass(result.plan))
+    plan, stats = passes.best(plan_again, stop).plan, searches.stats if searches else None
+    result = replace(result, plan=plan, margins=passes.loop.margins, search=stats)
     return replace(result, warnings=(*result.warnings, *shortfalls(result)))
 
 
@@ -68,28 +66,48 @@ def day_with_odds(
     day: RunningDay, stop: Flag, on_progress: SearchProgress | None, law: MarginLaw | None
 ) -> tuple[RunningDay, SearchStats | None]:
     """Once people know a plan, it is changed only while some order lacks its odds."""
-    rest, days = day.rest, [day]
-    loop, draws = _loop(rest.scenario, day.scenario, law)
-    loop.take(day.plan, drawn_days(day.scenario, day.plan, draws, day))
-    if day.events and not loop.standings[0].shortfall:
+    passes = _Passes(day.rest.scenario, day.scenario, law, _Pass(day.plan, day))
+    if day.events and not passes.loop.standings[0].shortfall:
         return day, None
-    searches = _Searches(rest.scenario, stop, on_progress)
-    for number in range(rest.scenario.settings.passes):
-        padded = searches.plan(number, loop.padding, days[-1].rest.plan)
-        trucks = tuple(loop.padding.taken_out(padded.trucks))
-        days.append(found := day.adopt(replace(padded, trucks=trucks)))
-        loop.take(found.plan, drawn_days(found.scenario, found.plan, draws, found))
-        if stop.is_set():
-            break
-    return days[loop.margins.best_pass - 1], searches.stats
+    searches = _Searches(day.rest.scenario, stop, on_progress)
+
+    def plan_again(number: int, padding: Padding, last: _Pass) -> _Pass:
+        padded = searches.plan(number, padding, (last.day or day).rest.plan)
+        found = day.adopt(replace(padded, trucks=tuple(padding.taken_out(padded.trucks))))
+        return _Pass(found.plan, found)
+
+    return passes.best(plan_again, stop).day or day, searches.stats
 
 
-def _loop(planned: Scenario, judged: Scenario, given: MarginLaw | None) -> tuple[MarginLoop, Draws]:
-    """Its draws are not those on which the final odds are judged."""
-    law = margin_law_of(planned, given)
-    agents = {order: MarginAgent(order, odds, law) for order, odds in planned.odds_targets.items()}
-    draws = Draws(judged.traffic, f"margins {judged.settings.seed}", usual_days(judged))
-    return MarginLoop(planned, judged, agents, draws.days), draws
+class _Pass(NamedTuple):
+    plan: Plan
+    day: RunningDay | None = None  # whose plan it is
+
+
+class _Passes:
+    """Each pass's plan is driven on drawn days, from which the margins of the next one follow."""
+
+    def __init__(
+        self, planned: Scenario, judged: Scenario, given: MarginLaw | None, first: _Pass
+    ) -> None:
+        law, targets = margin_law_of(planned, given), planned.odds_targets
+        agents = {order: MarginAgent(order, odds, law) for order, odds in targets.items()}
+        # These draws are not those on which the final odds are judged.
+        self._draws = Draws(judged.traffic, f"margins {judged.settings.seed}", usual_days(judged))
+        self._judged, self._made = judged, list[_Pass]()
+        self.loop = MarginLoop(planned, judged, agents, self._draws.days)
+        self._judge(first)
+
+    def best(self, plan_again: Callable[[int, Padding, _Pass], _Pass], stop: Flag) -> _Pass:
+        for number in range(self._judged.settings.passes):
+            self._judge(plan_again(number, self.loop.padding, self._made[-1]))
+            if stop.is_set():
+                break
+        return self._made[self.loop.margins.best_pass - 1]
+
+    def _judge(self, made: _Pass) -> None:
+        self._made.append(made)
+        self.loop.take(made.plan, drawn_days(self._judged, made.plan, self._draws, made.day))
 
 
 class _Searches:
@@ -116,7 +134,7 @@ class _Searches:
             settings = replace(settings, iterations=max(1, settings.iterations // passes))
         else:
             left = settings.improve - (perf_counter() - self._began)
-            settings = replace(settings, improve=max(1e-3, left / (passes - number)))
+            settings = replace(settings, improve=max(LEAST_SECONDS, left / (passes - number)))
         problem = Problem(padding.scenario.with_orders(padding.scenario.orders, settings=settings))
         part = number / passes, min(1.0, (number + 1) / passes + COOLING_AHEAD)
         start = repair(problem, padding.put_in(before.trucks))
