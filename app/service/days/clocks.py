@@ -7,7 +7,7 @@ from typing import Protocol
 from tara.coordinator.model import clock
 
 
-class Clock(Protocol):
+class DayClock(Protocol):
     @property
     def speed(self) -> float:
         """Seconds of the day in a real second. 0 if only events move it."""

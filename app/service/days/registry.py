@@ -26,7 +26,7 @@ from tara.protocol.errors import InputError, suggestion
 from tara.roads.settings import RoadSettings
 from tara.service import limits
 from tara.service.cores import Cores
-from tara.service.days.clocks import Clock, WallClock
+from tara.service.days.clocks import DayClock, WallClock
 from tara.service.days.desk import FirstPlanners
 from tara.service.days.intake import Sent, sent_as_table, to_play
 from tara.service.days.options import DayOptions, KeptOptions, clock_of
@@ -51,7 +51,7 @@ class FirstPlan:
     """A day that has been planned, and that nothing has happened to."""
 
     day: RunningDay
-    clock: Clock
+    clock: DayClock
     progress: DayStanding
 
 
@@ -177,7 +177,7 @@ class Days:
 
     async def _unplanned(
         self, name: str, files: Files, options: KeptOptions
-    ) -> tuple[RunningDay, Clock]:
+    ) -> tuple[RunningDay, DayClock]:
         async with self.uploads.take():
             scenario, sent = await asyncio.to_thread(self._read, name, files, options)
         if options.bundled is None:  # a bundled day is synthetic, and on no real roads
@@ -189,7 +189,7 @@ class Days:
         return await asyncio.to_thread(to_play, day, sent), clock
 
     async def _planned(
-        self, swarm: str, day: RunningDay, clock: Clock, may_search: Callable[[RunningDay], bool]
+        self, swarm: str, day: RunningDay, clock: DayClock, may_search: Callable[[RunningDay], bool]
     ) -> FirstPlan:
         planners = FirstPlanners(swarm, self.swarms, self.cores)
         day, searched = await first_plan(day, planners, may_search)
@@ -228,7 +228,7 @@ class Days:
         self._serve(origin, clock_of(options, scenario, origin.created), published)
         log.info("day %s: started with %d orders", name, len(scenario.orders))
 
-    def _stored(self, origin: Origin) -> tuple[Clock, Published]:
+    def _stored(self, origin: Origin) -> tuple[DayClock, Published]:
         """Its files have been read once without harm, so they need no process of their own."""
         name = origin.name
         options = KeptOptions.model_validate({"asked_at": origin.created} | origin.options)
@@ -258,7 +258,7 @@ class Days:
             settings = replace(settings, improve=self._improve)
         return replace(scenario, settings=settings)
 
-    def _serve(self, origin: Origin, clock: Clock, published: Published) -> None:
+    def _serve(self, origin: Origin, clock: DayClock, published: Published) -> None:
         self.roads.keep_stored(published.day.scenario, origin)
         served = self.served[origin.name] = ServedDay(origin, clock, published, self.store)
         planner = self.planners[origin.name] = Planner(served, self.swarms, self.cores)
@@ -289,7 +289,7 @@ def _as_shown(day: RunningDay, shown: FirstPlan) -> FirstPlan | None:
     return replace(shown, day=day)
 
 
-def _loads_too_soon(clock: Clock, day: RunningDay) -> bool:
+def _loads_too_soon(clock: DayClock, day: RunningDay) -> bool:
     """Whether a truck would be committed to the swarm's plan while the search is still at work."""
     settings = day.scenario.settings
     if not clock.speed:

@@ -28,7 +28,7 @@ from tara.files.plan_file import day_document
 from tara.planning.replanner import LEAD_SECONDS, taken_up
 from tara.planning.stages import repaired
 from tara.service import limits
-from tara.service.days.clocks import Clock
+from tara.service.days.clocks import DayClock
 from tara.service.days.event_log import state_of
 from tara.service.days.intake import Sent, take, take_due
 from tara.service.days.store import Origin, Store
@@ -76,7 +76,7 @@ class _BeforeEvents:
 class ServedDay:
     """`on_events` is called under the lock, with what events have added to the journal."""
 
-    def __init__(self, origin: Origin, clock: Clock, published: Published, store: Store) -> None:
+    def __init__(self, origin: Origin, clock: DayClock, published: Published, store: Store) -> None:
         self.name = origin.name
         self.origin = origin
         self.clock = clock

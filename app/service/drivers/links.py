@@ -23,7 +23,7 @@ _SECRET_BYTES = 18
 
 
 @dataclass(frozen=True)
-class Link:
+class DriverLink:
     """One truck on one day."""
 
     served: ServedDay
@@ -54,12 +54,12 @@ def revoke(days: Days, day: str, truck: str) -> None:
     days.store.renew_link_key(served.origin, truck)
 
 
-def followed(days: Days, day: str, secret: str) -> Link:
+def followed(days: Days, day: str, secret: str) -> DriverLink:
     """The refusal is the same whatever is wrong, as it goes to someone without the token."""
     if served := days.served.get(day):
         for truck, right in _secrets(served, days.store).items():
             if hmac.compare_digest(secret.encode(errors="replace"), right.encode()):
-                return Link(served, truck, days.store)
+                return DriverLink(served, truck, days.store)
     raise Refusal(HTTPStatus.NOT_FOUND, "this link does not work; ask the dispatcher for a new one")
 
 

@@ -10,7 +10,7 @@ from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
 from tara.service.days.intake import Sent, sent_as_json
-from tara.service.drivers.links import Link
+from tara.service.drivers.links import DriverLink
 from tara.service.refusal import Refusal, refuse_over
 
 _KINDS = "done", "failed", "undo"
@@ -23,7 +23,7 @@ _LONGEST_REASON = 500
 _TIMESTAMP = Rule(float, "", most=1e11)
 
 
-def sent_by_driver(link: Link, body: Any, scenario: Scenario) -> list[Sent]:
+def sent_by_driver(link: DriverLink, body: Any, scenario: Scenario) -> list[Sent]:
     """To be called under the day's lock, so that nothing changes after it is checked."""
     records = body if isinstance(body, list) else [body]
     own = [_of_truck(record, link.truck) for record in records]
@@ -56,7 +56,7 @@ def _of_truck(record: Any, truck: str) -> Any:
     return {key: value for key, value in record.items() if key != "timestamp"} | {"truck": truck}
 
 
-def _own_orders(link: Link, day: RunningDay) -> set[str]:
+def _own_orders(link: DriverLink, day: RunningDay) -> set[str]:
     """Those that it has or was shown, unless another truck has delivered them."""
     on_truck = {order for step in day.state.workday(link.truck).steps for order in step.load}
     reports = (entry.what for entry in day.fold.entries if isinstance(entry.what, Done))
@@ -64,7 +64,7 @@ def _own_orders(link: Link, day: RunningDay) -> set[str]:
     return (on_truck | link.shown_orders()) - delivered_by_others
 
 
-def _own_reports(link: Link, day: RunningDay) -> set[str]:
+def _own_reports(link: DriverLink, day: RunningDay) -> set[str]:
     return {
         id
         for id, entry in day.heard.items()
@@ -72,7 +72,7 @@ def _own_reports(link: Link, day: RunningDay) -> set[str]:
     }
 
 
-def _timed(link: Link, sent: Sent, record: dict[str, Any]) -> Sent:
+def _timed(link: DriverLink, sent: Sent, record: dict[str, Any]) -> Sent:
     """A phone knows when its button was pressed, and the server knows the day's clock."""
     served = link.served
     if "timestamp" not in record or not served.clock.speed:

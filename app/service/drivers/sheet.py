@@ -14,12 +14,12 @@ from tara.reports.reading.activities import pause_text
 from tara.reports.reading.itinerary import Tour, itineraries
 from tara.reports.wording import clock, listed, load_text, period, window_text, windows_bound_start
 from tara.service.drivers.contacts import address_notes, map_link, phone_links
-from tara.service.drivers.links import Link
+from tara.service.drivers.links import DriverLink
 
 Item = dict[str, Any]
 
 
-def sheet_of(link: Link) -> dict[str, Any]:
+def sheet_of(link: DriverLink) -> dict[str, Any]:
     served, timestamp = link.served, time.time()
     day = served.published.day.at(served.now)
     sheet = _Sheet(day, link.truck)

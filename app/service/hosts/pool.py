@@ -10,7 +10,7 @@ forgets any run that is not on it, so a deleted day or a restart needs no messag
 
 Only runs that are awake see Hellos and are polled. A run sleeps once it has settled, and then costs
 nothing: its agents wait on their hosts. When it is woken it is shown each host's last Hello, and it
-is told of lost hosts whether it sleeps or not.
+hears of lost hosts whether it sleeps or not.
 """
 
 import logging

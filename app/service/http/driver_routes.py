@@ -13,7 +13,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse
 
 from tara.service.days.served_day import as_json
-from tara.service.drivers.links import PREFIX, Link, followed, paths_of, revoke
+from tara.service.drivers.links import PREFIX, DriverLink, followed, paths_of, revoke
 from tara.service.drivers.reports import sent_by_driver
 from tara.service.drivers.sheet import sheet_of
 from tara.service.http.bodies import read_json
@@ -33,11 +33,11 @@ _PARTS = {
 _LINK = PREFIX + "/{name}/{secret}"
 
 
-def _link(name: str, secret: str, days: TheDays) -> Link:
+def _link(name: str, secret: str, days: TheDays) -> DriverLink:
     return followed(days, name, secret)
 
 
-TheLink = Annotated[Link, Depends(_link)]
+TheLink = Annotated[DriverLink, Depends(_link)]
 
 
 @router.get("/days/{name}/links")
