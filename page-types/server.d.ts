@@ -176,7 +176,7 @@ declare namespace Api {
     stops: { order: string; location: string; at: Point; completion: number; remark: string }[];
   }
 
-  // app/service/days/start_form.py and from_tables.py, and app/service/http/page_routes.py
+  // app/service/setup/start_form.py and from_tables.py, and app/service/http/page_routes.py
 
   type Texts = Record<string, string>;
 

@@ -12,11 +12,11 @@ from tara.coordinator.events.event import Event
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError
 from tara.service.days.intake import Sent, sent_as_table
-from tara.service.days.options import DayOptions
 from tara.service.days.registry import Days
 from tara.service.days.served_day import ServedDay
-from tara.service.days.store import CannotWrite
 from tara.service.refusal import Refusal
+from tara.service.setup.options import DayOptions
+from tara.service.storage.store import CannotWrite
 
 log = logging.getLogger("tara.service")
 

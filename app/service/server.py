@@ -27,12 +27,12 @@ from tara.roads.settings import RoadSettings
 from tara.service import limits
 from tara.service.cores import Cores
 from tara.service.days.registry import Days
-from tara.service.days.store import Store
 from tara.service.demo import drive, start_demo
 from tara.service.hosts.pool_thread import PoolThread
 from tara.service.hosts.swarms import Swarms
 from tara.service.http.application import application
 from tara.service.http.connections import Connection, HttpServer
+from tara.service.storage.store import Store
 
 log = logging.getLogger("tara.service")
 

@@ -94,8 +94,8 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError("give --tls-cert and --tls-key together")
     if not all(map(find_spec, _EXTRA)):
         raise RunError("the server needs the serve extra: in the clone, pip install '.[serve]'")
-    from tara.service.days.zones import local_zone_name
     from tara.service.server import Deployment, serve
+    from tara.service.setup.zones import local_zone_name
 
     own_names = [] if http.is_loopback else [http.host, socket.gethostname()]
     improve = Rule(float, "", most=limits.SEARCH_SECONDS).checked("--improve", arguments.improve)

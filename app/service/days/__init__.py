@@ -1,1 +1,1 @@
-"""The days that a server keeps: their events, clocks, planning and store."""
+"""The days that a server keeps running: their events and their planning."""

@@ -7,12 +7,12 @@ from http import HTTPStatus
 from typing import Any
 
 from tara.service import limits
-from tara.service.days.from_tables import FORM_FILE, UploadAsRead, read_upload
-from tara.service.days.options import DayOptions
 from tara.service.days.registry import Days, FirstPlan
-from tara.service.days.start_form import StartForm, read_start_form
-from tara.service.days.upload import Files
 from tara.service.refusal import Refusal
+from tara.service.setup.from_tables import FORM_FILE, UploadAsRead, read_upload
+from tara.service.setup.options import DayOptions
+from tara.service.setup.start_form import StartForm, read_start_form
+from tara.service.setup.upload import Files
 
 
 @dataclass

@@ -12,8 +12,8 @@ from tara.protocol.errors import InputError, RunError
 from tara.service.cores import Cores
 from tara.service.days.desk import ServedDesk
 from tara.service.days.served_day import ServedDay
-from tara.service.days.store import CannotWrite
 from tara.service.hosts.swarms import Swarms
+from tara.service.storage.store import CannotWrite
 
 log = logging.getLogger("tara.service")
 

@@ -26,19 +26,19 @@ from tara.protocol.errors import InputError, suggestion
 from tara.roads.settings import RoadSettings
 from tara.service import limits
 from tara.service.cores import Cores
-from tara.service.days.clocks import DayClock, WallClock
 from tara.service.days.desk import FirstPlanners
 from tara.service.days.intake import Sent, sent_as_table, to_play
-from tara.service.days.options import DayOptions, KeptOptions, clock_of
 from tara.service.days.planner import Planner
-from tara.service.days.readers import Readers
 from tara.service.days.roads import ServedRoads, roads_to_store
 from tara.service.days.served_day import DayStanding, Published, ServedDay, as_json
-from tara.service.days.store import CannotWrite, Origin, Store
-from tara.service.days.turns import Turns
-from tara.service.days.upload import Files, bundled_files, uploaded_events, uploaded_scenario
 from tara.service.hosts.swarms import Swarms
 from tara.service.refusal import Refusal
+from tara.service.setup.clocks import DayClock, WallClock
+from tara.service.setup.options import DayOptions, KeptOptions, clock_of
+from tara.service.setup.readers import Readers
+from tara.service.setup.upload import Files, bundled_files, uploaded_events, uploaded_scenario
+from tara.service.storage.store import CannotWrite, Origin, Store
+from tara.service.turns import Turns
 
 log = logging.getLogger("tara.service")
 

@@ -21,8 +21,8 @@ from tara.roads.router import RouterError
 from tara.roads.settings import RoadSettings
 from tara.service import limits
 from tara.service.days.intake import Sent
-from tara.service.days.store import Origin, Store
-from tara.service.days.turns import Turns
+from tara.service.storage.store import Origin, Store
+from tara.service.turns import Turns
 
 log = logging.getLogger("tara.service")
 

@@ -28,13 +28,13 @@ from tara.files.plan_file import day_document
 from tara.planning.replanner import LEAD_SECONDS, taken_up
 from tara.planning.stages import repaired
 from tara.service import limits
-from tara.service.days.clocks import DayClock
 from tara.service.days.event_log import state_of
 from tara.service.days.intake import Sent, take, take_due
-from tara.service.days.store import Origin, Store
-from tara.service.days.turns import Turns
 from tara.service.refusal import Refusal
 from tara.service.schemas import Receipt, Receipts, SwarmStatus
+from tara.service.setup.clocks import DayClock
+from tara.service.storage.store import Origin, Store
+from tara.service.turns import Turns
 
 log = logging.getLogger("tara.service")
 

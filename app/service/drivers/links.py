@@ -15,8 +15,8 @@ from tara.coordinator.events.revisions import known_truck
 from tara.protocol.errors import InputError
 from tara.service.days.registry import Days
 from tara.service.days.served_day import ServedDay
-from tara.service.days.store import WHOLE_FLEET, CannotWrite, Store
 from tara.service.refusal import Refusal
+from tara.service.storage.store import WHOLE_FLEET, CannotWrite, Store
 
 PREFIX = "/driver"
 _SECRET_BYTES = 18

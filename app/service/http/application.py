@@ -17,14 +17,14 @@ from tara.protocol.errors import InputError, RunError
 from tara.service import limits
 from tara.service.days.drafts import Drafts
 from tara.service.days.registry import Days
-from tara.service.days.store import CannotWrite
-from tara.service.days.turns import Turns
 from tara.service.http import driver_routes, page_routes
 from tara.service.http.guard import Guard, refusal_reply
 from tara.service.http.manners import Manners
 from tara.service.http.metrics import Counting, Metrics
 from tara.service.http.routes import router
 from tara.service.refusal import Refusal
+from tara.service.storage.store import CannotWrite
+from tara.service.turns import Turns
 from tara.version import __version__
 
 log = logging.getLogger("tara.service")

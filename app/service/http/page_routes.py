@@ -6,18 +6,18 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from tara.service.days.clocks import WallClock
 from tara.service.days.drafts import Drafts
 from tara.service.days.intake import sent_as_json
-from tara.service.days.options import read_options
 from tara.service.days.registry import FirstPlan
 from tara.service.days.served_day import as_json
-from tara.service.days.start_form import read_start_form
 from tara.service.http import views
 from tara.service.http.board import board, price
 from tara.service.http.bodies import is_form, read_form, read_json
 from tara.service.http.routes import TheDays
 from tara.service.schemas import DayStatus
+from tara.service.setup.clocks import WallClock
+from tara.service.setup.options import read_options
+from tara.service.setup.start_form import read_start_form
 
 router = APIRouter(include_in_schema=False)
 

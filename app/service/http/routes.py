@@ -24,19 +24,19 @@ from tara.result import Result
 from tara.service import limits
 from tara.service.days.event_log import event_log
 from tara.service.days.intake import Sent, sent_as_json, sent_as_table
-from tara.service.days.options import DayOptions, read_options
-from tara.service.days.readers import Readers
 from tara.service.days.registry import Days
 from tara.service.days.results import result_with_swarm
 from tara.service.days.roads import Read
 from tara.service.days.served_day import ServedDay, as_json
-from tara.service.days.upload import uploaded_events
 from tara.service.http import views
 from tara.service.http.bodies import is_form, read_form, read_json
 from tara.service.http.map_view import map_of, roads_file
 from tara.service.http.metrics import Metrics
 from tara.service.refusal import Refusal
 from tara.service.schemas import DayStatus, DaySummary, Error, EventStatus, HostStatus, Receipts
+from tara.service.setup.options import DayOptions, read_options
+from tara.service.setup.readers import Readers
+from tara.service.setup.upload import uploaded_events
 from tara.tables.remarks import gathering
 
 ERRORS: dict[int | str, dict[str, Any]] = {"4XX": {"model": Error}, "5XX": {"model": Error}}

@@ -3,10 +3,10 @@
 from tara.coordinator.day.running_day import RunningDay
 from tara.files.plan_file import day_document
 from tara.files.scenarios.travel.roads import later_road_warnings
-from tara.service.days.clocks import WallClock
 from tara.service.days.registry import Days
 from tara.service.days.served_day import DayStanding, Published, as_json
 from tara.service.schemas import DayState, DayStatus, DaySummary, SwarmStatus
+from tara.service.setup.clocks import WallClock
 
 
 def summaries(days: Days) -> list[DaySummary]:

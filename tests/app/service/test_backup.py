@@ -5,7 +5,7 @@ from pathlib import Path
 
 from serving import Server, new_order
 
-from tara.service.days.store import Origin, Store
+from tara.service.storage.store import Origin, Store
 
 
 def test_a_running_servers_backup_is_served_by_another(server, day, cli):

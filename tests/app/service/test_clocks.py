@@ -7,8 +7,8 @@ import pytest
 
 from tara.coordinator.model.clock import time_zone
 from tara.protocol.errors import InputError
-from tara.service.days.clocks import FastClock, WallClock
-from tara.service.days.zones import local_zone_name
+from tara.service.setup.clocks import FastClock, WallClock
+from tara.service.setup.zones import local_zone_name
 
 
 def utc(text):

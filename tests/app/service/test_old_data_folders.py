@@ -13,7 +13,7 @@ from support import DATA
 from tara.roads.settings import RoadSettings
 from tara.service.days.event_log import event_log
 from tara.service.days.registry import Days
-from tara.service.days.store import Store
+from tara.service.storage.store import Store
 
 STORED = DATA / "stored/format-4"
 SERVED = json.loads((STORED / "served.json").read_text())

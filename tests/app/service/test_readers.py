@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from tara.protocol.errors import InputError, RunError
-from tara.service.days.readers import Readers
 from tara.service.refusal import Refusal
+from tara.service.setup.readers import Readers
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
 

@@ -16,11 +16,11 @@ import tara
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
 from tara.service.cores import Cores
-from tara.service.days.clocks import FastClock
 from tara.service.days.intake import sent_as_json
 from tara.service.days.planner import Planner
 from tara.service.days.served_day import DayStanding, Published, ServedDay
-from tara.service.days.store import Origin, Store
+from tara.service.setup.clocks import FastClock
+from tara.service.storage.store import Origin, Store
 
 SCENARIO = tara.Scenario(
     orders=[tara.Order("A", "North", 30, 9, 12)],

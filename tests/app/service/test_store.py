@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tara.protocol.errors import InputError
-from tara.service.days.store import CannotWrite, Origin, Store
+from tara.service.storage.store import CannotWrite, Origin, Store
 
 ORIGIN = Origin(name="monday", options={"clock": "manual"}, digest="d", created=12.5)
 ENTRY = {"id": "a", "event": {"event": "cancel"}, "waits": True}

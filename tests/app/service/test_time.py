@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 import pytest
 from serving import SMALL_DAY, new_order
 
-from tara.service.days.options import KeptOptions, clock_of
-from tara.service.days.upload import uploaded_scenario
+from tara.service.setup.options import KeptOptions, clock_of
+from tara.service.setup.upload import uploaded_scenario
 
 AUTUMN = "2099-10-25"  # in Paris, 03:00 becomes 02:00
 

@@ -2,8 +2,8 @@ import asyncio
 
 import pytest
 
-from tara.service.days.turns import Turns
 from tara.service.refusal import Refusal
+from tara.service.turns import Turns
 
 
 async def test_a_full_queue_refuses_at_once_and_has_room_again_later():

@@ -14,10 +14,10 @@ import tara
 from tara.roads.settings import RoadSettings
 from tara.service.days.event_log import event_log
 from tara.service.days.intake import sent_as_json
-from tara.service.days.options import DayOptions
 from tara.service.days.registry import Days
-from tara.service.days.store import Store
 from tara.service.schemas import SwarmStatus
+from tara.service.setup.options import DayOptions
+from tara.service.storage.store import Store
 
 FILES = {name: text.encode() for name, text in SMALL_DAY.items()}
 # No proposal of a swarm is worth this, so it does not matter that the server here runs none.
@@ -63,7 +63,7 @@ async def served_day(records, monkeypatch):
 
     monkeypatch.setattr("tara.service.days.planner.Planner.start", lambda _: None)
     monkeypatch.setattr("tara.service.days.planner.Planner.on_events", lambda *_: None)
-    monkeypatch.setattr("tara.service.days.readers.Readers.read", lambda _, read, *a: read(*a))
+    monkeypatch.setattr("tara.service.setup.readers.Readers.read", lambda _, read, *a: read(*a))
     swarms = SimpleNamespace(settle=settle)
     with closing(Store(Path("data"))) as store:
         days = Days(store, swarms, None, timezone="UTC", improve=0, roads=RoadSettings())

@@ -18,8 +18,8 @@ from typing import Any, BinaryIO
 
 from tara.files.atomic import prepare_folder
 from tara.protocol.errors import InputError
-from tara.service.days.disk_room import DiskRoom
-from tara.service.days.old_journal import old_journal
+from tara.service.storage.disk_room import DiskRoom
+from tara.service.storage.old_journal import old_journal
 
 # What makes each format from the one before.
 _MIGRATIONS = (

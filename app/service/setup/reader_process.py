@@ -11,8 +11,8 @@ from pathlib import Path
 
 from tara.protocol.errors import InputError
 from tara.service import limits
-from tara.service.days import from_tables  # noqa: F401 (loaded ahead of any reading's time)
 from tara.service.refusal import Refusal
+from tara.service.setup import from_tables  # noqa: F401 (loaded ahead of any reading's time)
 from tara.tables.limits import rows_limited_to
 from tara.tables.remarks import gathering
 

@@ -17,9 +17,9 @@ from tara.files.scenarios.travel.locations import open_locations
 from tara.files.scenarios.trucks.table import open_trucks
 from tara.protocol.errors import InputError
 from tara.reports.wording import amount_names, load_text, window_text
-from tara.service.days.options import KeptOptions
-from tara.service.days.start_form import StartForm, settings_in_force, trucks_table
-from tara.service.days.upload import FOLDER, Files, as_folder, uploaded_scenario, without_folder
+from tara.service.setup.options import KeptOptions
+from tara.service.setup.start_form import StartForm, settings_in_force, trucks_table
+from tara.service.setup.upload import FOLDER, Files, as_folder, uploaded_scenario, without_folder
 from tara.tables.remarks import Answer, gathering
 from tara.tables.table import SeveralSheetsError
 

@@ -26,8 +26,8 @@ from tara.protocol.errors import InputError, suggestion
 from tara.protocol.fields import Safe, safety
 from tara.roads.settings import RoadSettings
 from tara.service import limits
-from tara.service.days.options import KeptOptions
 from tara.service.refusal import Refusal, refuse_over
+from tara.service.setup.options import KeptOptions
 from tara.tables.limits import TooLarge
 from tara.tables.remarks import gathering
 from tara.tables.text import reading_only

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from tara.coordinator.model.clock import time_zone
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError, suggestion
-from tara.service.days.clocks import DayClock, FastClock, ManualClock, WallClock
+from tara.service.setup.clocks import DayClock, FastClock, ManualClock, WallClock
 
 
 class DayOptions(BaseModel):

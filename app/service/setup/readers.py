@@ -80,7 +80,7 @@ class Readers:
         caps = str(self._memory), str(self._seconds)
         try:
             child = subprocess.Popen(
-                [sys.executable, "-P", "-m", "tara.service.days.reader_process", *caps],
+                [sys.executable, "-P", "-m", "tara.service.setup.reader_process", *caps],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ
