@@ -6,7 +6,7 @@ from threading import Event as Flag
 from typing import Any
 
 from tara.api.runs import PathLike, configure, events_from, load_for_plan, without_margin_law
-from tara.coordinator.check.plan import Check, driven_plan
+from tara.coordinator.check.plan import Check
 from tara.coordinator.events.event import Event
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.scenario import Scenario
@@ -47,7 +47,7 @@ def odds(scenario: Scenario | PathLike, plan: PlanLike, days: int | None = None)
     if stored.day and stored.day.now:
         day = stored.running(scenario, stored.day.now, None)[0]
         return odds_of(day.scenario, day.plan, day, days)
-    return odds_of(scenario, driven_plan(scenario, stored.trucks, stored.unserved)[0], days=days)
+    return odds_of(scenario, stored.driven(scenario)[0], days=days)
 
 
 def improve(scenario: Scenario | PathLike, plan: PlanLike, **settings: Any) -> Result:
@@ -74,7 +74,7 @@ def starting_from(scenario: Scenario, plan: PlanLike) -> Result:
     if stored.day and stored.day.now:
         raise InputError(f"{stored.name} is of a day under way; replan it, which keeps its past")
     refuse_if_too_large(problem := Problem(scenario, tabulate=False))
-    start, broken = driven_plan(scenario, stored.trucks, stored.unserved)
+    start, broken = stored.driven(scenario)
     scenario = replace(scenario, warnings=(*scenario.warnings, *stored.remarks))
     result = without_swarm(scenario, start)
     if not broken:

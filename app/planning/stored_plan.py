@@ -9,6 +9,7 @@ from typing import Any
 
 from tara.coordinator.check.audit import audit
 from tara.coordinator.check.plan import Check, driven_plan
+from tara.coordinator.check.record import Record
 from tara.coordinator.check.truck import MINUTE
 from tara.coordinator.day.judging import heard_by_now
 from tara.coordinator.day.resuming.resume import day_from_plan, edits_since, refitted, with_edits
@@ -18,6 +19,7 @@ from tara.coordinator.disturbances import disturbed
 from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Plan, TruckDay, Unserved, stops_of
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.timeline.typed import is_typed, with_starts
 from tara.files.day_file import morning_of
 from tara.files.plan_file import day_from_document, read_plan_file
 from tara.files.scenarios.travel.roads import fetch_for_events, fetch_for_plan, with_locations_of
@@ -94,7 +96,8 @@ class StoredPlan:
             fetch_for_events(scenario, events or ())
             if not events or all(event.round for event in events):  # they disturbed a swarm
                 return self._checked_alone(disturbed(scenario, events) if events else scenario)
-            return audit(scenario, events, self.trucks, self.unserved)
+            record = Record(scenario, events)
+            return audit(record, with_starts(record.scenario, self.trucks), self.unserved)
         trucks, unserved, refused = self.trucks, self.unserved, list[str]()
         if any(trip.loads is None for truck in trucks for trip in truck.trips):  # a stop list
             day, refused = with_edits(day, trucks)
@@ -102,11 +105,15 @@ class StoredPlan:
         happened = day.events if events is None else heard_by_now(day, events)
         edits = edits_since(day, scenario)
         fetch_for_events(day.scenario, [*happened, *edits])
-        found = audit(day.morning, [*happened, *edits], trucks, unserved, day.plan.timeline)
+        found = audit(Record(day.morning, [*happened, *edits]), trucks, unserved, day.plan.timeline)
         return replace(found, broken=(*refused, *found.broken))
 
+    def driven(self, scenario: Scenario) -> tuple[Plan, tuple[str, ...]]:
+        """With the times that it lacks and its true measures, and its broken rules."""
+        return driven_plan(scenario, with_starts(scenario, self.trucks), self.unserved)
+
     def _checked_alone(self, scenario: Scenario) -> Check:
-        driven, broken = driven_plan(scenario, self.trucks, self.unserved)
+        driven, broken = self.driven(scenario)
         typed = {
             stop.order: stop.start for stop in stops_of(self.trucks) if math.isnan(stop.completion)
         }
@@ -153,7 +160,7 @@ class StoredPlan:
         by_hand = [o for o in scenario.orders if o.name in placed and o.name not in morning.by_name]
         morning = morning.with_orders([*morning.orders, *by_hand])
         listed = [entry for entry in self.unserved if entry.order in morning.by_name]
-        driven, broken = driven_plan(morning, trucks, listed)
+        driven, broken = driven_plan(morning, with_starts(morning, trucks), listed)
         if broken:
             self.warnings.append(repair_warning(broken))
         day = day_from_plan(morning, driven, progress or "planned")
@@ -188,8 +195,7 @@ class StoredPlan:
 def _stated_cost(document: Mapping[str, Any], trucks: Sequence[TruckDay]) -> float | None:
     """A stop list has none. The document beside it tells of the plan before it was edited."""
     cost = document.get("total_cost")
-    is_stop_list = any(math.isnan(stop.completion) for stop in stops_of(trucks))
-    return float(cost) if isinstance(cost, int | float) and not is_stop_list else None
+    return float(cost) if isinstance(cost, int | float) and not is_typed(trucks) else None
 
 
 def repair_warning(broken: Sequence[str]) -> str:

@@ -7,22 +7,19 @@ from itertools import pairwise, zip_longest
 from tara.coordinator.check.facts import detours_of
 from tara.coordinator.check.plan import Check, driven_plan
 from tara.coordinator.check.record import Record
-from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Trip, TruckDay, Unserved
-from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step
 from tara.protocol.tolerances import AS_WRITTEN
 
 
 def audit(
-    morning: Scenario,
-    events: Sequence[Event],
+    record: Record,
     trucks: Sequence[TruckDay],
     unserved: Sequence[Unserved],
     timeline: Mapping[str, Sequence[Step]] | None = None,
 ) -> Check:
     """A running day's `timeline` adds what trips do not show: loads and drives in vain."""
-    record, steps = Record(morning, events), defaultdict[str, Sequence[Step]](tuple, timeline or {})
+    steps = defaultdict[str, Sequence[Step]](tuple, timeline or {})
     loads = {day.truck: list(_loads(day.trips, steps[day.truck])) for day in trucks}
     finishes = {name: kind.finish for name, kind in record.scenario.trucks_in_force.items()}
     facts = {

@@ -9,8 +9,6 @@ from tara.coordinator.check.truck import Drive
 from tara.coordinator.model.driving.roads import roads_of
 from tara.coordinator.model.plan import Measures, Plan, TruckDay, Unserved, stops_of
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.timeline.forward import Forward
-from tara.coordinator.model.timeline.typed import with_starts
 
 
 @dataclass(frozen=True)
@@ -26,12 +24,6 @@ class Check(Measures):
         return cls(**measures, broken=tuple(broken), unserved=plan.unserved)
 
 
-def check_plan(
-    scenario: Scenario, trucks: Sequence[TruckDay], unserved: Sequence[Unserved]
-) -> Check:
-    return Check.of(*driven_plan(scenario, trucks, unserved))
-
-
 def driven_plan(
     scenario: Scenario,
     trucks: Sequence[TruckDay],
@@ -40,14 +32,10 @@ def driven_plan(
 ) -> tuple[Plan, tuple[str, ...]]:
     """The plan with its times and measures as driven, and its broken rules.
 
-    `facts` has every truck of the plan, if it is that of a running day.
+    Each stop needs a start. `facts` has every truck of the plan, if it is that of a running day.
     """
     roads, known = roads_of(scenario, tabulate=False), scenario.by_name
-    forward = Forward(scenario)
-    drives = [
-        Drive(scenario, roads, with_starts(forward, day), facts[day.truck] if facts else None)
-        for day in trucks
-    ]
+    drives = [Drive(scenario, roads, day, facts[day.truck] if facts else None) for day in trucks]
     early = [hours for drive in drives for hours in drive.early]
     late = [hours for drive in drives for hours in drive.late]
     window_cost = scenario.penalty.early * sum(early, 0.0) + scenario.penalty.late * sum(late, 0.0)

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar, assert_never
 
+from tara.coordinator.check.counted_events import counted_events
 from tara.coordinator.check.facts import Detour, TruckFacts
-from tara.coordinator.day.folding.fleet_changes import changed_fleet
-from tara.coordinator.day.journal import standing
+from tara.coordinator.check.fleet import fleet_after
 from tara.coordinator.events.event import Event
 from tara.coordinator.events.happenings import (
     Breakdown,
@@ -56,7 +56,7 @@ class Record:
         self.cancelled: dict[str, float] = {}
         self.contradictions: list[str] = []
         has_undo = any(isinstance(event.what, Undo) for event in events)
-        for event in standing(events):
+        for event in counted_events(events):
             at = event.at or 0.0
             try:
                 self._note(event.what, at)
@@ -156,7 +156,8 @@ class Record:
                 refuse_unless_in_state(self.scenario, what, broken=broken)
                 self._pause(what.truck, at, what)
             case TruckChange():
-                trucks = changed_fleet(self.scenario, what, at, self._places)
+                self._places.add_bases(what)
+                trucks = fleet_after(self.scenario, what, at)
                 self.scenario = self.scenario.with_orders((), trucks=trucks)
                 self._fleets.append((at, self.scenario.trucks_in_force))
             case Undo():

@@ -3,8 +3,8 @@
 import math
 from bisect import bisect_right
 
-from tara.coordinator.model.driving.slowdown import DAYS
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.traffic import DAYS
 
 
 class RushHours:

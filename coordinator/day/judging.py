@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from tara.coordinator.check.audit import audit
+from tara.coordinator.check.record import Record
 from tara.coordinator.day.journal import events_in
 from tara.coordinator.day.resuming.kept_events import content_of
 from tara.coordinator.day.running_day import RunningDay
@@ -15,7 +16,7 @@ def flags(day: RunningDay) -> tuple[str, ...]:
     if not any(event.is_report for event in events_in(day.fold.entries)):
         return ()
     plan = day.plan
-    return audit(day.morning, day.events, plan.trucks, plan.unserved, plan.timeline).broken
+    return audit(Record(day.morning, day.events), plan.trucks, plan.unserved, plan.timeline).broken
 
 
 def heard_by_now(day: RunningDay, events: Sequence[Event]) -> list[Event]:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from tara.coordinator.events.event import ANY_TRUCK, POSITION
-from tara.coordinator.events.happenings import Breakdown, Delay, OrderChange, Repair
+from tara.coordinator.events.happenings import Breakdown, Delay, OrderChange, Repair, TruckChange
+from tara.coordinator.model.fleet import LAST_STOP
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.travel import Travel
@@ -126,6 +127,11 @@ class Locations:
             where = "is not in the travel table" if tabled else "needs latitude and longitude"
             hint = suggestion(name, (whole or travel).locations)
             raise InputError(f"unknown location {name!r}: it {where}{hint}", "location")
+
+    def add_bases(self, change: TruckChange) -> None:
+        for key in ("depot", "finish"):
+            if (name := change.values.get(key)) and name.casefold() != LAST_STOP:
+                self.add(name, [None, None])
 
     def travel(self) -> Travel:
         travel, whole = self._travel, self._whole

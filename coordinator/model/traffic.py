@@ -13,6 +13,8 @@ _MOST_SPREAD = 3.0  # a larger one was meant as a percentage
 _TIME = Rule(float, "", most=48)
 _FACTOR = Rule(float, "", positive=True, least=0.01, most=100)
 
+DAYS = 7  # on which a slowdown's times come again; after those, the last factor stays
+
 
 @dataclass(frozen=True)
 class Traffic:

@@ -6,7 +6,7 @@ from typing import Any
 from tara.coordinator.events.happenings import TruckChange
 from tara.coordinator.events.revisions import Locations
 from tara.coordinator.model.breaks import within_shift
-from tara.coordinator.model.fleet import LAST_STOP, TruckType
+from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.load import LIMITS
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError
@@ -20,9 +20,7 @@ def changed_fleet(
 ) -> tuple[TruckType, ...]:
     """Trucks keep their names and their sequence. A new one follows them, and starts no sooner."""
     name, values = change.truck, dict(change.values)
-    for key in ("depot", "finish"):
-        if values.get(key) and values[key].casefold() != LAST_STOP:
-            places.add(values[key], [None, None])
+    places.add_bases(change)
     if name in scenario.fleet:
         return tuple(
             _changed(truck, values) if truck.own_name == name else truck

@@ -10,10 +10,8 @@ import numpy as np
 
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.clock import Clock
-from tara.coordinator.model.traffic import Traffic
+from tara.coordinator.model.traffic import DAYS, Traffic
 from tara.protocol.arrays import Floats
-
-DAYS = 7  # on which the times come again; after those, the last factor stays
 
 _BEGINS, _FACTOR = 0, 1
 _LONG_AGO = -24.0

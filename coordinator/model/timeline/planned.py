@@ -27,7 +27,7 @@ def planned_duty(
     """In a running day, it goes on from where the truck's state leaves it."""
     kind = forward.scenario.trucks_in_force[truck]
     state = forward.scenario.truck_states.get(truck, _UNUSED)
-    past = _standing(kind, state)
+    past = _where_it_is(kind, state)
     steps = list(past)
     for unloadings, loads in trips:
         first = unloadings[0]
@@ -44,7 +44,7 @@ def planned_duty(
     return Duty(kind=kind, steps=tuple(steps), before=state, fixed_cost=fixed_cost)
 
 
-def _standing(kind: TruckType, state: TruckState) -> list[Step]:
+def _where_it_is(kind: TruckType, state: TruckState) -> list[Step]:
     """A step of no length that leaves the truck where it is, if its day has begun."""
     if state.began is None:
         return []

@@ -1,13 +1,12 @@
 """Times for a plan that a person has written, in which they are missing or only to the minute."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from tara.coordinator.model.fleet import TruckState, TruckType
 from tara.coordinator.model.order import Order
-from tara.coordinator.model.plan import Stop, Trip, TruckDay, trips_of
+from tara.coordinator.model.plan import Stop, Trip, TruckDay, stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step, breaks_of
 from tara.coordinator.model.timeline.breaks import BreakFitter
@@ -19,27 +18,36 @@ HALF_MINUTE = 0.5 / 60
 _HALVINGS = 50
 
 
-def with_starts(forward: Forward, day: TruckDay) -> TruckDay:
+def with_starts(scenario: Scenario, trucks: Iterable[TruckDay]) -> list[TruckDay]:
     """A start for each stop that has no completion. One that was typed stands, if it can be kept.
 
     Where the typed times no longer rise, rows have been moved, and all are chosen anew.
     """
-    scenario = forward.scenario
-    if not any(math.isnan(stop.completion) for trip in day.trips for stop in trip.stops):
-        return day
-    trips = without_leftover_times(day.trips)
-    kind = scenario.trucks_in_force.get(day.truck) or [*scenario.trucks_in_force.values()][-1]
+    forward = Forward(scenario)
+    return [_with_starts(forward, day) if is_typed([day]) else day for day in trucks]
+
+
+def is_typed(trucks: Iterable[TruckDay]) -> bool:
+    """As in a stop list, which has no completions."""
+    return any(math.isnan(stop.completion) for stop in stops_of(trucks))
+
+
+def _with_starts(forward: Forward, day: TruckDay) -> TruckDay:
+    """Stops that the scenario lacks stay, for the check to find."""
+    known, kinds = forward.scenario.by_name, forward.scenario.trucks_in_force
+    kind, trips = kinds.get(day.truck) or [*kinds.values()][-1], without_leftover_times(day.trips)
     steps = _shortest(forward, kind, trips)
-    if kind.takes_breaks:  # which decide when it loads
-        rough = (tuple(replace(s, completion=math.nan) for s in t.stops) for t in trips_of(steps))
-        loads = (step.start for step in steps if step.kind is Kind.LOAD)
-        return TruckDay(day.truck, tuple(map(Trip, rough, loads)), breaks_of(steps))
     starts = (step.start for step in steps if step.kind is Kind.UNLOAD)
+    loadings = (step.start for step in steps if step.kind is Kind.LOAD)
 
-    def timed(stop: Stop) -> Stop:
-        return Stop(stop.order, next(starts), math.nan) if stop.order in scenario.by_name else stop
+    def timed(trip: Trip) -> Trip:
+        stops = [
+            Stop(s.order, next(starts), math.nan) if s.order in known else s for s in trip.stops
+        ]
+        breaks_decide = kind.takes_breaks and any(stop.order in known for stop in stops)
+        return Trip(tuple(stops), next(loadings) if breaks_decide else trip.loads)
 
-    return TruckDay(day.truck, tuple(t.with_stops(map(timed, t.stops)) for t in trips))
+    return TruckDay(day.truck, tuple(map(timed, trips)), breaks_of(steps))
 
 
 def without_leftover_times(trips: Sequence[Trip]) -> Sequence[Trip]:

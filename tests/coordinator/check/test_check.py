@@ -3,12 +3,16 @@ from support import simple_scenario
 
 import tara
 from tara import Order
-from tara.coordinator.check.plan import check_plan
+from tara.coordinator.check.plan import Check, driven_plan
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
 
 ORDERS = [Order("A", "X", 30), Order("B", "X", 30), Order("C", "X", 15, exclusive=True)]
 SCENARIO = simple_scenario(ORDERS, trucks=[tara.TruckType(count=2, max_orders=2)])
 A, B, C = Stop("A", 5, 6), Stop("B", 6, 7), Stop("C", 9, 9.5)
+
+
+def check_plan(scenario, trucks, unserved):
+    return Check.of(*driven_plan(scenario, trucks, unserved))
 
 
 def day(*trips, truck="T-1"):
