@@ -106,6 +106,7 @@ def _event_record(event: Event, entry: Entry, scenario: Scenario) -> dict[str, A
 
 
 def _step_records(workday: Workday) -> list[dict[str, Any]]:
+    steps = (step._replace(attempt=1) if step.attempt > 1 else step for step in workday.steps)
     return [
         {
             key: value
@@ -114,7 +115,7 @@ def _step_records(workday: Workday) -> list[dict[str, Any]]:
             or value != (step.start if key == "asked" and step.kind is Kind.UNLOAD else blank)
         }
         | ({"breaks": list(map(asdict, step.breaks))} if step.breaks else {})
-        for step in workday.steps
+        for step in steps
     ]
 
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def truck_records(trucks: Iterable[TruckDay], *, running: bool = False) -> list[dict[str, Any]]:
-    """In a `running` day, each stop says whether a driver has confirmed it."""
+    """In a `running` day, each stop has its id, and says whether a driver has confirmed it."""
     return [_truck_record(day, running) for day in trucks]
 
 
@@ -54,7 +54,7 @@ def _trip_record(trip: Trip, running: bool) -> dict[str, Any]:
     stops = [{"order": s.order, "start": s.start, "completion": s.completion} for s in trip.stops]
     if running:
         for record, stop in zip(stops, trip.stops, strict=True):
-            record["reported"] = stop.reported
+            record |= {"reported": stop.reported, "visit": str(stop.visit)}
     return {"stops": stops, "loads": trip.loads}
 
 

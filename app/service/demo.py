@@ -48,7 +48,7 @@ def drivers_near_the_plan(day: RunningDay) -> Iterator[Event]:
     for truck, workday in day.workdays.items():
         if (due := day.state.report_due(truck)) is None or workday.next_to_report is None:
             continue
-        order = workday.steps[workday.next_to_report].orders[0]
+        order = workday.steps[workday.next_to_report].order
         luck = random.Random(order)
         at = due + luck.random() * _USUAL_LAG
         is_sent = at + (_FORGOTTEN_FOR if luck.random() < _FORGETFUL else 0.0) <= day.now

@@ -27,7 +27,7 @@ def audit(
             day,
             loads[day.truck],
             detours=list(detours_of(day.truck, steps[day.truck], finishes.get(day.truck))),
-            overdue=[step.orders[0] for step in steps[day.truck] if step.overdue],
+            overdue=[step.order for step in steps[day.truck] if step.overdue],
         )
         for day in trucks
     }

@@ -55,7 +55,5 @@ def detours_of(truck: str, steps: Sequence[Step], finish: str | None) -> Iterato
                 leaves=step.start,
                 to_customer=step.kind is Kind.CALL,
                 after=worked,
-                failed=(following.orders[0], following.end)
-                if following.kind is Kind.FAILED
-                else None,
+                failed=(following.order, following.end) if following.kind is Kind.FAILED else None,
             )

@@ -8,7 +8,6 @@ from typing import assert_never
 from tara.coordinator.day.folding.facts import Facts
 from tara.coordinator.day.folding.fold import Fold
 from tara.coordinator.day.folding.machine import pasts_at
-from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.journal import Adoption, Entry, Journal, adoption_entry, in_force, played
 from tara.coordinator.events.event import Event
 from tara.coordinator.events.happenings import (
@@ -24,7 +23,6 @@ from tara.coordinator.events.happenings import (
     Undo,
 )
 from tara.coordinator.events.revisions import known_order, known_truck
-from tara.coordinator.model.steps import VISITS
 from tara.protocol.errors import InputError, suggestion
 
 
@@ -36,7 +34,7 @@ def entered(journal: Journal, fold: Fold, entry: Entry) -> tuple[Journal, Fold]:
     if isinstance(what, Undo):
         return _undone(journal, fold, entry, what)
     fold = fold.over(in_force((*journal, entry)), entry)
-    if isinstance(what, Report) and (truck := _reporter(fold.state, entry, what)) != what.truck:
+    if isinstance(what, Report) and (truck := fold.state.reporters().get(entry.id)) != what.truck:
         # Whatever is undone or heard later, this truck has been there.
         unnamed, entry = entry, replace(entry, by=truck)
         fold = replace(fold, entries=tuple(entry if e is unnamed else e for e in fold.entries))
@@ -81,21 +79,6 @@ def _mistake(events: Mapping[str, Entry], undo: Undo, own_id: str | None) -> Ent
     return events[undo.undoes]
 
 
-def _reporter(state: State, entry: Entry, report: Report) -> str | None:
-    visits = _reported_visits(state)
-    return visits.get((report.order, entry.at), report.truck)
-
-
-def _reported_visits(state: State) -> dict[tuple[str, float], str]:
-    """The truck of each, by its order and its time."""
-    return {
-        (step.orders[0], step.end): truck
-        for truck, workday in state.workdays.items()
-        for step in workday.steps
-        if step.reported and step.kind in VISITS
-    }
-
-
 def _undone(journal: Journal, fold: Fold, entry: Entry, undo: Undo) -> tuple[Journal, Fold]:
     """What the trucks have done since then stays. If that is nothing, the old plan is back."""
     events = {other.id: other for other in journal if not isinstance(other.what, Adoption)}
@@ -120,10 +103,9 @@ def _undone(journal: Journal, fold: Fold, entry: Entry, undo: Undo) -> tuple[Jou
 
 
 def _refuse_to_lose_reports(before: Fold, after: Fold) -> None:
-    was, visits = _reported_visits(before.state), _reported_visits(after.state)
+    was, reporters = before.state.reporters(), after.state.reporters()
     for entry in after.entries:
-        if isinstance(entry.what, Report):
-            visit = entry.what.order, entry.at
-            if visit in was and visits.get(visit) != was[visit]:
-                cause = f"{was[visit]} has since reported order {visit[0]}; undo {entry.id!r} first"
-                raise InputError(cause, "undoes")
+        truck = was.get(entry.id)
+        if isinstance(entry.what, Report) and truck and reporters.get(entry.id) != truck:
+            cause = f"{truck} has since reported order {entry.what.order}; undo {entry.id!r} first"
+            raise InputError(cause, "undoes")

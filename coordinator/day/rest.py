@@ -43,7 +43,7 @@ class Rest:
             if collects and states[truck].on_board:
                 load = state.facts.forward.load_after(steps[:begun])
                 states[truck] = replace(states[truck], load=load)
-            past.update(step.orders[0] for step in steps[:begun] if step.kind is Kind.UNLOAD)
+            past.update(step.order for step in steps[:begun] if step.kind is Kind.UNLOAD)
             back |= workday.coming_back(now)
             if trips := trips_of(steps[begun:]):
                 trucks.append(TruckDay(truck, trips))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from tara.coordinator.model.breaks import TakenBreak
-from tara.coordinator.model.steps import Kind, Step
+from tara.coordinator.model.steps import Kind, Step, VisitId
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,6 +14,11 @@ class Stop:
     start: float
     completion: float
     reported: bool = field(default=False, compare=False, kw_only=True)  # as done, by a driver
+    attempt: int = field(default=1, compare=False, kw_only=True)
+
+    @property
+    def visit(self) -> VisitId:
+        return VisitId(self.order, self.attempt)
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +43,11 @@ class TruckDay:
     breaks: tuple[TakenBreak, ...] = ()
 
 
+def stop_of(unloading: Step) -> Stop:
+    order, start, end = unloading.order, unloading.start, unloading.end
+    return Stop(order, start, end, reported=unloading.reported, attempt=unloading.attempt)
+
+
 def trips_of(steps: Sequence[Step]) -> tuple[Trip, ...]:
     """Stops before the first loading make a trip that is on board."""
     trips: list[tuple[float | None, list[Stop]]] = []
@@ -47,7 +57,7 @@ def trips_of(steps: Sequence[Step]) -> tuple[Trip, ...]:
         elif step.kind is Kind.UNLOAD:
             if not trips:
                 trips.append((None, []))
-            trips[-1][1].append(Stop(step.orders[0], step.start, step.end, reported=step.reported))
+            trips[-1][1].append(stop_of(step))
     return tuple(Trip(tuple(stops), loads, on_board=loads is None) for loads, stops in trips)
 
 

@@ -26,6 +26,16 @@ AT_CUSTOMER = Kind.CALL, *VISITS
 OUTAGES = Kind.BREAKDOWN, Kind.REPAIR
 
 
+class VisitId(NamedTuple):
+    """One call for one order. It keeps its id on whichever truck, and at whatever time."""
+
+    order: str
+    attempt: int = 1  # one more than the order's failures before it
+
+    def __str__(self) -> str:
+        return f"{self.order}#{self.attempt}"
+
+
 class Step(NamedTuple):
     kind: Kind
     location: str  # where it leaves the truck
@@ -40,6 +50,16 @@ class Step(NamedTuple):
     overdue: bool = False  # an unloading that has slid, as its report has not come
     kept: tuple[str, ...] = ()  # of a loading: still on board from the trip before
     breaks: tuple[TakenBreak, ...] = ()  # in the course of a drive, and until the next step
+    attempt: int = 1  # of a visit
+
+    @property
+    def order(self) -> str:
+        """Of a visit."""
+        return self.orders[0]
+
+    @property
+    def visit(self) -> VisitId:
+        return VisitId(self.order, self.attempt)
 
     @property
     def load(self) -> tuple[str, ...]:

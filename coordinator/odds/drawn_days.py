@@ -67,7 +67,7 @@ class DrawnDays:
         self._scenario, self._roads, self._draws, self._steps = scenario, roads, draws, steps
         self.truck, self.kind = truck, scenario.trucks_in_force[truck]
         self.began = next(step.start for step in steps if step.kind is Kind.LOAD)
-        unloaded = (scenario.by_name[s.orders[0]] for s in steps if s.kind is Kind.UNLOAD)
+        unloaded = (scenario.by_name[s.order] for s in steps if s.kind is Kind.UNLOAD)
         self._unloading = {
             o.name: scenario.unloading(o) * draws.unloading(o.name) for o in unloaded
         }
@@ -116,7 +116,7 @@ class DrawnDays:
     def _stop(
         self, step: Step, arrival: Floats, there: Floats, completion: Floats, begun: bool
     ) -> DrawnStop:
-        order = step.orders[0]
+        order = step.order
         if self._scenario.rules_in_force.window_for == "completion":
             return DrawnStop(order, arrival, completion, step.end, there + self._unloading[order])
         start = self._on_every_day(step.start) if begun else completion - self._unloading[order]
@@ -162,7 +162,7 @@ class DrawnDays:
         return clock + length
 
     def _completion(self, step: Step, there: Floats) -> Floats:
-        scenario, order = self._scenario, self._scenario.by_name[step.orders[0]]
+        scenario, order = self._scenario, self._scenario.by_name[step.order]
         hours = self._unloading[order.name]
         before = 0.0 if scenario.rules_in_force.window_for == "start" else hours
         time, aimed = there + before, window_near(scenario, order, step.end)
@@ -186,7 +186,7 @@ class DrawnDays:
     def _leg_name(self, number: int) -> str:
         for step in self._steps[number + 1 :]:
             if step.kind is Kind.UNLOAD:
-                return step.orders[0]
+                return step.order
             if step.kind in (Kind.LOAD, *DRIVES):
                 break
         return f"{number} of {self.truck}"

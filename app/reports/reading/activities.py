@@ -52,7 +52,7 @@ def _work(day: Itinerary) -> Iterator[Activity]:
         if step.kind is Kind.LOAD:
             yield Activity("loading", step.start, step.end)
         elif step.kind is Kind.UNLOAD:
-            yield Activity("unloading", step.start, step.end, order=step.orders[0])
+            yield Activity("unloading", step.start, step.end, order=step.order)
         elif step.kind in DRIVES:
             if step.arrives > step.start:
                 yield Activity("driving", step.start, step.arrives)

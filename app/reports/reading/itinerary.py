@@ -8,7 +8,7 @@ from tara.coordinator.model.breaks import TakenBreak
 from tara.coordinator.model.fleet import TruckType
 from tara.coordinator.model.load import AMOUNTS, COLLECTED
 from tara.coordinator.model.order import Order
-from tara.coordinator.model.plan import Stop
+from tara.coordinator.model.plan import stop_of
 from tara.coordinator.model.steps import (
     Basis,
     Kind,
@@ -185,9 +185,8 @@ def _tour(result: Result, steps: Sequence[Step]) -> Tour:
 
 def _visit(result: Result, loading: Step, call: Step, unloading: Step) -> Visit:
     scenario = result.scenario
-    order = scenario.by_name[unloading.orders[0]]
-    stop = Stop(order.name, unloading.start, unloading.end, reported=unloading.reported)
-    late = hours_late(scenario, stop)
+    order = scenario.by_name[unloading.order]
+    late = hours_late(scenario, stop_of(unloading))
     state = "on time" if not late else "late" if late > 0 else "early"
     remark = f"{duration(scenario, abs(late))} {state}" if late else ""
     if late > 0 and scenario.clock_times and loading.start >= scenario.site.opens + 24 - ON_TIME:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tara.coordinator.day.running_day import RunningDay
-from tara.coordinator.events.happenings import Failed, Report
+from tara.coordinator.events.happenings import Failed
 from tara.coordinator.model.load import AMOUNTS, COLLECTED
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.steps import VISITS, Basis, Kind, Step, basis_of
@@ -46,11 +46,7 @@ class _Sheet:
         (self._itinerary,) = itineraries(result_of(day), [truck])
         self._visits = {visit.order.name: visit for visit in self._itinerary.visits}
         self._orders = {**day.state.facts.cancelled, **day.scenario.by_name}
-        self._reports = {
-            (entry.what.order, entry.at): entry
-            for entry in day.fold.entries
-            if isinstance(entry.what, Report)
-        }
+        self._entries = {entry.id: entry for entry in day.fold.entries}
 
     def items(self) -> Iterator[Item]:
         tours, steps = iter(self._itinerary.tours), self._itinerary.steps
@@ -88,8 +84,13 @@ class _Sheet:
         }
 
     def _stop(self, step: Step) -> Item:
-        order = self._orders[step.orders[0]]
-        stop = {"kind": "stop", **self._of_order(order), **self._report(step)}
+        order = self._orders[step.order]
+        stop = {
+            "kind": "stop",
+            "visit": str(step.visit),
+            **self._of_order(order),
+            **self._report(step),
+        }
         if step.kind is Kind.FAILED:
             return stop | {"time": clock(self._scenario, step.end), "outcome": "failed"}
         visit, basis = self._visits[order.name], basis_of(step, self._day.now)
@@ -101,7 +102,7 @@ class _Sheet:
         }
 
     def _report(self, step: Step) -> Item:
-        entry = self._reports.get((step.orders[0], step.end)) if step.reported else None
+        entry = self._entries.get(self._day.state.facts.reports.get(step.visit, ""))
         reason = entry.what.reason if entry and isinstance(entry.what, Failed) else ""
         return {"report": entry and entry.id, "reason": reason}
 

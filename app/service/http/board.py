@@ -88,7 +88,7 @@ def _work(scenario: Scenario, itinerary: Itinerary | None) -> dict[str, Any]:
         "trips": [_trip(scenario, tour) for tour in tours],
         "breaks": [{"start": entry.start, "end": entry.end} for entry in breaks_of(steps)],
         "failures": [
-            {"order": step.orders[0], "start": step.start, "end": step.end}
+            {"order": step.order, "start": step.start, "end": step.end}
             for step in steps
             if step.kind is Kind.FAILED
         ],

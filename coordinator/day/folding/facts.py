@@ -27,6 +27,7 @@ from tara.coordinator.events.revisions import (
 )
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.steps import VisitId
 from tara.coordinator.model.timeline.forward import Forward
 from tara.protocol.errors import InputError
 
@@ -49,17 +50,22 @@ class Facts:
     failed: Mapping[str, Failure] = field(default_factory=dict)
     delays: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # each truck's last
     broken: frozenset[str] = frozenset()
+    failures: Mapping[str, int] = field(default_factory=dict)  # how many each order has had
+    reports: Mapping[VisitId, str] = field(default_factory=dict)  # each one's id in the journal
 
     @cached_property
     def forward(self) -> Forward:
-        return Forward(self.scenario, self.cancelled)
+        return Forward(self.scenario, self.cancelled, self.failures)
 
     @cached_property
     def given_up(self) -> frozenset[str]:
         return frozenset(order for order, failure in self.failed.items() if failure.is_final)
 
-    def after(self, what: Happening, at: float) -> "Facts":
-        """Raises `InputError` if it cannot be, under any plan."""
+    def next_visit(self, order: str) -> VisitId:
+        return VisitId(order, self.failures.get(order, 0) + 1)
+
+    def after(self, what: Happening, at: float, id: str = "") -> "Facts":
+        """Raises `InputError` if it cannot be, under any plan. `id` is its own in the journal."""
         scenario = self.scenario
         match what:
             case OrderChange():
@@ -85,13 +91,19 @@ class Facts:
                 order = self.cancelled.get(what.order) or known_order(scenario.by_name, what.order)
                 facts = self._with_order(order) if order.name in self.cancelled else self
                 facts = facts._with_failure(order.name, None)
-                return replace(facts, delivered={**self.delivered, order.name: at})
+                reports = {**self.reports, self.next_visit(order.name): id}
+                return replace(facts, delivered={**self.delivered, order.name: at}, reports=reports)
             case Failed() if what.order in self.cancelled:
                 return self
             case Failed():
                 order = known_order(scenario.by_name, what.order)
                 facts = self._with_order(with_window(order, what.window)) if what.window else self
-                return facts._with_failure(order.name, Failure(at, what.reason, not what.window))
+                visit = self.next_visit(order.name)
+                return replace(
+                    facts._with_failure(order.name, Failure(at, what.reason, not what.window)),
+                    failures={**self.failures, order.name: visit.attempt},
+                    reports={**self.reports, visit: id},
+                )
             case Delay():
                 refuse_unless_in_state(scenario, what, broken=what.truck in self.broken)
                 delay = max((at, at + what.hours), self.delays.get(what.truck, (at, at)))

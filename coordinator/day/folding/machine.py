@@ -30,7 +30,7 @@ from tara.coordinator.events.happenings import (
     Undo,
 )
 from tara.coordinator.model.plan import Stop, Trip, asked_trips
-from tara.coordinator.model.steps import Kind, Step
+from tara.coordinator.model.steps import Kind, Step, VisitId
 from tara.coordinator.model.timeline.retime import without
 from tara.coordinator.model.timeline.typed import meant_start
 
@@ -62,7 +62,7 @@ def after(state: State, entry: Entry) -> State:
     what, before = entry.what, state
     if isinstance(what, Adoption):
         return adopted(state, what)
-    state = replace(state, facts=state.facts.after(what, state.now))
+    state = replace(state, facts=state.facts.after(what, state.now, entry.id))
     orders = state.scenario.by_name
     match what:
         case OrderChange():
@@ -74,9 +74,10 @@ def after(state: State, entry: Entry) -> State:
                 return state
             return state.with_workday(truck, upsets.cancelled(state, truck, what.order))
         case Done():
-            return with_visit(state, orders[what.order], what.truck, Kind.UNLOAD)
+            return with_visit(state, before.facts.next_visit(what.order), what.truck, Kind.UNLOAD)
         case Failed():
-            return _failed(state, what) if what.order in orders else state
+            visit = before.facts.next_visit(what.order)
+            return _failed(state, visit, what) if what.order in orders else state
         case Delay():
             return state.with_workday(what.truck, upsets.delayed(state, what.truck, what.hours))
         case Breakdown():
@@ -109,10 +110,10 @@ def _order_changed(state: State, order: str) -> State:
     return state.with_workday(truck, changed)
 
 
-def _failed(state: State, failed: Failed) -> State:
+def _failed(state: State, visit: VisitId, failed: Failed) -> State:
     """With a window, the order gets another stop on the trip that it is on."""
     order = state.scenario.by_name[failed.order]
-    state = with_visit(state, order, failed.truck, Kind.FAILED)
+    state = with_visit(state, visit, failed.truck, Kind.FAILED)
     truck = state.truck_with(order.name)
     if not failed.window or truck is None:
         return state

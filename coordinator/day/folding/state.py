@@ -8,7 +8,7 @@ from tara.coordinator.day.folding.facts import Facts
 from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.model.plan import Trip, asked_trips
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.steps import Kind, Step
+from tara.coordinator.model.steps import VISITS, Kind, Step
 from tara.coordinator.model.timeline.breaks_so_far import with_begun_breaks
 from tara.coordinator.model.timeline.retime import retimed
 from tara.protocol.tolerances import EDGE
@@ -60,7 +60,7 @@ class State:
         call, stop = workday.steps[number - 1 : number + 1]
         if not stop.overdue:
             return stop.end
-        hours = self.scenario.unloading(self.scenario.by_name[stop.orders[0]])
+        hours = self.scenario.unloading(self.scenario.by_name[stop.order])
         return max(call.end, stop.asked, workday.held_until) + hours
 
     def truck_with(self, order: str) -> str | None:
@@ -70,12 +70,22 @@ class State:
                 return truck
         return None
 
+    def reporters(self) -> dict[str, str]:
+        """The truck that each report is credited to, by the report's id."""
+        reports = self.facts.reports
+        return {
+            reports[step.visit]: truck
+            for truck, workday in self.workdays.items()
+            for step in workday.steps
+            if step.reported and step.kind in VISITS and step.visit in reports
+        }
+
     def out_of_reach(self) -> dict[str, float]:
         """The orders that have left the depot, each with when it can be loaded anew, if ever."""
         until: dict[str, float] = {}
         for workday in self.workdays.values():
             until |= workday.coming_back(self.now)
         for workday in self.workdays.values():
-            unloaded = (s.orders[0] for s in workday.past(self.now) if s.kind is Kind.UNLOAD)
+            unloaded = (s.order for s in workday.past(self.now) if s.kind is Kind.UNLOAD)
             until |= dict.fromkeys([*unloaded, *workday.on_board(self.now)], math.inf)
         return until | dict.fromkeys(self.facts.given_up, math.inf)

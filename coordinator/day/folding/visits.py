@@ -8,22 +8,23 @@ from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip, asked_trips
-from tara.coordinator.model.steps import DRIVES, OUTAGES, VISITS, Kind, Step, undelivered
+from tara.coordinator.model.steps import DRIVES, OUTAGES, VISITS, Kind, Step, VisitId, undelivered
 from tara.coordinator.model.timeline.forward import passable
 from tara.coordinator.model.timeline.retime import may_carry, without
 from tara.coordinator.model.windows import stated_windows_of
 
 
-def with_visit(state: State, order: Order, named: str | None, outcome: Kind) -> State:
+def with_visit(state: State, visit: VisitId, named: str | None, outcome: Kind) -> State:
     """A truck has just left the order's place, with the order unloaded or with a failure."""
+    order = state.scenario.by_name[visit.order]
     truck = named if named and named in state.scenario.fleet else _likeliest_truck(state, order)
     for other in state.workdays.keys() - {truck}:
         state = _taken_off(state, other, order.name)
     workday, now = state.workday(truck), state.now
     past = _Past(state, truck, order).before_the_visit()
     start = _likely_start(state, order) if outcome is Kind.UNLOAD else now
-    visit = Step(outcome, order.location, start, now, (order.name,), reported=True)
-    past += _reached(state, past, visit._replace(asked=visit.start))
+    step = Step(outcome, order.location, start, now, (order.name,), reported=True, asked=start)
+    past += _reached(state, past, step._replace(attempt=visit.attempt))
     if workday.steps and workday.steps[-1].kind is Kind.BREAKDOWN:  # until a repair is reported
         past.append(Step(Kind.BREAKDOWN, order.location, now, now, reported=True))
     began, ends = state.facts.delays.get(truck, (0.0, 0.0))
@@ -181,7 +182,7 @@ class _Past:
 
 def _still_to_do(state: State, planned: Sequence[Trip], past: Sequence[Step]) -> list[Trip]:
     """The planned stops that `past` does not have, with what is on board first."""
-    made = [step.orders[0] for step in past if step.kind is Kind.UNLOAD]
+    made = [step.order for step in past if step.kind is Kind.UNLOAD]
     on_board, trips = undelivered(past), without(planned, *made)
     first: list[Stop] = [stop for trip in trips for stop in trip.stops if stop.order in on_board]
     later = (Trip(trip.stops, trip.loads or state.now) for trip in without(trips, *on_board))
@@ -208,4 +209,4 @@ def _last_loading(steps: Sequence[Step], order: str | None = None) -> int | None
 
 
 def _is_unloading(step: Step, order: str) -> bool:
-    return step.kind is Kind.UNLOAD and step.orders[0] == order
+    return step.kind is Kind.UNLOAD and step.order == order

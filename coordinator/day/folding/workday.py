@@ -26,7 +26,7 @@ class Workday(Duty):
 
     @cached_property
     def unloadings(self) -> dict[str, Step]:
-        return {step.orders[0]: step for step in self.steps if step.kind is Kind.UNLOAD}
+        return {step.order: step for step in self.steps if step.kind is Kind.UNLOAD}
 
     @cached_property
     def _certain(self) -> int:

@@ -1,5 +1,6 @@
 """A running day put together again from what was stored: its journal, and its trucks' steps."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -22,13 +23,13 @@ def facts_of(morning: Scenario, journal: Sequence[Entry]) -> Facts:
     for entry in in_force(journal):
         if not isinstance(entry.what, Adoption):
             with suppress(InputError):  # as the fold passes it over
-                facts = facts.after(entry.what, entry.at)
+                facts = facts.after(entry.what, entry.at, entry.id)
     return facts
 
 
 def restored(morning: Scenario, journal: Sequence[Entry], snapshot: State) -> RunningDay:
     """The snapshot is a cache of the fold. It also keeps the past if a table is edited."""
-    entries = in_force(journal)
+    entries, snapshot = in_force(journal), _with_attempts(snapshot)
     start = replace(snapshot, facts=Facts(morning), now=0.0, workdays={})
     return RunningDay(
         journal=tuple(journal),
@@ -36,6 +37,29 @@ def restored(morning: Scenario, journal: Sequence[Entry], snapshot: State) -> Ru
         now=snapshot.now,
         promised=snapshot.workdays if snapshot.now or events_in(entries) else {},
     )
+
+
+def _with_attempts(state: State) -> State:
+    """Steps are stored without them, as they follow from the failures."""
+    failed_at = defaultdict(list)
+    for workday in state.workdays.values():
+        for step in workday.steps:
+            if step.kind is Kind.FAILED:
+                failed_at[step.order].append(step.end)
+
+    def numbered(step: Step) -> Step:
+        if step.kind is Kind.FAILED:
+            return step._replace(attempt=sum(time <= step.end for time in failed_at[step.order]))
+        if step.kind is Kind.UNLOAD:
+            return step._replace(attempt=state.facts.next_visit(step.order).attempt)
+        return step
+
+    if not failed_at:
+        return state
+    workdays = {
+        t: replace(w, steps=tuple(map(numbered, w.steps))) for t, w in state.workdays.items()
+    }
+    return replace(state, workdays=workdays)
 
 
 def under(day: RunningDay, morning: Scenario) -> RunningDay:

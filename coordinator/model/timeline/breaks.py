@@ -194,7 +194,7 @@ def hours_missed(scenario: Scenario, step: Step) -> float:
     """Of a hard window."""
     if step.kind is not Kind.UNLOAD or scenario.rules_in_force.windows == "soft":
         return 0.0
-    window = window_near(scenario, scenario.by_name[step.orders[0]], step.end)
+    window = window_near(scenario, scenario.by_name[step.order], step.end)
     return _beyond(step.end, window.latest) + _beyond(window.earliest, step.end)
 
 

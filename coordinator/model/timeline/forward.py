@@ -32,16 +32,18 @@ class Forward:
         self,
         scenario: Scenario,
         cancelled: Mapping[str, Order] | None = None,
+        failures: Mapping[str, int] | None = None,
         roads: Roads | None = None,
     ) -> None:
         self._setup_at = scenario.site.setup_at
-        self._cancelled = dict(cancelled or {})
+        self._cancelled, self._failures = dict(cancelled or {}), failures or {}
         self.scenario, self.depot = scenario, DepotHours.of(scenario.site)
         self.roads = roads or roads_of(scenario, tabulate=False)
         self._legs, self._index = interpreted(self.roads), scenario.travel.index
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Forward, (self.scenario, self._cancelled)  # a memory view cannot be pickled
+        """A memory view cannot be pickled."""
+        return Forward, (self.scenario, self._cancelled, self._failures)
 
     def call(self, steps: Sequence[Step], place: str, free: float = 0.0) -> Step:
         """To a customer. A truck that is there already has set up."""
@@ -75,7 +77,8 @@ class Forward:
 
     def unloading(self, order: Order, start: float, end: float | None = None) -> Step:
         end = start + self.scenario.unloading(order) if end is None else end
-        return Step(Kind.UNLOAD, order.location, start, end, (order.name,), asked=start)
+        name, attempt = order.name, self._failures.get(order.name, 0) + 1
+        return Step(Kind.UNLOAD, order.location, start, end, (name,), asked=start, attempt=attempt)
 
     def load_after(self, steps: Sequence[Step]) -> Load:
         return carried(steps, ChainMap(self.scenario.by_name, self._cancelled))

@@ -31,11 +31,11 @@ def planned_duty(
     steps = list(past)
     for unloadings, loads in trips:
         first = unloadings[0]
-        if first.orders[0] not in state.on_board:
+        if first.order not in state.on_board:
             if loads is None:
                 loads = forward.loading_for(kind, first.location, first.start)
             steps += forward.way_to_depot(kind, steps)
-            steps.append(forward.loading(kind, [step.orders[0] for step in unloadings], loads))
+            steps.append(forward.loading(kind, [step.order for step in unloadings], loads))
         for unloading in unloadings:
             steps += forward.call(steps, unloading.location), unloading
     steps += forward.way_home(kind, steps)

@@ -30,8 +30,8 @@ def retimed(
     trips = [trip.with_stops(s for s in trip.stops if s.order in known) for trip in trips]
     while True:
         day = _Attempt(forward, truck, past, free, trips)
-        made = [step.orders[0] for step in day.steps[len(past) :] if step.kind is Kind.UNLOAD]
-        if missed := [s.orders[0] for s in day.steps[len(past) :] if hours_missed(scenario, s)]:
+        made = [step.order for step in day.steps[len(past) :] if step.kind is Kind.UNLOAD]
+        if missed := [s.order for s in day.steps[len(past) :] if hours_missed(scenario, s)]:
             trips = without(trips, missed[0])  # a break has put it off
             continue
         if not made:  # a report may have left it where no road leads home
@@ -107,7 +107,7 @@ class _Attempt:
                 loads = min(loads, forward.first_loading(kind, max(soonest, planned)))
             trip = [forward.loading(kind, names, loads)]
             self._deliver(trip, stops)
-            made = {step.orders[0] for step in trip if step.kind is Kind.UNLOAD}
+            made = {step.order for step in trip if step.kind is Kind.UNLOAD}
             if len(made) == len(load):
                 self.steps += [*way_back, *trip]
                 return

@@ -101,8 +101,8 @@ def _lateness(scenario: Scenario, steps: Sequence[Step], typed: Sequence[str]) -
     hours = steps[-1].end
     for step in steps:
         if step.kind is Kind.UNLOAD:
-            window = window_near(scenario, scenario.by_name[step.orders[0]], step.end)
-            hours += step.end if step.orders[0] in typed else max(0.0, step.end - window.latest)
+            window = window_near(scenario, scenario.by_name[step.order], step.end)
+            hours += step.end if step.order in typed else max(0.0, step.end - window.latest)
     return hours
 
 
