@@ -15,7 +15,7 @@ from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.odds.draws import Draws
-from tara.coordinator.odds.road import Road
+from tara.coordinator.odds.road import Habits, Road
 from tara.coordinator.search.workers import SearchProgress
 from tara.files.events_file import parse_time
 from tara.files.scenarios.travel.roads import fetch_for_events, later_road_warnings
@@ -144,7 +144,9 @@ class DayJob:
 
 def _road(scenario: Scenario, seed: int) -> Road:
     Rule(int, "", most=2**63 - 1).checked("drive", seed)
-    return Road(Draws(scenario.traffic, seed), scenario.settings.report_delay / 60)
+    return Road(
+        Draws(scenario.traffic, seed), Habits(report_delay=scenario.settings.report_delay / 60)
+    )
 
 
 def _expecting(day: RunningDay, events: Sequence[Event]) -> RunningDay:

@@ -2,14 +2,15 @@
 
 import asyncio
 import logging
-import random
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.events.event import Event
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.traffic import Traffic
+from tara.coordinator.odds.draws import Draws
+from tara.coordinator.odds.road import Habits, Road
 from tara.protocol.errors import InputError
 from tara.service.days.intake import Sent, sent_as_table
 from tara.service.days.registry import Days
@@ -24,12 +25,8 @@ NAME = "demo"
 OPTIONS = DayOptions(bundled="shifts", play=True, speed=180, start=6.5, progress="reported")
 LOOK_SECONDS = 0.5
 
-# The reports that they have made by the day's now.
-Drivers = Callable[[RunningDay], Iterator[Event]]
-
-_USUAL_LAG = 3 / 60  # hours by which a stop may take longer than planned
-_FORGETFUL, _FORGOTTEN_FOR = 0.05, 0.6  # the share of reports that come late, and by how long
-_FAILING, _REASONS = 0.05, ("nobody there", "refused", "no access")
+_CHANCE = Traffic(leg_spread=0.1, unloading_spread=0.1)
+_HABITS = Habits(forgets=0.05, forgotten_for=0.6, fails=0.05)
 
 
 async def start_demo(days: Days) -> ServedDay:
@@ -43,25 +40,22 @@ async def start_demo(days: Days) -> ServedDay:
     return days[NAME]
 
 
-def drivers_near_the_plan(day: RunningDay) -> Iterator[Event]:
-    """Each order has its own luck, so a report is the same whenever it is asked for."""
-    for truck, workday in day.workdays.items():
-        if (due := day.state.report_due(truck)) is None or workday.next_to_report is None:
-            continue
-        order = workday.steps[workday.next_to_report].order
-        luck = random.Random(order)
-        at = due + luck.random() * _USUAL_LAG
-        is_sent = at + (_FORGOTTEN_FOR if luck.random() < _FORGETFUL else 0.0) <= day.now
-        if is_sent and luck.random() < _FAILING and order not in day.state.facts.failed:
-            yield Event("failed", at, order=order, truck=truck, reason=luck.choice(_REASONS))
-        elif is_sent:
-            yield Event("done", at, order=order, truck=truck)
+def reports_between(road: Road, earlier: RunningDay, day: RunningDay) -> list[Event]:
+    """The trucks drive on by the earlier plan. A report that was undone is made anew."""
+    while road.next_report(earlier, day.now):
+        pass
+    road.befall(day.events[len(earlier.events) :])
+    stops = (step for workday in day.workdays.values() for step in workday.unloadings.values())
+    unreported = {step.visit for step in stops if not step.reported}
+    return [report for visit, report in road.heard.items() if visit in unreported]
 
 
-async def drive(served: ServedDay, drivers: Drivers = drivers_near_the_plan) -> None:
-    """Until the day is closed or deleted. A report that was undone is made anew."""
+async def drive(served: ServedDay) -> None:
+    """Until the day is closed or deleted."""
+    road, day = Road(Draws(_CHANCE, NAME), _HABITS), served.published.day
     while not (served.deleted or served.published.progress.closed):
-        if reports := await asyncio.to_thread(lambda: list(drivers(served.present))):
+        earlier, day = day, await asyncio.to_thread(lambda: served.present)
+        if reports := await asyncio.to_thread(reports_between, road, earlier, day):
             try:
                 await served.receive(partial(_as_new, reports))
             except (InputError, Refusal, CannotWrite) as error:

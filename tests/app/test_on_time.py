@@ -160,6 +160,14 @@ def test_a_simulated_driver_takes_lunch():
     assert stops_of(tara.replay(day, drive=1).plan)["B"].completion >= 11 - 1e-6
 
 
+def test_a_simulated_driver_stops_on_the_road_for_a_break_that_is_due_and_for_a_rest():
+    van = TruckType("V", 1, breaks=[tara.Break(0.5, 5, 5)], max_driving=3, rest=1)
+    day = simple_scenario([Order("A", "X", 30, 0, 5)], hours=4, trucks=[van])
+    (trip,) = tara.replay(day, drive=1, rounds=3).plan.trucks[0].trips
+    assert trip.loads < 5 and trip.stops[0].reported
+    assert trip.stops[0].start == pytest.approx(trip.loads + 4 + 0.5 + 1)
+
+
 def test_the_road_study_has_a_row_for_each_delay_and_its_figure(city):
     sweep = {"method": ["replanned", "never replanned"], "report_delay": [0, 30], "rounds": 3}
     results = tara.study({"scenario": city.with_orders(city.orders[:6]), **sweep})

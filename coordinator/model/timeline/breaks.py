@@ -52,11 +52,16 @@ class _Way(NamedTuple):
         return *hours, len(self.breaks), self.bother, self.lateness
 
 
+def break_rules(kind: TruckType) -> tuple[BreakRules, int]:
+    """With the row of its first break."""
+    table, (first,) = break_table([kind.breaks])
+    return BreakRules(table.data, kind.max_driving or math.inf, kind.rest or 0.0), first  # type: ignore[arg-type]
+
+
 class BreakFitter:
     def __init__(self, forward: Forward, kind: TruckType) -> None:
-        table, (self._first_break,) = break_table([kind.breaks])
         self._forward, self._kind = forward, kind
-        self._rules = BreakRules(table.data, kind.max_driving or math.inf, kind.rest or 0.0)  # type: ignore[arg-type]
+        self._rules, self._first_break = break_rules(kind)
 
     def after(self, past: Sequence[Step], state: TruckState, steps: Sequence[Step]) -> list[Step]:
         """`past`, which leads to that state, and then these steps, put off if need be."""
