@@ -117,18 +117,6 @@ def in_force(journal: Sequence[Entry]) -> Journal:
     return tuple(sorted(standing, key=lambda entry: counts_from.get(entry, entry.at)))
 
 
-def standing(events: Sequence[Event]) -> tuple[Event, ...]:
-    """`in_force`, for events alone. Each must have its time."""
-    entries, ids = [], set[str]()
-    for number, event in enumerate(events):
-        if event.at is None:
-            raise event.refusal("a running day's events have at, and not round", "round")
-        if (name := entry_id(event, number)) not in ids:  # it may have been sent twice
-            ids.add(name)
-            entries.append(Entry(id=name, at=event.at, heard=event.at, content=event))
-    return events_in(in_force(entries))
-
-
 def _corrected(story: Sequence[Entry]) -> Iterable[Entry]:
     """Of one order's entries, the reports of a visit that was reported again."""
     changes = [entry.at for entry in story if isinstance(entry.what, OrderChange)]
