@@ -7,11 +7,11 @@ from time import perf_counter
 from typing import NamedTuple, cast
 
 from tara.agents.margins import MarginAgent, MarginLaw, integral
-from tara.coordinator.check.plan import driven_plan
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.timeline.planned import plan_from_trips
 from tara.coordinator.odds.drawn_days import drawn_days
 from tara.coordinator.odds.draws import Draws
 from tara.coordinator.odds.margins import MarginLoop
@@ -54,7 +54,7 @@ def with_odds(
         else:
             assert swarm
             padded = swarm(padding.scenario)
-        return _Pass(driven_plan(scenario, padding.taken_out(padded.trucks), padded.unserved)[0])
+        return _Pass(plan_from_trips(scenario, padding.taken_out(padded.trucks), padded.unserved))
 
     passes = _Passes(scenario, scenario, law, _Pass(result.plan))
     plan, stats = passes.best(plan_again, stop).plan, searches.stats if searches else None

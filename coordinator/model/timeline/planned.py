@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from tara.coordinator.model.fleet import TruckState, TruckType
-from tara.coordinator.model.plan import Plan, Trip
+from tara.coordinator.model.plan import Plan, Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step
 from tara.coordinator.model.timeline.breaks import BreakFitter
-from tara.coordinator.model.timeline.duty import Duty
+from tara.coordinator.model.timeline.duty import Duty, plan_of
 from tara.coordinator.model.timeline.forward import Forward
 
 _UNUSED = TruckState()
@@ -52,15 +52,23 @@ def _where_it_is(kind: TruckType, state: TruckState) -> list[Step]:
     return [Step(Kind.CALL if state.at else Kind.DRIVE, state.at or str(kind.depot), free, free)]
 
 
-def timeline_of(plan: Plan, scenario: Scenario) -> Mapping[str, Sequence[Step]]:
-    """Its own steps or, if a program has put it together, those that its trips imply."""
-    if plan.timeline is not None:
-        return plan.timeline
+def plan_from_trips(
+    scenario: Scenario, trucks: Iterable[TruckDay], unserved: Iterable[Unserved]
+) -> Plan:
+    """With the steps that they imply. Their times are taken as they are."""
     forward, known = Forward(scenario), scenario.by_name
 
     def unloadings(trip: Trip) -> Unloadings:
         steps = [forward.unloading(known[s.order], s.start, s.completion) for s in trip.stops]
         return Unloadings(steps, trip.loads)
 
-    trips = {day.truck: [unloadings(t) for t in day.trips if t.stops] for day in plan.trucks}
-    return {truck: planned_duty(forward, truck, trips[truck]).steps for truck in trips}
+    duties = {
+        day.truck: planned_duty(forward, day.truck, [unloadings(t) for t in day.trips if t.stops])
+        for day in trucks
+    }
+    return plan_of(scenario, duties, (entry for entry in unserved if entry.order in known))
+
+
+def timeline_of(plan: Plan, scenario: Scenario) -> Mapping[str, Sequence[Step]]:
+    """Its own steps or, if a program has put it together, those that its trips imply."""
+    return plan.timeline or plan_from_trips(scenario, plan.trucks, ()).timeline or {}
