@@ -67,7 +67,7 @@ def day_with_odds(
 ) -> tuple[RunningDay, SearchStats | None]:
     """Once people know a plan, it is changed only while some order lacks its odds."""
     passes = _Passes(day.rest.scenario, day.scenario, law, _Pass(day.plan, day))
-    if day.events and not passes.loop.standings[0].shortfall:
+    if day.events and not passes.loop.scores[0].shortfall:
         return day, None
     searches = _Searches(day.rest.scenario, stop, on_progress)
 

@@ -10,7 +10,6 @@ from typing import Any
 from tara.coordinator.check.audit import audit
 from tara.coordinator.check.plan import Check, driven_plan
 from tara.coordinator.check.record import Record
-from tara.coordinator.check.truck import MINUTE
 from tara.coordinator.day.judging import heard_by_now
 from tara.coordinator.day.resuming.resume import day_from_plan, edits_since, refitted, with_edits
 from tara.coordinator.day.resuming.snapshot import under, with_progress
@@ -24,6 +23,7 @@ from tara.files.day_file import morning_of
 from tara.files.plan_file import day_from_document, read_plan_file
 from tara.files.scenarios.travel.roads import fetch_for_events, fetch_for_plan, with_locations_of
 from tara.protocol.errors import InputError
+from tara.protocol.tolerances import MINUTE
 from tara.result import Result
 from tara.tables.remarks import gathering, some, warn
 

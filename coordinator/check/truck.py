@@ -16,9 +16,7 @@ from tara.coordinator.model.fleet import LAST_STOP, TruckType
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop, Trip, TruckDay
 from tara.coordinator.model.scenario import Scenario
-from tara.protocol.tolerances import AS_WRITTEN, EDGE
-
-MINUTE = 1 / 60
+from tara.protocol.tolerances import AS_WRITTEN, EDGE, MINUTE
 
 
 class Drive:

@@ -1,4 +1,4 @@
-"""What a replan means for those who were told the plan before."""
+"""What a replan means for those who were promised the plan before."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,13 +8,12 @@ from tara.coordinator.events.happenings import Cancel, OrderChange
 from tara.coordinator.model.plan import Plan, Stop, Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import hours_early
-
-NOTICEABLE = 1 / 60  # hours; a smaller shift does not show on a stop list
+from tara.protocol.tolerances import MINUTE
 
 
 @dataclass(frozen=True, kw_only=True)
 class Move:
-    """An order's truck and completion, as told and as they are now. A new order has no `told_`."""
+    """An order's truck and completion now. The `told_` ones were promised, unless it is new."""
 
     order: str
     truck: str
@@ -46,16 +45,19 @@ def changes_between(
     before: Plan, after: Plan, scenario: Scenario, at: float, events: Sequence[Event]
 ) -> Changes:
     """`scenario` holds the orders as they are after the events."""
-    told, listed = _visits(before), {entry.order for entry in before.unserved}
+    promised, listed = _visits(before), {entry.order for entry in before.unserved}
     edited = {event.order for event in events if isinstance(event.what, OrderChange)}
     moved: list[Move] = []
     added: list[Move] = []
     late: dict[str, float] = {}
     early: dict[str, float] = {}
     for order, (truck, stop) in _visits(after).items():
-        told_truck, told_stop = told.get(order, (None, None))
-        completion, told_completion = stop.completion, told_stop.completion if told_stop else None
-        shifted = told_completion is None or abs(completion - told_completion) >= NOTICEABLE
+        told_truck, promised_stop = promised.get(order, (None, None))
+        completion, told_completion = (
+            stop.completion,
+            promised_stop.completion if promised_stop else None,
+        )
+        shifted = told_completion is None or abs(completion - told_completion) >= MINUTE
         if shifted or truck != told_truck:
             move = Move(
                 order=order,
@@ -69,10 +71,10 @@ def changes_between(
         further_off = shifted and (
             told_completion is None or (told_completion - completion) * error > 0
         )
-        if abs(error) >= NOTICEABLE and (order in edited or further_off):
+        if abs(error) >= MINUTE and (order in edited or further_off):
             (early if error > 0 else late)[order] = abs(error)
     cancelled = (str(event.order) for event in events if isinstance(event.what, Cancel))
-    gone = (order for order in told if order not in scenario.by_name)
+    gone = (order for order in promised if order not in scenario.by_name)
     return Changes(
         at=at,
         events=tuple(events),

@@ -81,7 +81,7 @@ class Rest:
 
 
 def _as_expected(scenario: Scenario, stop: Stop, rescheduled: Collection[str]) -> float:
-    """A customer who has asked for another window expects that, and not what was told before."""
+    """A customer who has asked for another window expects that, and not the old promise."""
     if stop.order not in rescheduled:
         return stop.completion
     window = window_near(scenario, scenario.by_name[stop.order], stop.completion)

@@ -79,7 +79,7 @@ def stops_of(trucks: Iterable[TruckDay]) -> Iterator[Stop]:
 
 @dataclass(frozen=True, slots=True)
 class Promise:
-    """What a driver and a customer were told about an order."""
+    """What a driver and a customer were promised of an order."""
 
     truck: str
     completion: float

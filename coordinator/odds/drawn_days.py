@@ -19,12 +19,11 @@ from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import DRIVES, OUTAGES, Kind, Pause, Step, day_end
 from tara.coordinator.model.timeline.planned import timeline_of
-from tara.coordinator.model.timeline.typed import HALF_MINUTE
 from tara.coordinator.model.windows import stated_windows_of, window_near, windows_of
 from tara.coordinator.odds.draws import Draws
 from tara.coordinator.odds.learning import pace_given_report
 from tara.protocol.arrays import Floats
-from tara.protocol.tolerances import SLACK
+from tara.protocol.tolerances import HALF_MINUTE, SLACK
 
 
 class Past(NamedTuple):

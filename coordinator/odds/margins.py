@@ -40,7 +40,7 @@ class Margins:
     best_pass: int
 
 
-class Standing(NamedTuple):
+class PassScore(NamedTuple):
     """Of one pass's plan. Less is better."""
 
     unserved: int
@@ -58,7 +58,7 @@ class MarginLoop:
         self._aimed_misses = dict.fromkeys(agents, AIMED_MISSES)
         self._worst: list[float] = []
         self._hours: list[list[float]] = []
-        self.standings: list[Standing] = []
+        self.scores: list[PassScore] = []
         self.padding = Padding(planned, {})
 
     @property
@@ -67,8 +67,8 @@ class MarginLoop:
             orders=tuple(self._agents),
             hours=np.array(self._hours),
             worst=tuple(self._worst),
-            costs=tuple(standing.cost for standing in self.standings),
-            best_pass=self.standings.index(min(self.standings)) + 1,
+            costs=tuple(score.cost for score in self.scores),
+            best_pass=self.scores.index(min(self.scores)) + 1,
         )
 
     def take(self, plan: Plan, drawn: Iterable[DrawnDays]) -> None:
@@ -80,7 +80,7 @@ class MarginLoop:
         shortfalls = {order: max(0.0, self._safe(order) - on_time[order]) for order in stops}
         left_out = (self._judged.by_name.get(entry.order) for entry in plan.unserved)
         unserved = sum(order.skip_cost is None for order in left_out if order)
-        self.standings.append(Standing(unserved, sum(shortfalls.values()), odds.expected_cost))
+        self.scores.append(PassScore(unserved, sum(shortfalls.values()), odds.expected_cost))
         self._worst.append(min(on_time.values(), default=1.0))
         self._hours.append([agent.margin for agent in agents.values()])
         for order, agent in agents.items():
@@ -88,7 +88,7 @@ class MarginLoop:
                 self._aimed_misses[order] *= TIGHTENING
             # One that is left out hears no delay, as its margin may be what has left it out.
             delay = self._delay(stops[order]) if order in stops else 0.0
-            agent.hear(len(self.standings), delay, on_time.get(order, 0.0))
+            agent.hear(len(self.scores), delay, on_time.get(order, 0.0))
         self.padding = Padding(self._planned, {name: a.margin for name, a in agents.items()})
 
     def _safe(self, order: str) -> float:

@@ -9,11 +9,11 @@ import numpy as np
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.timeline.typed import HALF_MINUTE
 from tara.coordinator.model.windows import stated_windows_of
 from tara.coordinator.odds.drawn_days import DrawnDays, DrawnStop, drawn_days
 from tara.coordinator.odds.draws import Draws
 from tara.protocol.arrays import Floats
+from tara.protocol.tolerances import HALF_MINUTE
 
 MOST_DAYS, FEWEST_DAYS = 10_000, 1_000
 _STOPS_IN_ALL = 4_000_000  # over all drawn days, so that a large plan gets fewer

@@ -22,9 +22,9 @@ from tara.coordinator.model.steps import Kind, Step, VisitId
 from tara.coordinator.model.timeline.breaks import break_rules
 from tara.coordinator.model.timeline.driver import BreakRules, Driver
 from tara.coordinator.model.timeline.short_sighted import after_leg, after_work, ready_to_work
-from tara.coordinator.model.timeline.typed import HALF_MINUTE
 from tara.coordinator.model.windows import stated_windows_of
 from tara.coordinator.odds.draws import Draws
+from tara.protocol.tolerances import HALF_MINUTE
 
 _REASONS = "nobody there", "refused", "no access"
 

@@ -13,6 +13,7 @@ from matplotlib.transforms import offset_copy
 
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import stated_windows_of
+from tara.protocol.tolerances import HALF_MINUTE
 from tara.protocol.window import nearest
 from tara.reports.figures.style import (
     BLUE,
@@ -29,7 +30,6 @@ from tara.reports.figures.style import (
 )
 from tara.reports.reading.activities import PAUSE_WORDS, activities
 from tara.reports.reading.itinerary import Itinerary, itineraries
-from tara.reports.reading.punctuality import ON_TIME
 from tara.reports.wording import clock, is_bound, windows_bound_start
 from tara.result import Result
 
@@ -152,7 +152,7 @@ def _bars(day: Itinerary, until: float) -> Iterator[tuple[str, float, float]]:
         yield "shift", day.shift[0], until if day.shift[1] is None else day.shift[1]
     missed = {visit.order.name: visit.state for visit in day.visits if visit.off_by}
     for what, start, end, order in activities(day):
-        too_short = what == "waiting" and end - start < ON_TIME
+        too_short = what == "waiting" and end - start < HALF_MINUTE
         if not (too_short or what in PAUSE_WORDS.values()):
             yield missed.get(order or "", what), start, end
     for pause in day.pauses:  # whole, also where they outlast the hours on duty

@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING
 
-from tara.coordinator.model.timeline.typed import HALF_MINUTE
+from tara.protocol.tolerances import HALF_MINUTE
 from tara.reports.reading.itinerary import itineraries
 from tara.reports.wording import clock, duration, listed
 from tara.result import Result

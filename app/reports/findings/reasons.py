@@ -6,9 +6,9 @@ from itertools import pairwise
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.timeline.forward import Forward
 from tara.coordinator.model.windows import window_near
+from tara.protocol.tolerances import HALF_MINUTE
 from tara.reports.reading.activities import activities
 from tara.reports.reading.itinerary import Itinerary, Tour, Visit
-from tara.reports.reading.punctuality import ON_TIME
 from tara.reports.wording import clock, duration, period, windows_bound_start
 from tara.result import Result
 
@@ -51,11 +51,11 @@ class _Explainer:
         """`place` is the visit's number in the truck's day."""
         scenario, kind = self._scenario, day.kind
         following = day.visits[place + 1 : place + 2]
-        if following and _idle_before(day, following[0]) < ON_TIME:
+        if following and _idle_before(day, following[0]) < HALF_MINUTE:
             return f"starting later would delay {following[0].order.name}"
-        if kind.ends is not None and day.tours[-1].ends > kind.ends - ON_TIME:
+        if kind.ends is not None and day.tours[-1].ends > kind.ends - HALF_MINUTE:
             return f"its truck's shift ends at {clock(scenario, kind.ends)}"
-        if kind.max_hours is not None and day.hours > kind.max_hours - ON_TIME:
+        if kind.max_hours is not None and day.hours > kind.max_hours - HALF_MINUTE:
             return f"its truck may work only {duration(scenario, kind.max_hours)}"
         return ""
 
@@ -67,10 +67,10 @@ class _Explainer:
             return upset
         if visit.state == "deferred":
             return "its truck could not load it before the depot closed"
-        if place and _idle_before(day, visit) < ON_TIME:
+        if place and _idle_before(day, visit) < HALF_MINUTE:
             before = day.visits[place - 1].order.name
             return f"its truck serves {before} first and cannot be there sooner"
-        return self._held_at_depot(day, tour) if visit.waits < ON_TIME else ""
+        return self._held_at_depot(day, tour) if visit.waits < HALF_MINUTE else ""
 
     def _held_up(self, day: Itinerary, visit: Visit) -> str:
         """A delay is to blame if the truck has not waited since."""
@@ -80,7 +80,7 @@ class _Explainer:
         waits = (entry for entry in activities(day) if entry.what == "waiting")
         waited = sum(w.end - w.start for w in waits if delays[-1].start < w.end <= visit.completion)
         held = period(self._scenario, delays[-1].start, delays[-1].end)
-        return f"its truck is held up from {held}" if waited < ON_TIME else ""
+        return f"its truck is held up from {held}" if waited < HALF_MINUTE else ""
 
     def _even_alone(self, visit: Visit) -> str:
         order = visit.order
@@ -91,7 +91,7 @@ class _Explainer:
             for kind in self._first_out
         )
         completion = start + scenario.unloading(order)
-        if completion <= window_near(scenario, order, visit.completion).latest + ON_TIME:
+        if completion <= window_near(scenario, order, visit.completion).latest + HALF_MINUTE:
             return ""
         verb, time = ("start", start) if windows_bound_start(scenario) else ("finish", completion)
         reason = f"even a truck of its own could not {verb} before {clock(scenario, time)}"
@@ -114,7 +114,7 @@ class _Explainer:
         return ""
 
     def _loads_first_chance(self, tour: Tour, time: float) -> bool:
-        return tour.loads < self._loading_from(time) + ON_TIME
+        return tour.loads < self._loading_from(time) + HALF_MINUTE
 
     def _loading_from(self, time: float) -> float:
         site = self._scenario.site

@@ -21,8 +21,8 @@ from tara.coordinator.model.steps import (
     legs_of,
 )
 from tara.coordinator.model.timeline.planned import timeline_of
-from tara.protocol.tolerances import EDGE
-from tara.reports.reading.punctuality import ON_TIME, hours_late
+from tara.protocol.tolerances import EDGE, HALF_MINUTE
+from tara.reports.reading.punctuality import hours_late
 from tara.reports.wording import duration, window_text
 from tara.result import Result
 
@@ -189,7 +189,11 @@ def _visit(result: Result, loading: Step, call: Step, unloading: Step) -> Visit:
     late = hours_late(scenario, stop_of(unloading))
     state = "on time" if not late else "late" if late > 0 else "early"
     remark = f"{duration(scenario, abs(late))} {state}" if late else ""
-    if late > 0 and scenario.clock_times and loading.start >= scenario.site.opens + 24 - ON_TIME:
+    if (
+        late > 0
+        and scenario.clock_times
+        and loading.start >= scenario.site.opens + 24 - HALF_MINUTE
+    ):
         state, remark = "deferred", f"deferred, {remark}"
     progress = _progress(result.day, loading, unloading) if result.day else ""
     return Visit(

@@ -5,8 +5,7 @@ from typing import NamedTuple
 from tara.coordinator.model.plan import Plan, Stop, stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import hours_early
-
-ON_TIME = 0.5 / 60  # hours; anything less does not show on a clock
+from tara.protocol.tolerances import HALF_MINUTE
 
 
 class Punctuality(NamedTuple):
@@ -22,7 +21,7 @@ class Punctuality(NamedTuple):
 def hours_late(scenario: Scenario, stop: Stop) -> float:
     """Negative if it is early, and 0 if it is on time."""
     hours = -hours_early(scenario, stop)
-    return hours if abs(hours) >= ON_TIME else 0.0
+    return hours if abs(hours) >= HALF_MINUTE else 0.0
 
 
 def punctuality(scenario: Scenario, plan: Plan) -> Punctuality:

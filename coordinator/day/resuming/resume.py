@@ -11,7 +11,8 @@ from tara.coordinator.events.happenings import Cancel, OrderChange
 from tara.coordinator.events.revisions import with_values
 from tara.coordinator.model.plan import Plan, Stop, Trip, TruckDay, stops_of, trips_of
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.timeline.typed import HALF_MINUTE, meant_start, without_leftover_times
+from tara.coordinator.model.timeline.typed import meant_start, without_leftover_times
+from tara.protocol.tolerances import HALF_MINUTE
 
 
 def day_from_plan(morning: Scenario, plan: Plan, progress: str) -> RunningDay:

@@ -12,9 +12,8 @@ from tara.coordinator.model.steps import Kind, Step, breaks_of
 from tara.coordinator.model.timeline.breaks import BreakFitter
 from tara.coordinator.model.timeline.forward import Forward, passable
 from tara.coordinator.model.windows import window_near, windows_of
-from tara.protocol.tolerances import AS_WRITTEN, EDGE
+from tara.protocol.tolerances import AS_WRITTEN, EDGE, HALF_MINUTE
 
-HALF_MINUTE = 0.5 / 60
 _HALVINGS = 50
 
 
