@@ -18,7 +18,7 @@ def drop_footers(
     last = next((row.number for row in reversed(table.rows) if len(_filled(row)) > 1), 0)
 
     def footer_label(row: Row) -> str | None:
-        if is_entry(row):
+        if not _filled(row) or is_entry(row):
             return None
         first, *others = _filled(row)
         is_below = row.number > last > 0 or (not last and len(table.header.cells) > 1)

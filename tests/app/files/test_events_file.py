@@ -124,6 +124,12 @@ def test_a_fault_in_a_record_names_its_field(fields, key):
     assert caught.value.key == key
 
 
+@pytest.mark.parametrize("fields", [{}, {"truck": " "}])
+def test_a_truck_event_with_nothing_in_it_asks_for_the_truck(fields):
+    with pytest.raises(tara.InputError, match=r"^sent\b.*needs truck"):
+        events_from_records([{"event": "truck"} | fields], load(), "sent")
+
+
 def test_the_bundled_events_fit_their_day():
     day = tara.load("shifts")
     after = disturbed(day, read_events(BUNDLED / "scenarios" / "shifts" / "events.csv", day))
