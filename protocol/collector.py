@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# A round or a plan makes a few objects for each order, and they form no cycles.
+# A table, a round or a plan makes a few objects for each order, with no cycles.
 YOUNG_OBJECTS = 1_000_000
 
 _lock = threading.Lock()

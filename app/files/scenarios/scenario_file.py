@@ -1,9 +1,6 @@
 """A scenario's TOML file and the tables that it names."""
 
 import datetime
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,6 +27,7 @@ from tara.files.scenarios.travel.reading import travel_in_use, whole_travel
 from tara.files.scenarios.trucks.reading import read_trucks
 from tara.files.toml import TomlFile, expect, refuse_unknown
 from tara.files.unsafe_settings import only_safe
+from tara.protocol.collector import rare_collections
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Safe
 from tara.roads.settings import RoadSettings
@@ -68,25 +66,13 @@ def read_scenario(
     path: Path, date: datetime.date | None, text: str | None = None, zoning: Zoning = OWN_ZONE
 ) -> Scenario:
     """`text` stands in for a file that is yet to be written."""
-    with gathering() as remarks, _collector_paused():
+    with gathering() as remarks, rare_collections():
         file = TomlFile(path, FORMAT, text)
         parts, exact = _read(file, date, zoning.default)
         zone = None if zoning.ignored else parts["conventions"].reading.time_zone
         with file.within():
             scenario = Scenario(**parts, warnings=tuple(remarks.warnings))
             return in_real_hours(scenario, scenario.date, zone, exact)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """It would walk a million rows again and again, and they hold no cycles."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _read(
