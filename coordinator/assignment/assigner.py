@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tara.coordinator.assignment.breaks import paid_hours, visit_times
+from tara.coordinator.assignment.state import DayArrays, Trucks
 from tara.coordinator.assignment.truck_index import (
     TruckIndex,
     build_index,
@@ -13,16 +14,7 @@ from tara.coordinator.assignment.truck_index import (
     file_all,
     refile,
 )
-from tara.coordinator.assignment.trucks import (
-    Day,
-    Trucks,
-    joins,
-    latest_start,
-    offer,
-    park,
-    take,
-    within_hours,
-)
+from tara.coordinator.assignment.trucks import joins, latest_start, offer, park, take, within_hours
 from tara.coordinator.compiling.jit import compiled, inlined, interpreted, kernel, packed
 from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.model.arrays.problem import Problem
@@ -86,7 +78,7 @@ class Assigner:
         self._asked = np.full(len(problem), np.nan)  # the last round's arrival times
         view = packed if compile else interpreted
         skips = bool(np.isfinite(problem.orders.skip_cost).any())
-        day = Day(
+        day = DayArrays(
             orders=view(with_own_windows(problem.orders)),
             fleet=view(problem.fleet),
             depot=problem.depot,
@@ -133,7 +125,7 @@ def _assign(
     sequence: Ints,
     arrival: Floats,
     asked: Floats,
-    day: Day,
+    day: DayArrays,
     trucks: Trucks,
     schedule: Schedule,
     index: TruckIndex | None,
@@ -189,7 +181,12 @@ def _assign(
 
 @kernel
 def _follow_last_round(
-    sequence: Ints, arrival: Floats, asked: Floats, day: Day, trucks: Trucks, schedule: Schedule
+    sequence: Ints,
+    arrival: Floats,
+    asked: Floats,
+    day: DayArrays,
+    trucks: Trucks,
+    schedule: Schedule,
 ) -> int:
     """Repeats the choices that nothing has changed for, and gives their number."""
     for position in range(len(sequence)):
@@ -202,7 +199,9 @@ def _follow_last_round(
 
 
 @inlined
-def _earliest_by_scan(trucks: Trucks, order: int, not_before: float, day: Day) -> tuple[int, float]:
+def _earliest_by_scan(
+    trucks: Trucks, order: int, not_before: float, day: DayArrays
+) -> tuple[int, float]:
     """Step 4: the smallest offer wins, and ties go to the first truck."""
     winner, best = NONE, math.inf
     free, reloaded, room = trucks.free, trucks.reloaded, trucks.room
@@ -217,7 +216,7 @@ def _earliest_by_scan(trucks: Trucks, order: int, not_before: float, day: Day) -
 
 
 @inlined
-def _own_truck(trucks: Trucks, order: int, not_before: float, day: Day) -> tuple[int, float]:
+def _own_truck(trucks: Trucks, order: int, not_before: float, day: DayArrays) -> tuple[int, float]:
     """The one truck that may take the order, or the one it was promised if that is in time."""
     orders = day.orders
     tied = orders.only_truck[order] != NONE
@@ -230,7 +229,9 @@ def _own_truck(trucks: Trucks, order: int, not_before: float, day: Day) -> tuple
 
 
 @kernel
-def _latest_by_scan(trucks: Trucks, order: int, not_before: float, day: Day) -> tuple[int, float]:
+def _latest_by_scan(
+    trucks: Trucks, order: int, not_before: float, day: DayArrays
+) -> tuple[int, float]:
     """For a window that no truck's day reaches: the truck that comes nearest to it."""
     winner, best, nearest = NONE, math.inf, -math.inf
     for truck in range(len(trucks.free)):
@@ -243,7 +244,7 @@ def _latest_by_scan(trucks: Trucks, order: int, not_before: float, day: Day) -> 
 
 
 @inlined
-def _first_of_day(truck: int, order: int, wanted: float, offered: float, day: Day) -> float:
+def _first_of_day(truck: int, order: int, wanted: float, offered: float, day: DayArrays) -> float:
     """A start that keeps `max_hours`. In a rush hour, only the one offered may do."""
     start = min(wanted, within_hours(truck, order, wanted, day))
     fits = offered - EDGE <= start <= within_hours(truck, order, start, day) + EDGE
@@ -251,7 +252,7 @@ def _first_of_day(truck: int, order: int, wanted: float, offered: float, day: Da
 
 
 @inlined
-def _worth_serving(order: int, there: float, day: Day, terms: _Terms) -> bool:
+def _worth_serving(order: int, there: float, day: DayArrays, terms: _Terms) -> bool:
     orders = day.orders
     worth: bool = there <= orders.last_start[order] + EDGE
     if day.all_rules:
@@ -261,7 +262,7 @@ def _worth_serving(order: int, there: float, day: Day, terms: _Terms) -> bool:
 
 
 @inlined
-def _leave_out(order: int, day: Day, schedule: Schedule) -> None:
+def _leave_out(order: int, day: DayArrays, schedule: Schedule) -> None:
     """Hearing that it is very late makes an order move up. One that may be skipped is let be,
     once it has asked for its last window.
     """
@@ -275,7 +276,7 @@ def _leave_out(order: int, day: Day, schedule: Schedule) -> None:
 
 
 @kernel
-def _deviations(day: Day, schedule: Schedule, terms: _Terms) -> tuple[int, float, float]:
+def _deviations(day: DayArrays, schedule: Schedule, terms: _Terms) -> tuple[int, float, float]:
     """The orders unserved, MSD (equation 8), and window cost (equation 2) with skip costs."""
     orders = day.orders
     unserved, squares, cost = 0, 0.0, terms.impossible_cost
@@ -296,7 +297,7 @@ def _deviations(day: Day, schedule: Schedule, terms: _Terms) -> tuple[int, float
 
 
 @kernel
-def _driving(trucks: Trucks, day: Day) -> tuple[float, float]:
+def _driving(trucks: Trucks, day: DayArrays) -> tuple[float, float]:
     """Distance, returns included, and trucking cost (equation 1) with wages."""
     fleet = day.fleet
     distance = cost = 0.0

@@ -1,8 +1,8 @@
 """What a truck can offer, and how it takes an order, if its driver takes breaks."""
 
 import math
-from typing import TYPE_CHECKING
 
+from tara.coordinator.assignment.state import DayArrays, Trucks
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.driving.depot_hours import last_loading
 from tara.coordinator.model.driving.roads import NEVER, hours_to_finish, leg_hours
@@ -16,13 +16,10 @@ from tara.coordinator.model.timeline.short_sighted import (
 )
 from tara.protocol.tolerances import EDGE
 
-if TYPE_CHECKING:
-    from tara.coordinator.assignment.trucks import Day, Trucks
-
 
 @kernel
 def visit_times(
-    trucks: "Trucks", truck: int, order: int, wanted: float, new_trip: bool, day: "Day"
+    trucks: Trucks, truck: int, order: int, wanted: float, new_trip: bool, day: DayArrays
 ) -> tuple[float, float]:
     """When it starts the order, no sooner than `wanted`, and when it loads if that is a new trip.
 
@@ -52,7 +49,7 @@ def visit_times(
 
 @kernel
 def take_breaks(
-    trucks: "Trucks", truck: int, order: int, start: float, loads: float, day: "Day"
+    trucks: Trucks, truck: int, order: int, start: float, loads: float, day: DayArrays
 ) -> None:
     """Those before this order. The truck must not have moved yet."""
     driver, _ = _visit(trucks, truck, order, start, loads, day)
@@ -60,7 +57,7 @@ def take_breaks(
 
 
 @kernel
-def paid_hours(trucks: "Trucks", truck: int, day: "Day") -> float:
+def paid_hours(trucks: Trucks, truck: int, day: DayArrays) -> float:
     """If it drives home now."""
     home = _way_home(_driver(trucks, truck), truck, trucks.at[truck], day)
     fleet, began = day.fleet, trucks.began[truck]
@@ -75,7 +72,7 @@ def paid_hours(trucks: "Trucks", truck: int, day: "Day") -> float:
 
 @kernel
 def _visit(
-    trucks: "Trucks", truck: int, order: int, wanted: float, loads: float, day: "Day"
+    trucks: Trucks, truck: int, order: int, wanted: float, loads: float, day: DayArrays
 ) -> tuple[Driver, float]:
     """The driver at the start of unloading, and the loading, which is NaN if there is none."""
     roads, depot, rules, driver = day.roads, day.depot, _rules(truck, day), _driver(trucks, truck)
@@ -96,16 +93,16 @@ def _visit(
 
 
 @inlined
-def _way_home(driver: Driver, truck: int, at: int, day: "Day") -> Driver:
+def _way_home(driver: Driver, truck: int, at: int, day: DayArrays) -> Driver:
     hours = hours_to_finish(day.roads, at, day.fleet.finish[truck])
     return after_leg(day.roads, _rules(truck, day), driver, hours, 0.0)
 
 
 @inlined
-def _rules(truck: int, day: "Day") -> BreakRules:
+def _rules(truck: int, day: DayArrays) -> BreakRules:
     return BreakRules(day.breaks, day.fleet.max_driving[truck], day.fleet.rest[truck])
 
 
 @inlined
-def _driver(trucks: "Trucks", truck: int) -> Driver:
+def _driver(trucks: Trucks, truck: int) -> Driver:
     return Driver(trucks.free[truck], trucks.since_rest[truck], trucks.next_break[truck], 0.0, 0.0)

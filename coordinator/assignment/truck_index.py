@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.assignment.trucks import Day, Trucks, offer
+from tara.coordinator.assignment.state import DayArrays, Trucks
+from tara.coordinator.assignment.trucks import offer
 from tara.coordinator.assignment.zones import split_into_zones
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.arrays.columns import NONE
@@ -99,7 +100,7 @@ def file_all(index: TruckIndex, trucks: Trucks) -> None:
 
 @inlined
 def earliest_by_index(
-    index: TruckIndex, trucks: Trucks, order: int, not_before: float, day: Day
+    index: TruckIndex, trucks: Trucks, order: int, not_before: float, day: DayArrays
 ) -> tuple[int, float]:
     orders = day.orders
     winner, best = _from_depot(index, trucks, order, not_before, day)
@@ -122,7 +123,7 @@ def earliest_by_index(
 
 @inlined
 def _from_depot(
-    index: TruckIndex, trucks: Trucks, order: int, not_before: float, day: Day
+    index: TruckIndex, trucks: Trucks, order: int, not_before: float, day: DayArrays
 ) -> tuple[int, float]:
     orders = day.orders
     way_out = math.inf

@@ -1,16 +1,14 @@
 """The trucks during one round: what each offers an order, and how it takes one."""
 
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 from tara.coordinator.assignment.breaks import take_breaks, visit_times
+from tara.coordinator.assignment.state import CLOSED, DayArrays, Trucks
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.arrays.columns import NONE, Fleet, Orders, Windows
+from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.model.arrays.schedule import Schedule
-from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
-from tara.coordinator.model.driving.roads import Roads, hours_to_finish, leg_distance, leg_hours
+from tara.coordinator.model.driving.depot_hours import next_loading
+from tara.coordinator.model.driving.roads import hours_to_finish, leg_distance, leg_hours
 from tara.coordinator.model.driving.times import (
     driving_from,
     driving_until,
@@ -18,52 +16,11 @@ from tara.coordinator.model.driving.times import (
     loading_due,
     loading_for,
 )
-from tara.protocol.arrays import Bools, Floats, Ints
 from tara.protocol.tolerances import EDGE
-
-CLOSED = -1.0  # the room on a trip that nothing more may join
-
-
-class Day(NamedTuple):
-    """What a round reads and never changes, but for the window at which it aims an order."""
-
-    orders: Orders
-    fleet: Fleet
-    depot: DepotHours
-    roads: Roads
-    suits: Bools  # the fleet's
-    all_rules: bool  # or the shorter path of a plain problem
-    windows: Windows
-    breaks: Floats  # the fleet's
-
-
-class Trucks(NamedTuple):
-    at: Ints
-    free: Floats
-    reloaded: Floats  # when it could leave the depot on a new trip
-    stops: Ints  # on the current trip; 0 for a truck not yet used
-    trips: Ints
-    room: Floats  # pallets that may still join that trip
-    driven: Floats
-    weight: Floats  # on that trip's fullest leg
-    volume: Floats
-    carried: Floats  # pallets on board after its last stop
-    carried_weight: Floats
-    carried_volume: Floats
-    loaded: Floats  # when its loading began
-    began: Floats  # when its wage began; infinite until then
-    ends: Floats  # by its shift and by its hours
-    next_break: Ints
-    since_rest: Floats
-
-    @classmethod
-    def allocate(cls, count: int) -> "Trucks":
-        whole = "at", "stops", "trips", "next_break"
-        return cls(*(np.zeros(count, np.int64 if key in whole else float) for key in cls._fields))
 
 
 @kernel
-def park(trucks: Trucks, day: Day) -> None:
+def park(trucks: Trucks, day: DayArrays) -> None:
     """Step 1: every truck is at the depot, empty, and free at opening time."""
     fleet = day.fleet
     for truck in range(len(trucks.at)):
@@ -88,7 +45,7 @@ def park(trucks: Trucks, day: Day) -> None:
 
 
 @inlined
-def offer(trucks: Trucks, truck: int, order: int, not_before: float, day: Day) -> float:
+def offer(trucks: Trucks, truck: int, order: int, not_before: float, day: DayArrays) -> float:
     """Step 3: when the truck can be at the order; infinite if never.
 
     Beyond plain problems, it must also be able to unload then, or at `not_before` if that is later.
@@ -108,7 +65,7 @@ def offer(trucks: Trucks, truck: int, order: int, not_before: float, day: Day) -
 
 
 @inlined
-def joins(trucks: Trucks, truck: int, order: int, not_before: float, day: Day) -> bool:
+def joins(trucks: Trucks, truck: int, order: int, not_before: float, day: DayArrays) -> bool:
     """Whether the truck's offer is for its current trip."""
     if day.all_rules:
         return _offer_under_all_rules(trucks, truck, order, not_before, day)[1]
@@ -118,7 +75,7 @@ def joins(trucks: Trucks, truck: int, order: int, not_before: float, day: Day) -
 
 @inlined
 def _offer_under_all_rules(
-    trucks: Trucks, truck: int, order: int, not_before: float, day: Day
+    trucks: Trucks, truck: int, order: int, not_before: float, day: DayArrays
 ) -> tuple[float, bool]:
     if not_before > trucks.ends[truck] + EDGE:
         return math.inf, False
@@ -159,7 +116,13 @@ def _offer_under_all_rules(
 
 @inlined
 def _after_breaks(
-    trucks: Trucks, truck: int, order: int, there: float, wanted: float, new_trip: bool, day: Day
+    trucks: Trucks,
+    truck: int,
+    order: int,
+    there: float,
+    wanted: float,
+    new_trip: bool,
+    day: DayArrays,
 ) -> float:
     """A break that only fills a wait leaves the offer as it is."""
     start, _ = visit_times(trucks, truck, order, wanted, new_trip, day)
@@ -167,7 +130,7 @@ def _after_breaks(
 
 
 @inlined
-def _is_too_large(truck: int, order: int, day: Day) -> bool:
+def _is_too_large(truck: int, order: int, day: DayArrays) -> bool:
     orders, fleet = day.orders, day.fleet
     pallets = fleet.capacity[truck]
     weight, volume = fleet.max_weight[truck], fleet.max_volume[truck]
@@ -183,7 +146,7 @@ def _is_too_large(truck: int, order: int, day: Day) -> bool:
 
 
 @inlined
-def _has_room(trucks: Trucks, truck: int, order: int, day: Day) -> bool:
+def _has_room(trucks: Trucks, truck: int, order: int, day: DayArrays) -> bool:
     orders, fleet = day.orders, day.fleet
     fits: bool = (
         orders.pallets[order] <= trucks.room[truck] + EDGE
@@ -196,7 +159,7 @@ def _has_room(trucks: Trucks, truck: int, order: int, day: Day) -> bool:
 
 
 @inlined
-def _can_collect(trucks: Trucks, truck: int, order: int, day: Day) -> bool:
+def _can_collect(trucks: Trucks, truck: int, order: int, day: DayArrays) -> bool:
     orders, fleet = day.orders, day.fleet
     weight = trucks.carried_weight[truck] + orders.collect_weight[order]
     volume = trucks.carried_volume[truck] + orders.collect_volume[order]
@@ -209,7 +172,7 @@ def _can_collect(trucks: Trucks, truck: int, order: int, day: Day) -> bool:
 
 
 @inlined
-def latest_start(trucks: Trucks, truck: int, order: int, day: Day) -> float:
+def latest_start(trucks: Trucks, truck: int, order: int, day: DayArrays) -> float:
     """By the order's hard window and the end of the truck's day."""
     latest: float = day.orders.last_start[order]
     if day.all_rules:
@@ -218,26 +181,26 @@ def latest_start(trucks: Trucks, truck: int, order: int, day: Day) -> float:
 
 
 @inlined
-def within_hours(truck: int, order: int, start: float, day: Day) -> float:
+def within_hours(truck: int, order: int, start: float, day: DayArrays) -> float:
     """The latest start of a day's first stop within `max_hours`, if it loads for this `start`."""
     loads = _loads_for(truck, order, start, day)
     return _start_to_end_by(truck, order, loads + day.fleet.max_hours[truck], day)
 
 
 @inlined
-def _there(day: Day, origin: int, target: int, leaves: float) -> float:
+def _there(day: DayArrays, origin: int, target: int, leaves: float) -> float:
     roads = day.roads
     return leaves + driving_from(roads, leg_hours(roads, origin, target), leaves)
 
 
 @inlined
-def _loads_for(truck: int, order: int, start: float, day: Day) -> float:
+def _loads_for(truck: int, order: int, start: float, day: DayArrays) -> float:
     way_out = leg_hours(day.roads, day.fleet.depot[truck], day.orders.location[order])
     return loading_for(day.roads, day.depot, way_out, day.orders.setup[order], start)
 
 
 @inlined
-def _start_to_end_by(truck: int, order: int, ends: float, day: Day) -> float:
+def _start_to_end_by(truck: int, order: int, ends: float, day: DayArrays) -> float:
     orders, roads = day.orders, day.roads
     way_home = hours_to_finish(roads, orders.location[order], day.fleet.finish[truck])
     if len(roads.slowdown):  # asked here, as small runs are not compiled and pay for each call
@@ -247,7 +210,7 @@ def _start_to_end_by(truck: int, order: int, ends: float, day: Day) -> float:
 
 
 @inlined
-def take(trucks: Trucks, order: int, schedule: Schedule, day: Day) -> None:
+def take(trucks: Trucks, order: int, schedule: Schedule, day: DayArrays) -> None:
     """Moves the order's truck there, by way of the depot for a new trip."""
     truck, start, new_trip = schedule.truck[order], schedule.start[order], schedule.new_trip[order]
     orders, fleet, roads, all_rules = day.orders, day.fleet, day.roads, day.all_rules
@@ -290,7 +253,7 @@ def take(trucks: Trucks, order: int, schedule: Schedule, day: Day) -> None:
 
 
 @inlined
-def _carry(trucks: Trucks, truck: int, order: int, day: Day) -> None:
+def _carry(trucks: Trucks, truck: int, order: int, day: DayArrays) -> None:
     """A delivery weighs on every leg so far. The leg after the stop has all that was collected."""
     orders = day.orders
     trucks.carried[truck] += orders.collect[order]
@@ -304,7 +267,7 @@ def _carry(trucks: Trucks, truck: int, order: int, day: Day) -> None:
 
 
 @inlined
-def _plan_reload(trucks: Trucks, truck: int, back: float, day: Day) -> None:
+def _plan_reload(trucks: Trucks, truck: int, back: float, day: DayArrays) -> None:
     depot = day.depot
     leaves = next_loading(depot, back) + depot.loading
     if trucks.trips[truck] >= day.fleet.max_trips[truck] or (
