@@ -42,10 +42,12 @@ def day_solution(scenario: tara.Scenario, seconds: float, seed: int) -> str | No
     ]
     depots += [pyvrp.Depot(home) for home in homes]  # to end at, which takes no loading
     # Its penalties are bounded, and work best when loads, times and costs are of like size.
-    loads = [orders.pallets * 1000, orders.weight * 3, np.full(len(problem), 10_000)]
+    pallets, weight, *_ = orders.load.T
+    capacity, max_weight, *_ = fleet.limit.T
+    loads = [pallets * 1000, weight * 3, np.full(len(problem), 10_000)]
     limits = [
-        fleet.capacity * 1000,
-        np.minimum(fleet.max_weight, 1e6) * 3,
+        capacity * 1000,
+        np.minimum(max_weight, 1e6) * 3,
         fleet.max_orders * 10_000,
     ]
     for group in range(1, len(fleet.suits)):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tara.coordinator.assignment.breaks import paid_hours, visit_times
+from tara.coordinator.assignment.layout import as_lists, as_records, as_views
 from tara.coordinator.assignment.state import DayArrays, Trucks
 from tara.coordinator.assignment.truck_index import (
     TruckIndex,
@@ -15,8 +16,8 @@ from tara.coordinator.assignment.truck_index import (
     refile,
 )
 from tara.coordinator.assignment.trucks import joins, latest_start, offer, park, take, within_hours
-from tara.coordinator.compiling.jit import compiled, inlined, interpreted, kernel, packed
-from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.compiling.jit import compiled, inlined, kernel
+from tara.coordinator.model.arrays.columns import NONE, PALLETS
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.arrays.schedule import Schedule
 from tara.coordinator.model.arrays.windows import (
@@ -24,7 +25,6 @@ from tara.coordinator.model.arrays.windows import (
     asked_window,
     last_window,
     nearest_window,
-    with_own_windows,
 )
 from tara.coordinator.model.driving.roads import NOWHERE, hours_to_finish, leg_distance
 from tara.coordinator.model.driving.times import arrival as arrival_after
@@ -69,30 +69,30 @@ class Assigner:
         indexed: bool | None = None,
         resumes: bool = True,
     ) -> None:
-        count, penalty = len(problem.fleet.capacity), problem.scenario.penalty
+        count, penalty = len(problem.fleet.limit), problem.scenario.penalty
         if indexed is None:
             indexed = compile and count >= INDEX_FROM_TRUCKS
         self.schedule = Schedule.allocate(len(problem))
         self._compiled, self._resumes = compile, resumes
         self._on_board = problem.orders.on_board if problem.orders.on_board.any() else None
         self._asked = np.full(len(problem), np.nan)  # the last round's arrival times
-        view = packed if compile else interpreted
+        rows, whole = (as_records, _as_it_is) if compile else (as_lists, as_views)
         skips = bool(np.isfinite(problem.orders.skip_cost).any())
         day = DayArrays(
-            orders=view(with_own_windows(problem.orders)),
-            fleet=view(problem.fleet),
-            depot=problem.depot,
-            roads=problem.roads if compile else interpreted(problem.roads),
+            orders=rows(problem.orders),
+            fleet=rows(problem.fleet),
+            depot=whole(problem.depot),
+            roads=whole(problem.roads),
             suits=problem.fleet.suits,
             all_rules=skips or not problem.plain,
-            windows=view(problem.windows),
-            breaks=problem.fleet.breaks if compile else interpreted(problem.fleet).breaks,
+            windows=rows(problem.windows),
+            breaks=problem.fleet.breaks,
         )
         self._arguments: tuple[Any, ...] = (
             self._asked if compile else self._asked.data,
-            day,
-            view(Trucks.allocate(count)),
-            self.schedule if compile else interpreted(self.schedule),
+            whole(day),
+            rows(Trucks.allocate(count)),
+            whole(self.schedule),
             build_index(problem) if indexed and len(problem) else None,
             _Terms(wait, penalty.early, penalty.late, float(problem.impossible_cost)),
         )
@@ -112,13 +112,17 @@ class Assigner:
         if self._compiled:
             score = Score(*self._assign(sequence, arrival, *self._arguments))
         else:
-            score = Score(*self._assign(sequence.data, arrival.data, *self._arguments))
+            score = Score(*self._assign(sequence.tolist(), arrival.tolist(), *self._arguments))
         self.schedule.sequence[:], self._asked[:] = sequence, arrival
         return score
 
 
 def worth_compiling(problem: Problem, rounds: int) -> bool:
-    return len(problem) * len(problem.fleet.capacity) * rounds >= COMPILE_FROM_OFFERS
+    return len(problem) * len(problem.fleet.limit) * rounds >= COMPILE_FROM_OFFERS
+
+
+def _as_it_is(group: Any) -> Any:
+    return group
 
 
 def _assign(
@@ -205,7 +209,7 @@ def _earliest_by_scan(
     """Step 4: the smallest offer wins, and ties go to the first truck."""
     winner, best = NONE, math.inf
     free, reloaded, room = trucks.free, trucks.reloaded, trucks.room
-    pallets = day.orders.pallets[order]
+    pallets = day.orders.load[order][PALLETS]
     for truck in range(len(free)):
         leaves = free[truck] if pallets <= room[truck] + EDGE else reloaded[truck]
         if leaves < best:  # no offer is sooner than its truck leaves

@@ -1,12 +1,13 @@
 """What the kernels of a round read, and what they change."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tara.coordinator.model.arrays.columns import Fleet, Orders, Windows
 from tara.coordinator.model.driving.depot_hours import DepotHours
 from tara.coordinator.model.driving.roads import Roads
+from tara.coordinator.model.load import MEASURES
 from tara.protocol.arrays import Bools, Floats, Ints
 
 CLOSED = -1.0  # the room on a trip that nothing more may join
@@ -33,11 +34,8 @@ class Trucks(NamedTuple):
     trips: Ints
     room: Floats  # pallets that may still join that trip
     driven: Floats
-    weight: Floats  # on that trip's fullest leg
-    volume: Floats
-    carried: Floats  # pallets on board after its last stop
-    carried_weight: Floats
-    carried_volume: Floats
+    fullest: Floats  # [truck, measure]: on that trip's fullest leg. Of pallets, `room` tells
+    on_board: Floats  # likewise, after its last stop
     loaded: Floats  # when its loading began
     began: Floats  # when its wage began; infinite until then
     ends: Floats  # by its shift and by its hours
@@ -46,5 +44,9 @@ class Trucks(NamedTuple):
 
     @classmethod
     def allocate(cls, count: int) -> "Trucks":
-        whole = "at", "stops", "trips", "next_break"
-        return cls(*(np.zeros(count, np.int64 if key in whole else float) for key in cls._fields))
+        columns: dict[str, Any] = {name: np.zeros(count) for name in cls._fields}
+        for name in ("at", "stops", "trips", "next_break"):
+            columns[name] = np.zeros(count, np.int64)
+        for name in ("fullest", "on_board"):
+            columns[name] = np.zeros((count, len(MEASURES)))
+        return cls(**columns)

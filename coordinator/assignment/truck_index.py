@@ -18,7 +18,7 @@ from tara.coordinator.assignment.state import DayArrays, Trucks
 from tara.coordinator.assignment.trucks import offer
 from tara.coordinator.assignment.zones import split_into_zones
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE, PALLETS
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.driving.roads import leg_hours
 from tara.coordinator.model.driving.slowdown import least_factor
@@ -50,16 +50,16 @@ class TruckIndex(NamedTuple):
 
 
 def build_index(problem: Problem) -> TruckIndex:
-    count = len(problem.fleet.capacity)
+    count = len(problem.fleet.limit)
     width = 1 << (count - 1).bit_length()
     largest, leftmost = np.full(2 * width, -np.inf), np.arange(-width, width)
-    largest[width : width + count] = problem.fleet.capacity
+    largest[width : width + count] = problem.fleet.limit[:, PALLETS]
     for node in range(width - 1, 0, -1):
         largest[node] = max(largest[2 * node], largest[2 * node + 1])
         leftmost[node] = leftmost[2 * node]
     locations = len(problem.scenario.travel.locations)
     zone, least_hours = split_into_zones(problem.roads, locations, 3 * math.isqrt(count))
-    pallets, quickest = problem.orders.pallets, least_factor(problem.roads.slowdown)
+    pallets, quickest = problem.orders.load[:, PALLETS], least_factor(problem.roads.slowdown)
     sizes = np.unique(np.sort(pallets)[np.arange(ROOM_CLASSES) * len(pallets) // ROOM_CLASSES])
     head, tail = np.zeros((2, len(least_hours), len(sizes)), np.int64)
     previous, following, filed_zone, filed_class = np.zeros((4, count), np.int64)
@@ -138,7 +138,7 @@ def _from_depot(
         node = index.stack[depth]
         bound, truck = max(index.leaves[node], loaded) + way_out, index.leftmost[node]
         promising = bound < best or (bound == best and truck < winner)
-        if not promising or orders.pallets[order] > index.largest[node] + EDGE:
+        if not promising or orders.load[order][PALLETS] > index.largest[node] + EDGE:
             continue
         if day.all_rules and max(bound, not_before) > index.last_ends[node] + EDGE:
             continue

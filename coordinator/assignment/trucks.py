@@ -5,7 +5,7 @@ import math
 from tara.coordinator.assignment.breaks import take_breaks, visit_times
 from tara.coordinator.assignment.state import CLOSED, DayArrays, Trucks
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.arrays.columns import NONE, PALLETS
 from tara.coordinator.model.arrays.schedule import Schedule
 from tara.coordinator.model.driving.depot_hours import next_loading
 from tara.coordinator.model.driving.roads import hours_to_finish, leg_distance, leg_hours
@@ -16,7 +16,11 @@ from tara.coordinator.model.driving.times import (
     loading_due,
     loading_for,
 )
+from tara.coordinator.model.load import MEASURES
+from tara.protocol.arrays import Floats
 from tara.protocol.tolerances import EDGE
+
+_MEASURE_COUNT = len(MEASURES)
 
 
 @kernel
@@ -34,9 +38,8 @@ def park(trucks: Trucks, day: DayArrays) -> None:
             trucks.began[truck] = back if fleet.under_way[truck] else math.inf
             trucks.next_break[truck] = fleet.next_break[truck]
             trucks.since_rest[truck] = fleet.since_rest[truck]
-            trucks.carried[truck] = fleet.carried[truck]
-            trucks.carried_weight[truck] = fleet.carried_weight[truck]
-            trucks.carried_volume[truck] = fleet.carried_volume[truck]
+            for measure in range(_MEASURE_COUNT):
+                trucks.on_board[truck][measure] = fleet.on_board[truck][measure]
             if fleet.at_stop[truck]:
                 back = _there(day, fleet.origin[truck], fleet.depot[truck], back)
             _plan_reload(trucks, truck, back, day)
@@ -53,10 +56,10 @@ def offer(trucks: Trucks, truck: int, order: int, not_before: float, day: DayArr
     if day.all_rules:
         return _offer_under_all_rules(trucks, truck, order, not_before, day)[0]
     orders = day.orders
-    pallets = orders.pallets[order]
+    pallets = orders.load[order][PALLETS]
     if pallets <= trucks.room[truck] + EDGE and not orders.exclusive[order]:
         leaves, origin = trucks.free[truck], trucks.at[truck]
-    elif pallets <= day.fleet.capacity[truck] + EDGE:
+    elif pallets <= day.fleet.limit[truck][PALLETS] + EDGE:
         leaves, origin = trucks.reloaded[truck], day.fleet.depot[truck]
     else:
         return math.inf
@@ -69,7 +72,7 @@ def joins(trucks: Trucks, truck: int, order: int, not_before: float, day: DayArr
     """Whether the truck's offer is for its current trip."""
     if day.all_rules:
         return _offer_under_all_rules(trucks, truck, order, not_before, day)[1]
-    fits: bool = day.orders.pallets[order] <= trucks.room[truck] + EDGE
+    fits: bool = day.orders.load[order][PALLETS] <= trucks.room[truck] + EDGE
     return fits and not day.orders.exclusive[order]
 
 
@@ -131,44 +134,37 @@ def _after_breaks(
 
 @inlined
 def _is_too_large(truck: int, order: int, day: DayArrays) -> bool:
-    orders, fleet = day.orders, day.fleet
-    pallets = fleet.capacity[truck]
-    weight, volume = fleet.max_weight[truck], fleet.max_volume[truck]
-    too_large: bool = (
-        orders.pallets[order] > pallets + EDGE
-        or orders.weight[order] > weight + EDGE
-        or orders.volume[order] > volume + EDGE
-        or orders.collect[order] > pallets + EDGE
-        or orders.collect_weight[order] > weight + EDGE
-        or orders.collect_volume[order] > volume + EDGE
-    )
-    return too_large
+    load, collected = day.orders.load[order], day.orders.collected[order]
+    limit = day.fleet.limit[truck]
+    for measure in range(_MEASURE_COUNT):
+        most = limit[measure] + EDGE
+        if load[measure] > most or collected[measure] > most:
+            return True
+    return False
 
 
 @inlined
 def _has_room(trucks: Trucks, truck: int, order: int, day: DayArrays) -> bool:
-    orders, fleet = day.orders, day.fleet
-    fits: bool = (
-        orders.pallets[order] <= trucks.room[truck] + EDGE
-        and not orders.exclusive[order]
-        and trucks.weight[truck] + orders.weight[order] <= fleet.max_weight[truck] + EDGE
-        and trucks.volume[truck] + orders.volume[order] <= fleet.max_volume[truck] + EDGE
-        and orders.ready[order] <= trucks.loaded[truck] + EDGE
-    )
-    return fits
+    orders = day.orders
+    load = orders.load[order]
+    if load[PALLETS] > trucks.room[truck] + EDGE or orders.exclusive[order]:
+        return False
+    if orders.ready[order] > trucks.loaded[truck] + EDGE:
+        return False
+    return _fits(trucks.fullest[truck], load, day.fleet.limit[truck])
 
 
 @inlined
 def _can_collect(trucks: Trucks, truck: int, order: int, day: DayArrays) -> bool:
-    orders, fleet = day.orders, day.fleet
-    weight = trucks.carried_weight[truck] + orders.collect_weight[order]
-    volume = trucks.carried_volume[truck] + orders.collect_volume[order]
-    fits: bool = (
-        trucks.carried[truck] + orders.collect[order] <= fleet.capacity[truck] + EDGE
-        and weight <= fleet.max_weight[truck] + EDGE
-        and volume <= fleet.max_volume[truck] + EDGE
-    )
-    return fits
+    return _fits(trucks.on_board[truck], day.orders.collected[order], day.fleet.limit[truck])
+
+
+@inlined
+def _fits(load: Floats, more: Floats, limit: Floats) -> bool:
+    for measure in range(_MEASURE_COUNT):
+        if load[measure] + more[measure] > limit[measure] + EDGE:
+            return False
+    return True
 
 
 @inlined
@@ -224,14 +220,12 @@ def take(trucks: Trucks, order: int, schedule: Schedule, day: DayArrays) -> None
         trucks.at[truck] = home
         trucks.stops[truck] = 0
         trucks.trips[truck] += 1
-        trucks.room[truck] = fleet.capacity[truck]
-    trucks.room[truck] -= orders.pallets[order]
+        trucks.room[truck] = fleet.limit[truck][PALLETS]
+    trucks.room[truck] -= orders.load[order][PALLETS]
     if all_rules:
         if new_trip:
-            trucks.weight[truck] = trucks.volume[truck] = 0.0
-            trucks.carried[truck] = trucks.carried_weight[truck] = trucks.carried_volume[truck] = (
-                0.0
-            )
+            for measure in range(_MEASURE_COUNT):
+                trucks.fullest[truck][measure] = trucks.on_board[truck][measure] = 0.0
             trucks.loaded[truck] = (
                 schedule.loads[order] if takes_breaks else _loads_for(truck, order, start, day)
             )
@@ -255,15 +249,14 @@ def take(trucks: Trucks, order: int, schedule: Schedule, day: DayArrays) -> None
 @inlined
 def _carry(trucks: Trucks, truck: int, order: int, day: DayArrays) -> None:
     """A delivery weighs on every leg so far. The leg after the stop has all that was collected."""
-    orders = day.orders
-    trucks.carried[truck] += orders.collect[order]
-    trucks.carried_weight[truck] += orders.collect_weight[order]
-    trucks.carried_volume[truck] += orders.collect_volume[order]
-    trucks.room[truck] = min(trucks.room[truck], day.fleet.capacity[truck] - trucks.carried[truck])
-    weight = trucks.weight[truck] + orders.weight[order]
-    volume = trucks.volume[truck] + orders.volume[order]
-    trucks.weight[truck] = max(weight, trucks.carried_weight[truck])
-    trucks.volume[truck] = max(volume, trucks.carried_volume[truck])
+    load, collected = day.orders.load[order], day.orders.collected[order]
+    fullest, on_board = trucks.fullest[truck], trucks.on_board[truck]
+    for measure in range(_MEASURE_COUNT):
+        on_board[measure] += collected[measure]
+        if measure != PALLETS:
+            fullest[measure] = max(fullest[measure] + load[measure], on_board[measure])
+    beside_collected = day.fleet.limit[truck][PALLETS] - on_board[PALLETS]
+    trucks.room[truck] = min(trucks.room[truck], beside_collected)
 
 
 @inlined

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.arrays.declaring import by_row
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.driving.depot_hours import DepotHours
 from tara.coordinator.model.driving.roads import NEVER, NO_ROAD, Roads, distances_between
@@ -120,7 +121,7 @@ def runs_of_alike_trucks(problem: Problem) -> Ints:
             for number, (of_type, suits) in enumerate(zip(types, fleet.suits.T, strict=True))
         ]
     )[fleet.kind]
-    table = np.column_stack([c for c in fleet._replace(kind=kind) if c.ndim == 1])
+    table = np.column_stack(list(by_row(fleet._replace(kind=kind)).values()))
     firsts = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
     runs = np.column_stack([firsts, np.append(firsts[1:], len(table))])
     return runs[fleet.max_trips[firsts] > 0] if fleet.max_trips.any() else runs[:1]

@@ -1,107 +1,339 @@
-"""A scenario's orders and trucks as columns of numbers, which is what kernels read."""
+"""A scenario's orders and trucks as columns of numbers, which is what kernels read.
+
+Each column is declared once, in `Orders` or `Fleet`. See `declaring.py`.
+"""
 
 import math
 from itertools import islice
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from tara.coordinator.model.arrays.declaring import MODELLED, Column, declarations
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.driving.roads import NEVER, NOWHERE, Roads, leg_distance, leg_hours
 from tara.coordinator.model.driving.times import driving_from
 from tara.coordinator.model.fleet import LAST_STOP, TruckState, TruckType
-from tara.coordinator.model.load import AMOUNTS, COLLECTED, NO_LOAD
+from tara.coordinator.model.load import AMOUNTS, COLLECTED
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.driver import break_table
 from tara.protocol.arrays import Bools, Floats, Ints
 
 NONE = -1
 ANY_NUMBER = 2**40  # of trips
+PALLETS = AMOUNTS.index("pallets")  # the one measure that every truck has a limit for
 
 _UNUSED = TruckState()
-_CARRIED = {"carried": "capacity", "carried_weight": "max_weight", "carried_volume": "max_volume"}
 
-
-class Orders(NamedTuple):
-    """One that is on board has nothing to load, and collects the less by what it unloads."""
-
-    location: Ints
-    load: Floats  # [order, measure]
-    collected: Floats  # likewise
-    pallets: Floats
-    setup: Floats  # of its place
-    unloading: Floats
-    exclusive: Bools
-    earliest: Floats  # the window for completion; of several, their span
-    latest: Floats
-    first_start: Floats  # hard limits on the start of unloading; infinite where there are none
-    last_start: Floats
-    first_window: Ints  # its rows in `Windows`, of which it has none unless it has several
-    window_count: Ints
-    weight: Floats
-    volume: Floats
-    collect: Floats
-    collect_weight: Floats
-    collect_volume: Floats
-    ready: Floats  # the first loading that may take it; 0 for any
-    skip_cost: Floats  # infinite if it must be served
-    group: Ints  # its row in `Fleet.suits`
-    only_truck: Ints  # or NONE
-    on_board: Bools  # of that truck, in a running day
-    promised_truck: Ints  # in a running day, or NONE
-    promised_time: Floats  # its completion, if it has a told truck
+_Group = tuple[Any, str | None]  # of orders: the tags that they need, and the type that they name
 
 
 class Windows(NamedTuple):
     """The columns are those of `Orders`. An order's rows are together, in the order of time."""
 
-    earliest: Floats
-    latest: Floats
-    first_start: Floats
-    last_start: Floats
+    earliest: Annotated[Floats, Column(idle=MODELLED)]
+    latest: Annotated[Floats, Column(idle=MODELLED)]
+    first_start: Annotated[Floats, Column(idle=MODELLED)]
+    last_start: Annotated[Floats, Column(idle=MODELLED)]
+
+
+class _AllOrders:
+    """The source of `Orders`. Each method gives a whole column, as orders may be very many."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.orders, count = scenario, scenario.orders, len(scenario.orders)
+        self.unloading = np.fromiter(map(scenario.unloading, self.orders), np.float64, count)
+        self.window = window_columns(scenario, *stated_windows(scenario), self.unloading)
+        self.window_count = np.array([len(order.windows) for order in self.orders], np.int64)
+        self.groups: dict[_Group, int] = {((), None): 0}
+        self.group, self.only_truck = np.zeros(count, np.int64), np.full(count, NONE)
+        self.on_board = np.zeros(count, np.bool_)
+        self.promised_truck, self.promised_time = np.full(count, NONE), np.zeros(count)
+        self._tie_to_trucks()
+        self._delivered = self._amounts(AMOUNTS)
+
+    def location(self) -> list[int]:
+        places = self.scenario.travel.index
+        return [places[order.location] for order in self.orders]
+
+    def load(self) -> Floats:
+        return np.where(self.on_board[:, None], 0.0, self._delivered)
+
+    def collected(self) -> Floats:
+        return self._amounts(COLLECTED) - self.on_board[:, None] * self._delivered
+
+    def setup(self) -> list[float]:
+        return [self.scenario.site.setup_at(order.location) for order in self.orders]
+
+    def first_window(self) -> Ints:
+        return np.asarray(self.window_count.cumsum() - self.window_count)
+
+    def ready(self) -> Floats:
+        ready: Floats = _field(self.scenario, "ready")
+        depot = DepotHours.of(self.scenario.site)
+        ready[(ready <= depot.opens) | self.on_board] = 0.0
+        ready[ready > 0] = [next_loading(depot, time) for time in ready[ready > 0].tolist()]
+        return ready
+
+    def skip_cost(self) -> Floats:
+        costs = [_or_infinite(order.skip_cost) for order in self.orders]
+        return np.where(self.on_board, math.inf, costs)
+
+    def _amounts(self, fields: tuple[str, ...]) -> Floats:
+        return np.column_stack([_field(self.scenario, field) for field in fields])
+
+    def _tie_to_trucks(self) -> None:
+        scenario = self.scenario
+        trucks, states = scenario.truck_numbers, scenario.truck_states
+        types = {kind.name for kind in scenario.trucks}
+        carriers = {order: truck for truck, state in states.items() for order in state.on_board}
+        for row, order in enumerate(self.orders):
+            if order.name in carriers:
+                self.only_truck[row], self.on_board[row] = trucks[carriers[order.name]], True
+            elif order.needs or order.truck:
+                named = order.truck
+                if named in trucks and named not in types:
+                    self.only_truck[row], named = trucks[str(named)], None
+                self.group[row] = self.groups.setdefault((order.needs, named), len(self.groups))
+            if promise := scenario.told.get(order.name):
+                self.promised_truck[row] = trucks[promise.truck]
+                self.promised_time[row] = promise.completion
+
+
+class _Truck(NamedTuple):
+    """The source of a row of `Fleet`: a truck, for the rest of its day."""
+
+    scenario: Scenario
+    roads: Roads
+    kind: TruckType  # with the day's defaults filled in
+    kind_number: int
+    first_break: int
+    state: TruckState
+
+    def on_board(self) -> list[float]:
+        """An overloaded truck may still unload."""
+        return list(map(min, self.state.load, self.kind.limit))
+
+    def fixed_cost(self) -> float:
+        kind, state = self.kind, self.state
+        if not self.under_way():
+            return kind.fixed_cost
+        if state.finished is not None:  # one more trip would make the time since then paid time
+            return kind.hour_cost * (self.starts() - state.finished)
+        if self.finish() == NOWHERE:
+            return 0.0
+        way_home = self.roads, self.origin(), self.finish()
+        if (hours := float(leg_hours(*way_home))) >= NEVER:
+            return 0.0
+        wage = kind.hour_cost * driving_from(self.roads, hours, self.starts())
+        return -kind.distance_cost * leg_distance(*way_home) - wage
+
+    def max_trips(self) -> int:
+        left = (self.kind.max_trips or ANY_NUMBER) - self.state.trips
+        return max(0, left) if self.state.in_service else 0
+
+    def depot(self) -> int:
+        return self.scenario.travel.index[str(self.kind.depot)]
+
+    def finish(self) -> int:
+        finish = str(self.kind.finish)
+        return NOWHERE if finish == LAST_STOP else self.scenario.travel.index[finish]
+
+    def starts(self) -> float:
+        return max(self.kind.starts or 0.0, self.scenario.site.opens, self.state.free)
+
+    def ends(self) -> float:
+        ends, began = _or_never(self.kind.ends), self.state.began
+        return ends if began is None else min(ends, began + _or_never(self.kind.max_hours))
+
+    def max_hours(self) -> float:
+        return NEVER if self.under_way() else _or_never(self.kind.max_hours)
+
+    def origin(self) -> int:
+        at = self.state.at
+        return self.depot() if at is None else self.scenario.travel.index[at]
+
+    def at_stop(self) -> bool:
+        return self.state.at is not None
+
+    def under_way(self) -> bool:
+        return self.state.began is not None
+
+    def next_break(self) -> int:
+        return self.first_break + (self.state.breaks_over if self.under_way() else 0)
+
+    def rest(self) -> float:
+        return self.kind.rest or 0.0
+
+    def since_rest(self) -> float:
+        return self.state.since_rest if self.under_way() else 0.0
+
+
+# When a column does nothing. Each takes the `Problem`, which is made of these columns.
+
+
+def _only_pallets_count(day: Any) -> bool:
+    counts = day.orders.load.any(axis=0) & np.isfinite(day.fleet.limit).any(axis=0)
+    counts[PALLETS] = False
+    return not counts.any()
+
+
+def _all_suit(day: Any) -> bool:
+    suits = day.fleet.suits
+    return bool(suits.all() or suits[np.unique(day.orders.group)].all())
+
+
+def _no_promises(day: Any) -> bool:
+    return not np.count_nonzero(day.orders.promised_truck != NONE)
+
+
+def _no_breaks(day: Any) -> bool:
+    return not np.count_nonzero(day.fleet.takes_breaks)
+
+
+def _one_depot(day: Any) -> bool:
+    return not np.count_nonzero(day.fleet.depot != day.fleet.depot[0])
+
+
+def _from_depot(day: Any) -> bool:
+    return not np.count_nonzero(day.fleet.origin != day.fleet.depot)
+
+
+def _to_depot(day: Any) -> bool:
+    return not np.count_nonzero(day.fleet.finish != day.fleet.depot)
+
+
+def _at_opening(day: Any) -> bool:
+    return not np.count_nonzero(day.fleet.starts != day.depot.opens)
+
+
+def _usual_trips(day: Any) -> bool:
+    return not np.count_nonzero(day.fleet.max_trips != (1 if day.hard_windows else ANY_NUMBER))
+
+
+def _usual_end(day: Any) -> bool:
+    ends = day.fleet.ends
+    return not np.count_nonzero(ends != (ends[0] if day.hard_windows else NEVER))
+
+
+class Orders(NamedTuple):
+    """One that is on board has nothing to load, and collects the less by what it unloads."""
+
+    location: Annotated[Ints, Column(_AllOrders.location, MODELLED)]
+    # [order, measure]
+    load: Annotated[Floats, Column(_AllOrders.load, _only_pallets_count)]
+    collected: Annotated[Floats, Column(_AllOrders.collected, idle=0)]
+    setup: Annotated[Floats, Column(_AllOrders.setup, idle=0)]  # of its place
+    unloading: Annotated[Floats, Column(attrgetter("unloading"), MODELLED)]
+    exclusive: Annotated[Bools, Column(idle=MODELLED)]
+    # The window for completion; of several, their span.
+    earliest: Annotated[Floats, Column(attrgetter("window.earliest"), MODELLED)]
+    latest: Annotated[Floats, Column(attrgetter("window.latest"), MODELLED)]
+    # Hard limits on the start of unloading; infinite where there are none.
+    first_start: Annotated[Floats, Column(attrgetter("window.first_start"), MODELLED)]
+    last_start: Annotated[Floats, Column(attrgetter("window.last_start"), MODELLED)]
+    # Its rows in `Windows`, of which it has none unless it has several.
+    first_window: Annotated[Ints, Column(_AllOrders.first_window, idle=0)]
+    window_count: Annotated[Ints, Column(attrgetter("window_count"), idle=0)]
+    # The first loading that may take it; 0 for any.
+    ready: Annotated[Floats, Column(_AllOrders.ready, idle=0)]
+    # Infinite if it must be served.
+    skip_cost: Annotated[Floats, Column(_AllOrders.skip_cost, MODELLED)]
+    group: Annotated[Ints, Column(attrgetter("group"), _all_suit)]  # its row in `Fleet.suits`
+    only_truck: Annotated[Ints, Column(attrgetter("only_truck"), idle=NONE)]
+    on_board: Annotated[Bools, Column(attrgetter("on_board"), idle=False)]  # of that truck
+    # In a running day: its truck or NONE, and its completion.
+    promised_truck: Annotated[Ints, Column(attrgetter("promised_truck"), _no_promises)]
+    promised_time: Annotated[Floats, Column(attrgetter("promised_time"), _no_promises)]
+
+    @property
+    def pallets(self) -> Floats:
+        return self.load[:, 0]
+
+    @property
+    def weight(self) -> Floats:
+        return self.load[:, 1]
+
+    @property
+    def volume(self) -> Floats:
+        return self.load[:, 2]
+
+    @property
+    def collect(self) -> Floats:
+        return self.collected[:, 0]
+
+    @property
+    def collect_weight(self) -> Floats:
+        return self.collected[:, 1]
+
+    @property
+    def collect_volume(self) -> Floats:
+        return self.collected[:, 2]
 
 
 class Fleet(NamedTuple):
     """In a running day, limits are what is left of them, and costs are beyond driving home now."""
 
-    limit: Floats  # [truck, measure]
-    on_board: Floats  # likewise, at `starts`
-    capacity: Floats
-    max_orders: Ints
-    distance_cost: Floats
-    fixed_cost: Floats
-    max_weight: Floats
-    max_volume: Floats
-    max_trips: Ints
-    depot: Ints
-    finish: Ints  # NOWHERE if its day ends at its last stop
-    starts: Floats
-    ends: Floats
-    max_hours: Floats
-    hour_cost: Floats
-    origin: Ints  # where it is at `starts`
-    at_stop: Bools  # its origin is a customer's place, and not its depot
-    under_way: Bools  # it has loaded before, so its wage runs from `starts`
-    carried: Floats  # pallets on board at `starts`
-    carried_weight: Floats
-    carried_volume: Floats
-    takes_breaks: Bools
-    next_break: Ints  # its row in `breaks`
-    max_driving: Floats
-    rest: Floats
-    since_rest: Floats
-    paid_breaks: Bools
-    breaks: Floats  # see `timeline/driver.py`
-    kind: Ints  # its type's place in the scenario
-    suits: Bools  # [group of orders, kind]: by tags, and by the type that an order names
+    # [truck, measure]
+    limit: Annotated[Floats, Column(idle=_only_pallets_count)]
+    on_board: Annotated[Floats, Column(_Truck.on_board, idle=0)]  # at `starts`
+    max_orders: Annotated[Ints, Column(idle=MODELLED)]
+    distance_cost: Annotated[Floats, Column(idle=MODELLED)]
+    fixed_cost: Annotated[Floats, Column(_Truck.fixed_cost, MODELLED)]
+    max_trips: Annotated[Ints, Column(_Truck.max_trips, _usual_trips)]
+    depot: Annotated[Ints, Column(_Truck.depot, _one_depot)]
+    finish: Annotated[Ints, Column(_Truck.finish, _to_depot)]  # NOWHERE for its last stop
+    starts: Annotated[Floats, Column(_Truck.starts, _at_opening)]
+    ends: Annotated[Floats, Column(_Truck.ends, _usual_end)]
+    max_hours: Annotated[Floats, Column(_Truck.max_hours, idle=NEVER)]
+    hour_cost: Annotated[Floats, Column(idle=0)]
+    origin: Annotated[Ints, Column(_Truck.origin, _from_depot)]  # where it is at `starts`
+    # Its origin is a customer's place, and not its depot.
+    at_stop: Annotated[Bools, Column(_Truck.at_stop, idle=False)]
+    # It has loaded before, so its wage runs from `starts`.
+    under_way: Annotated[Bools, Column(_Truck.under_way, idle=False)]
+    takes_breaks: Annotated[Bools, Column(idle=False)]
+    next_break: Annotated[Ints, Column(_Truck.next_break, _no_breaks)]  # its row in `breaks`
+    max_driving: Annotated[Floats, Column(idle=_no_breaks)]
+    rest: Annotated[Floats, Column(_Truck.rest, _no_breaks)]
+    since_rest: Annotated[Floats, Column(_Truck.since_rest, _no_breaks)]
+    paid_breaks: Annotated[Bools, Column(idle=_no_breaks)]
+    breaks: Annotated[Floats, Column(idle=_no_breaks, lookup=True)]  # see `timeline/driver.py`
+    # Its type's place in the scenario.
+    kind: Annotated[Ints, Column(attrgetter("kind_number"), _all_suit)]
+    # [group of orders, kind]: by tags, and by the type that an order names.
+    suits: Annotated[Bools, Column(idle=_all_suit, lookup=True)]
+
+    @property
+    def capacity(self) -> Floats:
+        return self.limit[:, 0]
+
+    @property
+    def max_weight(self) -> Floats:
+        return self.limit[:, 1]
+
+    @property
+    def max_volume(self) -> Floats:
+        return self.limit[:, 2]
+
+    @property
+    def carried(self) -> Floats:
+        return self.on_board[:, 0]
+
+    @property
+    def carried_weight(self) -> Floats:
+        return self.on_board[:, 1]
+
+    @property
+    def carried_volume(self) -> Floats:
+        return self.on_board[:, 2]
 
 
 def columns_of(scenario: Scenario, roads: Roads) -> tuple[Orders, Fleet]:
-    groups: dict[tuple[Any, str | None], int] = {((), None): 0}
-    orders = _order_columns(scenario, groups)
-    suits = [[_suits(kind, *group) for kind in scenario.trucks] for group in groups]
-    return orders, _fleet_columns(scenario, roads, np.array(suits, np.bool_))
+    listed = _AllOrders(scenario)
+    suits = [[_suits(kind, *group) for kind in scenario.trucks] for group in listed.groups]
+    return _order_columns(listed), _fleet_columns(scenario, roads, np.array(suits, np.bool_))
 
 
 def window_columns(
@@ -126,74 +358,22 @@ def several_windows(scenario: Scenario) -> Windows:
 
 def stated_windows(scenario: Scenario) -> tuple[Floats, Floats]:
     """`Scenario.stated_window` of every order."""
-    earliest, latest = _column(scenario, "earliest"), _column(scenario, "latest")
-    gives_none = ~_column(scenario, "has_window", np.bool_)
+    earliest, latest = _field(scenario, "earliest"), _field(scenario, "latest")
+    gives_none = ~_field(scenario, "has_window", np.bool_)
     earliest[gives_none], latest[gives_none] = scenario.any_time.earliest, scenario.any_time.latest
     return earliest, latest
 
 
-def _column(scenario: Scenario, field: str, kind: type = np.float64) -> Any:
-    return np.fromiter(map(attrgetter(field), scenario.orders), kind, len(scenario.orders))
+def _field(scenario: Scenario, field: str, number: type = np.float64) -> Any:
+    return np.fromiter(map(attrgetter(field), scenario.orders), number, len(scenario.orders))
 
 
-def _order_columns(scenario: Scenario, groups: dict[tuple[Any, str | None], int]) -> Orders:
-    orders, count = scenario.orders, len(scenario.orders)
-    unloading = np.fromiter(map(scenario.unloading, orders), np.float64, count)
-    window_count = np.fromiter((len(order.windows) for order in orders), np.int64, count)
-    ready, depot = _column(scenario, "ready"), DepotHours.of(scenario.site)
-    ready[ready <= depot.opens] = 0.0
-    ready[ready > 0] = [next_loading(depot, time) for time in ready[ready > 0].tolist()]
-    places = scenario.travel.index
-    columns = Orders(
-        location=np.fromiter((places[order.location] for order in orders), np.int64, count),
-        load=np.column_stack([_column(scenario, key) for key in AMOUNTS]),
-        collected=np.column_stack([_column(scenario, key) for key in COLLECTED]),
-        **{key: _column(scenario, key) for key in (*AMOUNTS, *COLLECTED)},
-        setup=np.fromiter((scenario.site.setup_at(o.location) for o in orders), np.float64, count),
-        unloading=unloading,
-        exclusive=_column(scenario, "exclusive", np.bool_),
-        **window_columns(scenario, *stated_windows(scenario), unloading)._asdict(),
-        first_window=window_count.cumsum() - window_count,
-        window_count=window_count,
-        ready=ready,
-        skip_cost=np.array([_limit(order.skip_cost) for order in orders], np.float64),
-        group=np.zeros(count, np.int64),
-        only_truck=np.full(count, NONE),
-        on_board=np.zeros(count, np.bool_),
-        promised_truck=np.full(count, NONE),
-        promised_time=np.zeros(count),
-    )
-    _tie_to_trucks(columns, scenario, groups)
-    for amount, collected in zip(AMOUNTS, COLLECTED, strict=True):
-        getattr(columns, collected)[columns.on_board] -= getattr(columns, amount)[columns.on_board]
-        getattr(columns, amount)[columns.on_board] = 0.0
-    columns.collected[columns.on_board] -= columns.load[columns.on_board]
-    columns.load[columns.on_board] = 0.0
-    return columns
-
-
-def _tie_to_trucks(
-    columns: Orders, scenario: Scenario, groups: dict[tuple[Any, str | None], int]
-) -> None:
-    trucks = scenario.truck_numbers
-    types = {kind.name for kind in scenario.trucks}
-    carriers = {
-        order: truck for truck, state in scenario.truck_states.items() for order in state.on_board
-    }
-    for row, order in enumerate(scenario.orders):
-        if order.name in carriers:
-            columns.only_truck[row] = trucks[carriers[order.name]]
-            columns.on_board[row], columns.ready[row], columns.skip_cost[row] = True, 0.0, math.inf
-        elif order.needs or order.truck:
-            named = order.truck
-            if named in trucks and named not in types:
-                columns.only_truck[row], named = trucks[str(named)], None
-            columns.group[row] = groups.setdefault((order.needs, named), len(groups))
-        if told := scenario.told.get(order.name):
-            columns.promised_truck[row], columns.promised_time[row] = (
-                trucks[told.truck],
-                told.completion,
-            )
+def _order_columns(listed: _AllOrders) -> Orders:
+    columns: list[Any] = []
+    for name, (column, number) in declarations(Orders).items():
+        values = column.source(listed) if column.source else _field(listed.scenario, name, number)
+        columns.append(np.asarray(values, number))
+    return Orders._make(columns)
 
 
 def _suits(kind: TruckType, needs: tuple[str, ...], named: str | None) -> bool:
@@ -201,82 +381,39 @@ def _suits(kind: TruckType, needs: tuple[str, ...], named: str | None) -> bool:
 
 
 def _fleet_columns(scenario: Scenario, roads: Roads, suits: Bools) -> Fleet:
-    rows: list[dict[str, Any]] = []
-    row_of_truck = []
-    all_names = iter(scenario.fleet)
     breaks, first_breaks = break_table(kind.breaks for kind in scenario.trucks)
-    for number, kind in enumerate(scenario.trucks):
-        if not (names := list(islice(all_names, kind.count))):
-            continue
-        usual = _truck_row(scenario, scenario.trucks_in_force[names[0]])
-        usual |= {"kind": number, "next_break": first_breaks[number]}
-        by_state: dict[int, int] = {}  # many trucks share one
-        for name in names:
-            state = scenario.truck_states.get(name, _UNUSED)
-            if id(state) not in by_state:
-                by_state[id(state)] = len(rows)
-                rows.append(usual if state is _UNUSED else _left(usual, state, scenario, roads))
-            row_of_truck.append(by_state[id(state)])
-    picks = np.array(row_of_truck)
-    columns = {key: np.array([row[key] for row in rows])[picks] for key in rows[0]}
+    trucks, picks = _unlike_trucks(scenario, roads, first_breaks)
+    columns: dict[str, Any] = {}
+    for name, (column, number) in declarations(Fleet).items():
+        if column.source:
+            columns[name] = np.array(list(map(column.source, trucks)), number)[picks]
+        elif not column.lookup:
+            values = [_or_infinite(getattr(truck.kind, name)) for truck in trucks]
+            columns[name] = np.array(values, number)[picks]
     return Fleet(**columns, breaks=breaks, suits=suits)
 
 
-def _truck_row(scenario: Scenario, kind: TruckType) -> dict[str, Any]:
-    places = scenario.travel.index
-    return {
-        "limit": kind.limit,
-        "on_board": NO_LOAD,
-        "capacity": kind.capacity,
-        "max_orders": kind.max_orders,
-        "distance_cost": kind.distance_cost,
-        "fixed_cost": kind.fixed_cost,
-        "max_weight": _limit(kind.max_weight),
-        "max_volume": _limit(kind.max_volume),
-        "max_trips": kind.max_trips or ANY_NUMBER,
-        "depot": places[str(kind.depot)],
-        "finish": NOWHERE if kind.finish == LAST_STOP else places[str(kind.finish)],
-        "starts": max(kind.starts or 0.0, scenario.site.opens),
-        "ends": min(_limit(kind.ends), NEVER),
-        "max_hours": min(_limit(kind.max_hours), NEVER),
-        "hour_cost": kind.hour_cost,
-        "origin": places[str(kind.depot)],
-        "at_stop": False,
-        "under_way": False,
-        **dict.fromkeys(_CARRIED, 0.0),
-        "takes_breaks": kind.takes_breaks,
-        "max_driving": _limit(kind.max_driving),
-        "rest": kind.rest or 0.0,
-        "since_rest": 0.0,
-        "paid_breaks": kind.paid_breaks,
-    }
+def _unlike_trucks(
+    scenario: Scenario, roads: Roads, first_breaks: list[int]
+) -> tuple[list[_Truck], Ints]:
+    """One for each type and state, which many trucks share, and which of them each truck is."""
+    trucks: list[_Truck] = []
+    picks, names = [], iter(scenario.fleet)
+    for number, listed in enumerate(scenario.trucks):
+        by_state: dict[int, int] = {}
+        for name in islice(names, listed.count):
+            state = scenario.truck_states.get(name, _UNUSED)
+            if id(state) not in by_state:
+                by_state[id(state)] = len(trucks)
+                kind = scenario.trucks_in_force[name]
+                trucks.append(_Truck(scenario, roads, kind, number, first_breaks[number], state))
+            picks.append(by_state[id(state)])
+    return trucks, np.array(picks)
 
 
-def _left(
-    usual: dict[str, Any], state: TruckState, scenario: Scenario, roads: Roads
-) -> dict[str, Any]:
-    """A truck's row for the rest of its day."""
-    row: dict[str, Any] = usual | {"starts": max(usual["starts"], state.free)}
-    row["max_trips"] = max(0, usual["max_trips"] - state.trips) if state.in_service else 0
-    for (key, limit), amount in zip(_CARRIED.items(), state.load, strict=True):
-        row[key] = min(amount, row[limit])  # an overloaded truck may still unload
-    row["on_board"] = np.minimum(state.load, row["limit"])
-    if state.at is not None:
-        row |= {"origin": scenario.travel.index[state.at], "at_stop": True}
-    if state.began is None:
-        return row
-    row |= {"under_way": True, "max_hours": NEVER, "fixed_cost": 0.0}
-    row |= {"next_break": usual["next_break"] + state.breaks_over, "since_rest": state.since_rest}
-    row["ends"] = min(usual["ends"], state.began + usual["max_hours"])
-    if state.finished is not None:  # one more trip would make the time since then paid time
-        row["fixed_cost"] = row["hour_cost"] * (row["starts"] - state.finished)
-    elif row["finish"] != NOWHERE:
-        way_home = roads, row["origin"], row["finish"]
-        if (hours := float(leg_hours(*way_home))) < NEVER:
-            row["fixed_cost"] = -row["distance_cost"] * leg_distance(*way_home)
-            row["fixed_cost"] -= row["hour_cost"] * driving_from(roads, hours, row["starts"])
-    return row
+def _or_infinite(limit: float | None) -> float:
+    return math.inf if limit is None else limit
 
 
-def _limit(value: float | None) -> float:
-    return math.inf if value is None else value
+def _or_never(hours: float | None) -> float:
+    return NEVER if hours is None else min(hours, NEVER)

@@ -1,20 +1,23 @@
 """Why an order cannot be served even by a truck of its own.
 
-Every truck meets the rules in one sequence, and the order is told the rule at which the most
+Every truck meets the rules in one sequence, and the order's reason is the rule at which the most
 promising truck failed.
 """
 
 from collections.abc import Iterator
-from enum import IntEnum
+from enum import IntEnum, auto
 
 import numpy as np
 
 from tara.coordinator.model.arrays.break_obstacles import LoneTrip, leaves_no_time
-from tara.coordinator.model.arrays.columns import NONE, Fleet, Orders, Windows
+from tara.coordinator.model.arrays.columns import NONE, PALLETS, Fleet, Orders, Windows
+from tara.coordinator.model.arrays.declaring import by_row
 from tara.coordinator.model.arrays.windows import when_open
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.driving.roads import NEVER, NOWHERE, Roads, hours_between
 from tara.coordinator.model.driving.slowdown import all_slowed_from, all_slowed_until, least_factor
+from tara.coordinator.model.load import MEASURES
+from tara.coordinator.model.order import Order
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.arrays import Ints
 from tara.protocol.tolerances import EDGE
@@ -24,16 +27,14 @@ _MOST_PAIRS = 1_000_000  # of an order and a truck, judged at once
 
 class _Rule(IntEnum):
     TAGS = 0
-    PALLETS = 1
-    WEIGHT = 2
-    VOLUME = 3
-    TRIPS = 4
-    ROAD = 5
-    WINDOW = 6
-    SHIFT = 7
-    HOURS = 8
-    BREAKS = 9
-    NONE_BROKEN = 10
+    LOAD = 1  # the first of `MEASURES`, each of which is a rule
+    TRIPS = LOAD + len(MEASURES)
+    ROAD = auto()
+    WINDOW = auto()
+    SHIFT = auto()
+    HOURS = auto()
+    BREAKS = auto()
+    NONE_BROKEN = auto()
 
 
 class Obstacles:
@@ -53,10 +54,10 @@ class Obstacles:
     def reasons(self) -> Iterator[tuple[int, str]]:
         """The row of each order that no truck could serve, with the reason."""
         only_truck = self._orders.only_truck
-        told = self._orders.promised_truck != NONE  # a plan has shown a way
-        reached = np.where(told, _Rule.NONE_BROKEN.value, 0)
-        tied = np.flatnonzero(~told & (only_truck != NONE))
-        open_rows = np.flatnonzero(~told & (only_truck == NONE))
+        promised = self._orders.promised_truck != NONE  # a plan has shown a way
+        reached = np.where(promised, _Rule.NONE_BROKEN.value, 0)
+        tied = np.flatnonzero(~promised & (only_truck != NONE))
+        open_rows = np.flatnonzero(~promised & (only_truck == NONE))
         if len(tied):
             reached[tied] = self._first_broken(tied, only_truck[tied])
         unlike = self._unlike_trucks()
@@ -69,10 +70,10 @@ class Obstacles:
         for row in np.flatnonzero(reached < _Rule.NONE_BROKEN).tolist():
             trucks = unlike if only_truck[row] == NONE else only_truck[row : row + 1]
             nearest = trucks[self._first_broken(np.array([row]), trucks) == reached[row]]
-            yield row, self._reason(row, _Rule(reached[row]), nearest)
+            yield row, self._reason(row, int(reached[row]), nearest)
 
     def _unlike_trucks(self) -> Ints:
-        table = np.column_stack([column for column in self._fleet if column.ndim == 1])
+        table = np.column_stack(list(by_row(self._fleet).values()))
         trucks = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
         return trucks[self._fleet.under_way[trucks].argsort(kind="stable")]
 
@@ -97,13 +98,11 @@ class Obstacles:
         start = when_open(orders, rows, self._windows, arrives)
         least_out, least_home = (hours * least_factor(slowdown) for hours in (way_out, way_home))
         start_by = ends - (unloading + all_slowed_until(slowdown, way_home, ends))
+        largest = np.maximum(orders.load[rows], orders.collected[rows])
+        most = fleet.limit[trucks] + EDGE
         broken = [
             ~fleet.suits[orders.group[rows], fleet.kind[trucks]],
-            np.maximum(orders.pallets[rows], orders.collect[rows]) > fleet.capacity[trucks] + EDGE,
-            np.maximum(orders.weight[rows], orders.collect_weight[rows])
-            > fleet.max_weight[trucks] + EDGE,
-            np.maximum(orders.volume[rows], orders.collect_volume[rows])
-            > fleet.max_volume[trucks] + EDGE,
+            *(largest[..., measure] > most[..., measure] for measure in range(len(MEASURES))),
             ~aboard & (fleet.max_trips[trucks] == 0),
             way_out + way_home >= NEVER,
             start > orders.last_start[rows] + EDGE,
@@ -117,7 +116,7 @@ class Obstacles:
             broken.append(leaves_no_time(fleet, trucks, trip, orders.last_start[rows]))
         return np.select(broken, range(len(broken)), _Rule.NONE_BROKEN.value)
 
-    def _reason(self, row: int, rule: _Rule, trucks: Ints) -> str:
+    def _reason(self, row: int, rule: int, trucks: Ints) -> str:
         """`trucks` are those that keep every rule before this one."""
         scenario, fleet, order = self._scenario, self._fleet, self._scenario.orders[row]
         which = "truck that may take it" if order.needs or order.truck else "truck"
@@ -130,18 +129,9 @@ class Obstacles:
         match rule:
             case _Rule.TAGS:
                 return self._why_unsuited(row)
-            case _Rule.PALLETS:
-                largest = fleet.capacity[trucks].max()
-                load = _larger("{:g} pallets", order.pallets, order.collect)
-                return f"{load}; the largest {which} holds {largest:g}"
-            case _Rule.WEIGHT:
-                most = fleet.max_weight[trucks].max()
-                load = _larger("weight {:g}", order.weight, order.collect_weight)
-                return f"{load}; no {which} carries more than {most:g}"
-            case _Rule.VOLUME:
-                most = fleet.max_volume[trucks].max()
-                load = _larger("volume {:g}", order.volume, order.collect_volume)
-                return f"{load}; no {which} holds more than {most:g}"
+            case _ if _is_of_load(rule):
+                measure = rule - _Rule.LOAD
+                return _too_large(order, measure, fleet.limit[trucks, measure].max(), which)
             case _Rule.TRIPS:
                 return f"every {which} is broken down or has made its last trip"
             case _Rule.ROAD:
@@ -174,17 +164,25 @@ class Obstacles:
         return f"needs {' and '.join(tags)}; {owner} {them}"
 
 
-def _larger(words: str, delivered: float, collected: float) -> str:
-    if collected > delivered:
-        return f"{words.format(collected)} to collect"
-    return words.format(delivered)
+def _is_of_load(rule: int) -> bool:
+    return _Rule.LOAD <= rule < _Rule.TRIPS
 
 
-def _why_not_now(rule: _Rule) -> str:
+def _too_large(order: Order, measure: int, most: float, which: str) -> str:
+    delivered, collected = order.load[measure], order.collected[measure]
+    amount, name = max(delivered, collected), MEASURES[measure].amount
+    to_collect = " to collect" if collected > delivered else ""
+    if measure == PALLETS:
+        return f"{amount:g} {name}{to_collect}; the largest {which} holds {most:g}"
+    takes = "carries" if name == "weight" else "holds"
+    return f"{name} {amount:g}{to_collect}; no {which} {takes} more than {most:g}"
+
+
+def _why_not_now(rule: int) -> str:
     """Of an order that is on board."""
-    if rule in (_Rule.PALLETS, _Rule.WEIGHT, _Rule.VOLUME):
+    if _is_of_load(rule):
         return "there is no room for what it has to collect"
-    if rule is _Rule.ROAD:
+    if rule == _Rule.ROAD:
         return "no road leads there"
-    broken = "its window" if rule is _Rule.WINDOW else "the driver's hours"
+    broken = "its window" if rule == _Rule.WINDOW else "the driver's hours"
     return f"{broken} can no longer be kept"

@@ -1,35 +1,34 @@
 """A scenario as the arrays that kernels read, without the orders that nothing could serve."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
 from tara.coordinator.model.arrays.columns import (
-    ANY_NUMBER,
-    NONE,
+    Fleet,
     Orders,
     Windows,
     columns_of,
     several_windows,
     stated_windows,
 )
+from tara.coordinator.model.arrays.declaring import MODELLED, Column, declarations
 from tara.coordinator.model.arrays.obstacles import Obstacles
 from tara.coordinator.model.driving.depot_hours import DepotHours
-from tara.coordinator.model.driving.roads import NEVER, hours_between, roads_of
+from tara.coordinator.model.driving.roads import hours_between, roads_of
 from tara.coordinator.model.plan import Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.arrays import Floats
 
-# What the assignment's short path models. A column that is added is not among them.
-_PLAIN_COLUMNS = {
-    "roads": {"hours", "distances", "points", "radius", "grain", "nudge", "speed"},
-    "depot": {"opens", "closes", "loading"},
-    "orders": {"location", "load", "collected", "pallets", "unloading", "exclusive", "skip_cost"}
-    | {"earliest", "latest", "first_start", "last_start"},
-    "fleet": {"limit", "on_board", "capacity", "max_orders", "distance_cost", "fixed_cost"},
-    "windows": set(Windows._fields),  # read only through `orders.window_count`
+# When the fields of the roads and of the depot's hours do nothing, as `Column` says of the others.
+_OF_DRIVING = {
+    **dict.fromkeys(("hours", "distances", "points"), Column(idle=MODELLED)),
+    **dict.fromkeys(("radius", "grain", "nudge", "speed"), Column(idle=MODELLED)),
+    **dict.fromkeys(("opens", "closes", "loading"), Column(idle=MODELLED)),
+    "slowdown": Column(idle=lambda problem: not problem.roads.slowdown.size),
+    "wave": Column(idle=0),
 }
-_OF_BREAKS = (
-    "takes_breaks", "next_break", "max_driving", "rest", "since_rest", "paid_breaks", "breaks",
-)  # fmt: skip
 
 
 class Problem:
@@ -83,55 +82,14 @@ class Problem:
 
     def _is_plain(self) -> bool:
         """Every column must be one that the short path models, or be known to do nothing here."""
-        idle = self._idle_columns()
-        return all(
-            column in _PLAIN_COLUMNS.get(part, ()) or idle.get(f"{part}.{column}", False)
-            for part, columns in vars(self).items()
-            for column in getattr(columns, "_fields", ())
-        )
+        return all(column.is_idle(values, self) for column, values in self._columns())
 
-    def _idle_columns(self) -> dict[str, bool]:
-        """Of those that the short path does not model: whether this day can do without each."""
-        orders, fleet, depot = self.orders, self.fleet, self.depot
-        trips, ends = (1, fleet.ends[0]) if self.hard_windows else (ANY_NUMBER, NEVER)
-        weighs = orders.weight.any() and np.isfinite(fleet.max_weight).any()
-        measures = orders.volume.any() and np.isfinite(fleet.max_volume).any()
-        all_suit = fleet.suits[list(set(orders.group.tolist()))].all()
-        untold = (orders.promised_truck == NONE).all()
-        idle = {
-            "roads.slowdown": not self.roads.slowdown.size,
-            "depot.wave": not depot.wave,
-            "orders.setup": orders.setup == 0,
-            "orders.weight": not weighs,
-            "orders.volume": not measures,
-            "orders.collect": orders.collect == 0,
-            "orders.collect_weight": orders.collect_weight == 0,
-            "orders.collect_volume": orders.collect_volume == 0,
-            "orders.first_window": orders.window_count == 0,
-            "orders.window_count": orders.window_count == 0,
-            "orders.ready": not orders.ready.any(),
-            "orders.group": all_suit,
-            "orders.only_truck": orders.only_truck == NONE,
-            "orders.on_board": ~orders.on_board,
-            "orders.promised_truck": untold,
-            "orders.promised_time": untold,
-            "fleet.max_weight": not weighs,
-            "fleet.max_volume": not measures,
-            "fleet.max_trips": fleet.max_trips == trips,
-            "fleet.depot": fleet.depot == fleet.depot[0],
-            "fleet.finish": fleet.finish == fleet.depot,
-            "fleet.starts": fleet.starts == depot.opens,
-            "fleet.ends": fleet.ends == ends,
-            "fleet.max_hours": fleet.max_hours == NEVER,
-            "fleet.hour_cost": fleet.hour_cost == 0,
-            "fleet.origin": fleet.origin == fleet.depot,
-            "fleet.at_stop": ~fleet.at_stop,
-            "fleet.under_way": ~fleet.under_way,
-            "fleet.carried": fleet.carried == 0,
-            "fleet.carried_weight": fleet.carried_weight == 0,
-            "fleet.carried_volume": fleet.carried_volume == 0,
-            **{f"fleet.{column}": ~fleet.takes_breaks for column in _OF_BREAKS},
-            "fleet.kind": all_suit,
-            "fleet.suits": all_suit,
-        }
-        return {column: bool(np.all(holds)) for column, holds in idle.items()}
+    def _columns(self) -> Iterator[tuple[Column, Any]]:
+        for part in vars(self).values():
+            names = getattr(part, "_fields", ())
+            if type(part) in (Orders, Fleet, Windows):
+                columns = [declared.column for declared in declarations(part.__class__).values()]
+            else:
+                columns = [_OF_DRIVING.get(name, Column()) for name in names]
+            for name, column in zip(names, columns, strict=True):
+                yield column, getattr(part, name)

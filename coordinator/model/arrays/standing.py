@@ -10,11 +10,11 @@ from tara.coordinator.model.arrays.schedule import from_trucks
 from tara.coordinator.model.plan import Plan
 from tara.protocol.arrays import Floats, Ints
 
-_NEW, _TOLD, _ON_BOARD = 2, 3, 2000
+_NEW, _PROMISED, _ON_BOARD = 2, 3, 2000
 
 
 class Standing(NamedTuple):
-    """Lower is better. The cost includes the price of moving orders from what was told."""
+    """Lower is better. The cost includes the price of moving orders from what was promised."""
 
     claims_unmet: int
     cost: float
@@ -23,8 +23,10 @@ class Standing(NamedTuple):
 def claims(problem: Problem) -> Ints:
     """How much it counts to leave out each order: 0 for one that may be skipped."""
     orders = problem.orders
-    told = orders.promised_truck != NONE
-    weight = np.where(orders.on_board, _ON_BOARD, np.where(told, _TOLD, _NEW if told.any() else 1))
+    promised = orders.promised_truck != NONE
+    weight = np.where(
+        orders.on_board, _ON_BOARD, np.where(promised, _PROMISED, _NEW if promised.any() else 1)
+    )
     return np.where(np.isfinite(orders.skip_cost), 0, weight)
 
 
@@ -37,9 +39,9 @@ def absence_costs(problem: Problem) -> Floats:
 
 def standing(problem: Problem, plan: Plan) -> Standing:
     orders, schedule = problem.orders, from_trucks(problem, plan.trucks)
-    absent, told = schedule.truck == NONE, orders.promised_truck != NONE
+    absent, promised = schedule.truck == NONE, orders.promised_truck != NONE
     shift = np.where(absent, 0.0, np.abs(schedule.completion - orders.promised_time))
-    moves = (shift + (schedule.truck != orders.promised_truck))[told].sum()
+    moves = (shift + (schedule.truck != orders.promised_truck))[promised].sum()
     return Standing(
         claims_unmet=int(claims(problem)[absent].sum()),
         cost=float(plan.total_cost + problem.scenario.settings.move_cost * moves),
@@ -47,7 +49,7 @@ def standing(problem: Problem, plan: Plan) -> Standing:
 
 
 def better_of(problem: Problem, present: Plan, other: Plan) -> Plan:
-    """Once people have been told a plan, a saving must be worth at least one move."""
+    """Once people have been promised a plan, a saving must be worth at least one move."""
     unmet, cost = standing(problem, present)
     margin = problem.scenario.settings.move_cost if problem.scenario.told else 0.0
     return other if standing(problem, other) < (unmet, cost - margin) else present
