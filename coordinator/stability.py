@@ -5,6 +5,8 @@ import math
 from tara.coordinator.model.settings import Settings
 from tara.protocol.tolerances import SLACK
 
+_ROUNDING = 1e-12  # a share of the bound, so that a gain right on it counts as past it
+
 
 def critical_gain(delay: float) -> float:
     """e(t+1) = e(t) - g e(t - delay) is stable exactly for g below this."""
@@ -35,7 +37,7 @@ def gain_warning(settings: Settings, delay: float, kind: str) -> str | None:
         delay = 0
     bound = critical_gain(delay) / settings.step
     gain = max([settings.gain, *settings.gains.values()])
-    if gain < bound * (1 - 1e-12):
+    if gain < bound * (1 - _ROUNDING):
         return None
     cure = ", or use --predict" if delay and gain * settings.step < 2 else ""
     where = f"the {kind} delay of {delay:.3g} rounds" if delay else "a loop without delay"

@@ -7,6 +7,7 @@ import numpy as np
 from tara.protocol.arrays import Floats
 
 TAIL_ROUNDS = 20
+_RIPPLE = 1e-3  # a rise below this share of the mean MSD is none
 REAL_GAIN = 0.01  # the share by which the best MSD must fall
 
 
@@ -32,5 +33,5 @@ def judge_unconverged(msd: Floats, first: float, tolerance: float, patience: int
     if tail_msd(msd) > 10 * max(first, tolerance):
         return Verdict.DIVERGED
     tail = msd[-max(TAIL_ROUNDS, 2 * patience) :]
-    rises = np.diff(tail) > max(tolerance, 1e-3 * tail.mean())
+    rises = np.diff(tail) > max(tolerance, _RIPPLE * tail.mean())
     return Verdict.OSCILLATING if rises.any() else Verdict.UNSETTLED

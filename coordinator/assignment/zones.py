@@ -4,6 +4,7 @@ import numpy as np
 
 from tara.coordinator.model.driving.roads import Roads, hours_between
 from tara.protocol.arrays import Floats, Ints
+from tara.protocol.tolerances import EDGE, SLACK
 
 
 def split_into_zones(roads: Roads, locations: int, most: int) -> tuple[Ints, Floats]:
@@ -27,5 +28,5 @@ def split_into_zones(roads: Roads, locations: int, most: int) -> tuple[Ints, Flo
     radius = np.zeros(len(centres))
     np.maximum.at(radius, zone, reach)
     apart = hours_between(roads, np.array(centres)[:, None], np.array(centres))
-    rounding = ((3 / roads.grain if roads.grain else 0.0) + 1e-6) / roads.speed + 1e-9 * apart
+    rounding = ((3 / roads.grain if roads.grain else 0.0) + SLACK) / roads.speed + EDGE * apart
     return zone, np.maximum(0.0, apart - radius - radius[:, None] - rounding)
