@@ -213,7 +213,7 @@ def _earliest_by_scan(
     for truck in range(len(free)):
         leaves = free[truck] if pallets <= room[truck] + EDGE else reloaded[truck]
         if leaves < best:  # no offer is sooner than its truck leaves
-            time = offer(trucks, truck, order, not_before, day)
+            time = offer(trucks, truck, order, not_before, best, day)
             if time < best:
                 winner, best = truck, time
     return winner, best
@@ -225,7 +225,7 @@ def _own_truck(trucks: Trucks, order: int, not_before: float, day: DayArrays) ->
     orders = day.orders
     tied = orders.only_truck[order] != NONE
     truck = orders.only_truck[order] if tied else orders.promised_truck[order]
-    there = math.inf if truck == NONE else offer(trucks, truck, order, not_before, day)
+    there = math.inf if truck == NONE else offer(trucks, truck, order, not_before, math.inf, day)
     in_time = (
         max(orders.latest[order], orders.promised_time[order]) - orders.unloading[order] + EDGE
     )
@@ -241,7 +241,7 @@ def _latest_by_scan(
     for truck in range(len(trucks.free)):
         latest = latest_start(trucks, truck, order, day)
         if latest > nearest:
-            time = offer(trucks, truck, order, not_before, day)
+            time = offer(trucks, truck, order, not_before, math.inf, day)
             if time < math.inf:
                 winner, best, nearest = truck, time, latest
     return winner, best

@@ -34,11 +34,11 @@ class Trucks(NamedTuple):
     trips: Ints
     room: Floats  # pallets that may still join that trip
     driven: Floats
+    ends: Floats  # by its shift and by its hours
     fullest: Floats  # [truck, measure]: on that trip's fullest leg. Of pallets, `room` tells
     on_board: Floats  # likewise, after its last stop
     loaded: Floats  # when its loading began
     began: Floats  # when its wage began; infinite until then
-    ends: Floats  # by its shift and by its hours
     next_break: Ints
     since_rest: Floats
 

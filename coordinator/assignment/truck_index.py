@@ -4,7 +4,8 @@ A truck reaches an order either from the depot or from where it stands, so it is
 
 - in a tree over all trucks that keeps the earliest time at which any below could leave the depot;
 - while its trip is open, in a queue sorted by free time. There is one queue for each zone and
-  class of room left, so trucks that are too full or too far away are passed over in bulk.
+  class of room left, so trucks that are too full or too far away are passed over in bulk. Zones are
+  tried from the nearest on, until no truck could come in time from further away.
 
 Both give lower bounds. Only a truck whose bound could beat the best offer is asked for its own.
 """
@@ -26,6 +27,7 @@ from tara.protocol.arrays import Floats, Ints
 from tara.protocol.tolerances import EDGE
 
 ROOM_CLASSES = 8
+_TIGHTEN_EVERY = 16  # orders. It takes a look at every zone
 
 
 class TruckIndex(NamedTuple):
@@ -36,11 +38,13 @@ class TruckIndex(NamedTuple):
     leftmost: Ints  # the first truck below each node
     stack: Ints
     zone: Ints
-    least_hours: Floats  # [target zone, origin zone]
+    by_nearness: Ints  # [target zone, rank]: an origin zone
+    least_hours: Floats  # [target zone, rank]: from there
     least_factor: float  # of the slowdown
     sizes: Floats  # a truck of class c has room for sizes[c] pallets
     size_class: Ints  # by order: the lowest class that may hold it
     soonest: Floats  # [class, zone]: the earliest free time in that class or a higher one
+    soonest_anywhere: Floats  # [class]: no later than the earliest of those
     head: Ints  # [zone, class]
     tail: Ints
     previous: Ints  # by truck
@@ -71,11 +75,13 @@ def build_index(problem: Problem) -> TruckIndex:
         leftmost=leftmost,
         stack=np.zeros(128, np.int64),
         zone=zone,
-        least_hours=least_hours * quickest,
+        by_nearness=least_hours.argsort(axis=1),
+        least_hours=np.sort(least_hours, axis=1) * quickest,
         least_factor=quickest,
         sizes=sizes,
         size_class=np.searchsorted(sizes, pallets, "right") - 1,
         soonest=np.zeros((len(sizes), len(least_hours))),
+        soonest_anywhere=np.zeros(len(sizes)),
         head=head,
         tail=tail,
         previous=previous,
@@ -90,7 +96,7 @@ def file_all(index: TruckIndex, trucks: Trucks) -> None:
     for zone in range(len(index.least_hours)):
         for size in range(len(index.sizes)):
             index.head[zone, size] = index.tail[zone, size] = NONE
-            index.soonest[size, zone] = math.inf
+            index.soonest[size, zone] = index.soonest_anywhere[size] = math.inf
     for truck in range(len(trucks.at)):
         _set_leaf(index, trucks, truck)
         _enqueue(index, trucks, truck)
@@ -107,14 +113,20 @@ def earliest_by_index(
     if orders.exclusive[order]:
         return winner, best
     smallest, target = index.size_class[order], index.zone[orders.location[order]]
-    for zone in range(len(index.least_hours)):
-        least = index.least_hours[target, zone]
+    if order % _TIGHTEN_EVERY == 0:
+        _tighten(index, smallest)
+    soonest_anywhere = index.soonest_anywhere[smallest]
+    for rank in range(len(index.least_hours)):
+        zone, least = index.by_nearness[target, rank], index.least_hours[target, rank]
+        if soonest_anywhere + least > best:
+            break
         if index.soonest[smallest, zone] + least > best:
             continue
         for size in range(smallest, len(index.sizes)):
             truck = index.head[zone, size]
             while truck != NONE and trucks.free[truck] + least <= best:
-                time = offer(trucks, truck, order, not_before, day)
+                to_beat = math.inf if truck < winner else best  # the first truck wins a tie
+                time = offer(trucks, truck, order, not_before, to_beat, day)
                 if time < best or (time == best and truck < winner):
                     winner, best = truck, time
                 truck = index.following[truck]
@@ -147,7 +159,8 @@ def _from_depot(
             index.stack[depth], index.stack[depth + 1] = sooner ^ 1, sooner
             depth += 2
         else:
-            time = offer(trucks, truck, order, not_before, day)
+            to_beat = math.inf if truck < winner else best
+            time = offer(trucks, truck, order, not_before, to_beat, day)
             if time < best or (time == best and truck < winner):
                 winner, best = truck, time
     return winner, best
@@ -158,9 +171,8 @@ def refile(index: TruckIndex, trucks: Trucks, truck: int) -> None:
     """Files a truck anew after it has taken an order."""
     node = len(index.leaves) // 2 + truck
     _set_leaf(index, trucks, truck)
-    while node > 1:
+    while node > 1 and _set_branch(index, node // 2):
         node //= 2
-        _set_branch(index, node)
     zone, size = index.filed_zone[truck], index.filed_class[truck]
     if size != NONE:
         _link(index, zone, size, index.previous[truck], index.following[truck])
@@ -176,9 +188,13 @@ def _set_leaf(index: TruckIndex, trucks: Trucks, truck: int) -> None:
 
 
 @inlined
-def _set_branch(index: TruckIndex, node: int) -> None:
-    index.leaves[node] = min(index.leaves[2 * node], index.leaves[2 * node + 1])
-    index.last_ends[node] = max(index.last_ends[2 * node], index.last_ends[2 * node + 1])
+def _set_branch(index: TruckIndex, node: int) -> bool:
+    """Says if that changed it."""
+    leaves = min(index.leaves[2 * node], index.leaves[2 * node + 1])
+    last_ends = max(index.last_ends[2 * node], index.last_ends[2 * node + 1])
+    changed: bool = leaves != index.leaves[node] or last_ends != index.last_ends[node]
+    index.leaves[node], index.last_ends[node] = leaves, last_ends
+    return changed
 
 
 @inlined
@@ -216,3 +232,13 @@ def _update_soonest(index: TruckIndex, trucks: Trucks, zone: int) -> None:
         if index.head[zone, size] != NONE:
             soonest = min(soonest, trucks.free[index.head[zone, size]])
         index.soonest[size, zone] = soonest
+        index.soonest_anywhere[size] = min(index.soonest_anywhere[size], soonest)
+
+
+@inlined
+def _tighten(index: TruckIndex, size: int) -> None:
+    """`soonest_anywhere` falls as trucks are filed, but only here does it rise."""
+    soonest = math.inf
+    for zone in range(len(index.least_hours)):
+        soonest = min(soonest, index.soonest[size, zone])
+    index.soonest_anywhere[size] = soonest

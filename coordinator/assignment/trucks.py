@@ -48,13 +48,16 @@ def park(trucks: Trucks, day: DayArrays) -> None:
 
 
 @inlined
-def offer(trucks: Trucks, truck: int, order: int, not_before: float, day: DayArrays) -> float:
+def offer(
+    trucks: Trucks, truck: int, order: int, not_before: float, to_beat: float, day: DayArrays
+) -> float:
     """Step 3: when the truck can be at the order; infinite if never.
 
     Beyond plain problems, it must also be able to unload then, or at `not_before` if that is later.
+    An offer that cannot come before `to_beat` may be given as infinite.
     """
     if day.all_rules:
-        return _offer_under_all_rules(trucks, truck, order, not_before, day)[0]
+        return _offer_under_all_rules(trucks, truck, order, not_before, to_beat, day)[0]
     orders = day.orders
     pallets = orders.load[order][PALLETS]
     if pallets <= trucks.room[truck] + EDGE and not orders.exclusive[order]:
@@ -71,14 +74,14 @@ def offer(trucks: Trucks, truck: int, order: int, not_before: float, day: DayArr
 def joins(trucks: Trucks, truck: int, order: int, not_before: float, day: DayArrays) -> bool:
     """Whether the truck's offer is for its current trip."""
     if day.all_rules:
-        return _offer_under_all_rules(trucks, truck, order, not_before, day)[1]
+        return _offer_under_all_rules(trucks, truck, order, not_before, math.inf, day)[1]
     fits: bool = day.orders.load[order][PALLETS] <= trucks.room[truck] + EDGE
     return fits and not day.orders.exclusive[order]
 
 
 @inlined
 def _offer_under_all_rules(
-    trucks: Trucks, truck: int, order: int, not_before: float, day: DayArrays
+    trucks: Trucks, truck: int, order: int, not_before: float, to_beat: float, day: DayArrays
 ) -> tuple[float, bool]:
     if not_before > trucks.ends[truck] + EDGE:
         return math.inf, False
@@ -104,6 +107,8 @@ def _offer_under_all_rules(
     way_out = leg_hours(roads, fleet.depot[truck], location)
     there = first_start(roads, way_out, orders.setup[order], leaves)
     if there <= deadline and fleet.takes_breaks[truck]:
+        if there >= to_beat:  # breaks are slow to place, and can only make it later
+            return math.inf, False
         there = _after_breaks(trucks, truck, order, there, not_before, True, day)
     elif there <= deadline and trucks.began[truck] == math.inf:
         start = max(there, not_before)
