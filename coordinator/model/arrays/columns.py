@@ -63,8 +63,11 @@ class _AllOrders:
     def collected(self) -> Floats:
         return self._amounts(COLLECTED) - self.on_board[:, None] * self._delivered
 
-    def setup(self) -> list[float]:
-        return [self.scenario.site.setup_at(order.location) for order in self.orders]
+    def setup(self) -> Floats | list[float]:
+        site = self.scenario.site
+        if not site.setups:
+            return np.full(len(self.orders), site.setup)
+        return [site.setup_at(order.location) for order in self.orders]
 
     def first_window(self) -> Ints:
         return np.asarray(self.window_count.cumsum() - self.window_count)
@@ -77,8 +80,8 @@ class _AllOrders:
         return ready
 
     def skip_cost(self) -> Floats:
-        costs = [_or_infinite(order.skip_cost) for order in self.orders]
-        return np.where(self.on_board, math.inf, costs)
+        costs = _field(self.scenario, "skip_cost")  # NaN for None
+        return np.where(self.on_board | np.isnan(costs), math.inf, costs)
 
     def _amounts(self, fields: tuple[str, ...]) -> Floats:
         return np.column_stack([_field(self.scenario, field) for field in fields])
@@ -174,9 +177,11 @@ class _Truck(NamedTuple):
 
 
 def _only_pallets_count(day: Any) -> bool:
-    counts = day.orders.load.any(axis=0) & np.isfinite(day.fleet.limit).any(axis=0)
-    counts[PALLETS] = False
-    return not counts.any()
+    measures = zip(day.orders.load.T, day.fleet.limit.T, strict=True)
+    return not any(
+        measure != PALLETS and np.count_nonzero(amounts) and np.isfinite(limits).any()
+        for measure, (amounts, limits) in enumerate(measures)
+    )
 
 
 def _all_suit(day: Any) -> bool:
