@@ -7,15 +7,15 @@ from random import Random
 from typing import NamedTuple
 
 from tara.agents.blame import with_line
-from tara.agents.draws import Draws
+from tara.agents.draws import LawRandom
 from tara.agents.feedback import Law
 from tara.agents.named_state import tidy_state
-from tara.agents.window_choice import Choice, Heard, choose
+from tara.agents.window_choice import Heard, WindowChoice, choose
 from tara.protocol.errors import RunError
 from tara.protocol.messages import ARRIVAL_LIMIT, Completions
 from tara.protocol.window import Window
 
-_FIRST_CHOICE = Choice()
+_FIRST_CHOICE = WindowChoice()
 
 
 class Control(NamedTuple):
@@ -36,9 +36,10 @@ class LawFailed(RunError):
 
 
 class OrderAgent:
-    """Is told news of its own order, then acts on it. It is also the `Feedback` of its law."""
+    """Hears news of its own order, then acts on it. It is also the `Feedback` of its law."""
 
     __slots__ = (
+        "_as_heard",
         "_drawn_in",
         "_draws",
         "_law",
@@ -46,7 +47,6 @@ class OrderAgent:
         "_predict",
         "_run",
         "_seed",
-        "_told",
         "arrival",
         "asleep",
         "choice",
@@ -77,11 +77,11 @@ class OrderAgent:
         self.gain = gain
         self.arrival = self.memory = 0.0
         self.state: dict[str, float] = {}
-        self.completion = self.waited = self._told = self.echoed = self.score = 0.0
+        self.completion = self.waited = self._as_heard = self.echoed = self.score = 0.0
         self.heard = self.round = self.orders = self.first_round = self.last_round = 0
         self.asleep = self.finished = False
         self._run, self._law, self.step, self._predict, self._may_sleep, self._seed = control
-        self._draws: Draws | None = None  # until a law asks, as it takes 2.5 kB
+        self._draws: LawRandom | None = None  # until a law asks, as it takes 2.5 kB
         self._drawn_in = -1
 
     @property
@@ -91,7 +91,7 @@ class OrderAgent:
     @property
     def random(self) -> Random:
         if self._draws is None:
-            self._draws = Draws(0)
+            self._draws = LawRandom(0)
         if self._drawn_in != self.round:
             self._drawn_in = self.round
             self._draws.seed(f"{self._seed}/{self.order}/{self.round}")
@@ -101,7 +101,9 @@ class OrderAgent:
         """Applies the law to the news last heard."""
         before = self.arrival
         # The Smith predictor adds the moves that the stale completion cannot have seen.
-        self.completion = self._told + (before - self.echoed) if self._predict else self._told
+        self.completion = (
+            self._as_heard + (before - self.echoed) if self._predict else self._as_heard
+        )
         law, is_choosing = self._law, len(self.windows) > 1
         settled = self._choose_window() if is_choosing else None
         try:
@@ -121,7 +123,7 @@ class OrderAgent:
         self.asleep = self._may_sleep and arrival == before and not is_choosing
 
     def _choose_window(self) -> float | None:
-        heard = Heard(self._told, self.waited, self.age, is_current=self.echoed == self.arrival)
+        heard = Heard(self._as_heard, self.waited, self.age, is_current=self.echoed == self.arrival)
         self.choice, settled = choose(self.windows, self.choice, self.arrival, heard)
         self.window = self.windows[self.choice.aim]
         return settled
@@ -132,7 +134,7 @@ def tell(agents: Sequence[OrderAgent], news: Completions) -> list[OrderAgent]:
     if len(news.score):
         _tell_score(agents, news)
     awake, round = [], news.round
-    for agent, source, told, echoed, waited in zip(
+    for agent, source, completion, echoed, waited in zip(
         agents,
         news.source.tolist(),
         news.completion.tolist(),
@@ -142,10 +144,10 @@ def tell(agents: Sequence[OrderAgent], news: Completions) -> list[OrderAgent]:
     ):
         if source > agent.heard:
             agent.heard = source
-            if not (agent.asleep and told == agent._told and echoed == agent.echoed):
+            if not (agent.asleep and completion == agent._as_heard and echoed == agent.echoed):
                 agent.round = round
                 agent.waited = waited
-                agent._told = told
+                agent._as_heard = completion
                 agent.echoed = echoed
                 awake.append(agent)
     return awake

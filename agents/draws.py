@@ -5,7 +5,7 @@ from hashlib import shake_128
 from typing import Any
 
 
-class Draws(random.Random):
+class LawRandom(random.Random):
     """Each draw is a hash of the seed and a count.
 
     An agent seeds it anew in every round, which would take the Mersenne Twister ten times as long.

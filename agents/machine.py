@@ -76,7 +76,7 @@ class Host:
         self._patience = patience
         self._beat = 0
         self._run = ""  # the one run, unless the coordinator is a standing one
-        self._told: Swarm | None = None
+        self._asked: Swarm | None = None
         self._goodbyes: list[Message] = []
 
     def __str__(self) -> str:
@@ -121,9 +121,9 @@ class Host:
     def poll(self, now: float) -> list[Message]:
         """What to send now. Call it after each `receive`, and at `deadline`."""
         outgoing, self._goodbyes = self._goodbyes, []
-        if self._told and (answer := self._told.answer()):
+        if self._asked and (answer := self._asked.answer()):
             outgoing.append(answer)
-        self._told = None
+        self._asked = None
         if now >= self.deadline and not self.done:
             if now - self.last_contact > self._patience:
                 raise RunError(
@@ -161,7 +161,7 @@ class Host:
             level = logging.DEBUG if self.standing else logging.INFO
             log.log(level, "%s: holds %d orders", self, len(swarm.agents))
         else:
-            work, self._told = swarm.tell(message), swarm
+            work, self._asked = swarm.tell(message), swarm
         self.last_contact = now
         return work
 
@@ -219,5 +219,5 @@ class Host:
         return self._forget(self.swarms.keys() & {run})
 
     def _forget(self, runs: Iterable[str]) -> Work:
-        self._told = None
+        self._asked = None
         return Work(ended=[agent for run in runs for agent in self.swarms.pop(run).agents.values()])

@@ -11,12 +11,12 @@ from tara.agents.agent import Control, OrderAgent, tell
 from tara.agents.feedback import Law
 from tara.agents.named_state import pack_state, unpack_state
 from tara.agents.parameters import with_parameters
-from tara.agents.window_choice import Choice
+from tara.agents.window_choice import WindowChoice
 from tara.protocol.codec import BadFrame
 from tara.protocol.messages import PAPER_LAWS, Arrivals, Completions, Deal, Welcome
 from tara.protocol.window import Window, unpack_windows
 
-_NO_FLAGS = np.empty(0, np.bool_)
+_NO_FLAGS, _NO_CHOICES = np.empty(0, np.bool_), np.empty(0, np.int64)
 
 
 class Work(NamedTuple):
@@ -61,18 +61,24 @@ class Swarm:
         ended = [agents.pop(number) for number in leaving if number in agents]
         gains = deal.gain if len(deal.gain) else np.full(len(deal.orders), self._gain)
         columns = deal.orders, gains, deal.arrival, deal.memory, deal.heard
-        choices = map(Choice, deal.aim.tolist() or repeat(0), deal.tries.tolist() or repeat(0))
+        aims, all_tries = deal.aim.tolist() or repeat(0), deal.tries.tolist() or repeat(0)
         started = []
-        for name, state, own, choice, number, gain, arrival, memory, heard in zip(
-            deal.names, states, windows, choices, *(c.tolist() for c in columns), strict=False
+        for name, state, own, aim, tries, number, gain, arrival, memory, heard in zip(
+            deal.names,
+            states,
+            windows,
+            aims,
+            all_tries,
+            *(c.tolist() for c in columns),
+            strict=False,
         ):
             if agent := agents.get(number):
                 agent.windows, agent.window, agent.asleep = own, own[0], False
                 continue
             agent = agents[number] = OrderAgent(name, own, gain, self._control)
             agent.arrival, agent.memory, agent.state, agent.heard = arrival, memory, state, heard
-            if choice.aim or choice.tries:
-                agent.choice, self._chooses = choice, True
+            if aim or tries:
+                agent.choice, self._chooses = WindowChoice(aim, tries), True
             started.append(agent)
         return Work(ended=ended, started=started)
 
@@ -83,13 +89,13 @@ class Swarm:
             agents = list(map(self.agents.__getitem__, news.orders.tolist()))
         except KeyError:
             raise BadFrame("not its orders") from None
-        if (news.orders[1:] <= news.orders[:-1]).any():
+        if np.count_nonzero(news.orders[1:] <= news.orders[:-1]):
             raise BadFrame("malformed")
         self.round, self._asked = news.round, (news, agents)
         return Work(awake=tell(agents, news))
 
     def answer(self) -> Arrivals | None:
-        """To the news last told, once the agents have acted."""
+        """To the news last heard, once the agents have acted."""
         if not self._asked:
             return None
         (news, agents), self._asked = self._asked, None
@@ -109,8 +115,8 @@ class Swarm:
             asleep=_column("?", asleep),
             state=list(map(pack_state, states)) if any(states) else [],
             finished=_column("?", finished) if any(finished) else _NO_FLAGS,
-            aim=_column("q", [choice.aim for choice in choices]),
-            tries=_column("q", [choice.tries for choice in choices]),
+            aim=_column("q", [choice.aim for choice in choices]) if choices else _NO_CHOICES,
+            tries=_column("q", [choice.tries for choice in choices]) if choices else _NO_CHOICES,
         )
 
 

@@ -14,7 +14,7 @@ from tara.protocol.window import Window
 PATIENCE = 4  # misses, and two more for each round of delay
 
 
-class Choice(NamedTuple):
+class WindowChoice(NamedTuple):
     aim: int = 0  # the window's place among the order's own
     tries: int = 0  # one more than its misses there, or 0 until it has news of its fresh start
 
@@ -29,23 +29,23 @@ class Heard(NamedTuple):
 
 
 def choose(
-    windows: Sequence[Window], choice: Choice, arrival: float, heard: Heard
-) -> tuple[Choice, float | None]:
+    windows: Sequence[Window], choice: WindowChoice, arrival: float, heard: Heard
+) -> tuple[WindowChoice, float | None]:
     """The new choice, and the arrival time if the choice settles that in place of the law."""
     last = len(windows) - 1
     aim, tries = min(choice.aim, last), choice.tries  # an event may have taken windows away
     if not tries:
         if not heard.is_current:
-            return Choice(aim, 0), arrival
+            return WindowChoice(aim, 0), arrival
         still_open = (k for k, window in enumerate(windows) if arrival <= window.latest + EDGE)
         aim, tries = next(still_open, last), 1
     for place, window in enumerate(windows):
         if not window.error(heard.completion):
-            return Choice(place, tries), None
+            return WindowChoice(place, tries), None
     is_late = windows[aim].error(heard.completion) < 0
     if heard.waited > EDGE if is_late else heard.waited < -EDGE:
         if tries >= PATIENCE + 2 * heard.age:
             aim = (aim + 1) % len(windows)
-            return Choice(aim, 0), windows[aim].earliest
+            return WindowChoice(aim, 0), windows[aim].earliest
         tries += 1
-    return Choice(aim, tries), None
+    return WindowChoice(aim, tries), None

@@ -83,7 +83,7 @@ def swarm(orders: int, rounds: int, *, active: bool = True, stock_loop: bool = F
         found |= {
             "settled": (ends[-1] - ends[SETTLED_FROM - 1]) / settled,
             "assignment": statistics.mean(assigning[SETTLED_FROM:rounds]),
-            "told": traffic["orders"] / settled,
+            "sent news": traffic["orders"] / settled,
             "bytes out": traffic[Completions] / settled,
             "bytes back": traffic[Arrivals] / settled,
         }
@@ -174,13 +174,13 @@ def show(medians: dict[str, dict]) -> None:
         if above in medians and below in medians:
             print(f"| {label} | {medians[above]['round'] / medians[below]['round']:.2f} |")
     print(
-        f"\n| from round {SETTLED_FROM} | ms a round | its assignment | ratio | orders told "
+        f"\n| from round {SETTLED_FROM} | ms a round | its assignment | ratio | orders sent news "
         "| bytes out | bytes back |\n|---|--:|--:|--:|--:|--:|--:|"
     )
     for name, found in medians.items():
         if "settled" in found:
             whole, part = 1000 * found["settled"], 1000 * found["assignment"]
-            traffic = (f"{found[key]:,.0f}" for key in ("told", "bytes out", "bytes back"))
+            traffic = (f"{found[key]:,.0f}" for key in ("sent news", "bytes out", "bytes back"))
             cells = name, f"{whole:.2f}", f"{part:.2f}", f"{whole / part:.2f}", *traffic
             print(f"| {' | '.join(cells)} |")
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tara.protocol.arrays import Floats, Ints
-from tara.protocol.links import Batch, Link, delays, name_keys
+from tara.protocol.links import Departures, Link, delays, name_keys
 from tara.protocol.tolerances import SLACK
 
 _DUE, _ORDER, _ROUND, _PAYLOAD = range(4)
@@ -26,7 +26,7 @@ class DelayLine:
         return float(self.in_flight[_DUE].min(initial=np.inf))
 
     def put(self, time: float, round: int, orders: Ints, *payloads: Floats) -> None:
-        batch = Batch(self._keys[orders], round, time, self._seed)
+        batch = Departures(self._keys[orders], round, time, self._seed)
         sent = np.empty((len(self.in_flight), len(orders)))
         sent[_DUE] = time + delays(self._link, batch)
         sent[_ORDER], sent[_ROUND], sent[_PAYLOAD:] = orders, round, payloads

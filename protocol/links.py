@@ -121,7 +121,7 @@ def name_keys(names: Sequence[str]) -> Keys:
 
 
 @dataclass(frozen=True)
-class Batch:
+class Departures:
     """Messages that enter a link together, one per order."""
 
     keys: Keys
@@ -141,46 +141,46 @@ class Batch:
         return draws
 
 
-def _delay(link: Link, batch: Batch) -> float:
+def _delay(link: Link, batch: Departures) -> float:
     return link.delay
 
 
-def _jitter(link: Link, batch: Batch) -> Floats:
+def _jitter(link: Link, batch: Departures) -> Floats:
     draws = batch.uniform("jitter")
     return draws * link.jitter if link.jitter % 1 else np.floor(draws * (link.jitter + 1))
 
 
-def _tail(link: Link, batch: Batch) -> Floats:
+def _tail(link: Link, batch: Departures) -> Floats:
     return np.floor(link.tail * ((1 - batch.uniform("tail")) ** (-1 / link.tail_shape) - 1))
 
 
-def _loss(link: Link, batch: Batch) -> Floats:
+def _loss(link: Link, batch: Departures) -> Floats:
     return np.where(batch.uniform("loss") < link.loss, np.inf, 0.0)
 
 
-def _bursts(link: Link, batch: Batch) -> Floats:
+def _bursts(link: Link, batch: Departures) -> Floats:
     # Rounds fall into blocks that are lost whole. Each order's blocks start at its own offset.
     length = np.uint64(link.burst_length)
     block = (np.uint64(batch.round) + batch.keys % length) // length
     return np.where(batch.uniform("burst", block) < link.burst_loss, np.inf, 0.0)
 
 
-def _reorder(link: Link, batch: Batch) -> Floats:
+def _reorder(link: Link, batch: Departures) -> Floats:
     return np.where(batch.uniform("reorder") < link.reorder, float(link.reorder_delay), 0.0)
 
 
-def _outage(link: Link, batch: Batch) -> float:
+def _outage(link: Link, batch: Departures) -> float:
     return np.inf if 0 <= batch.time - link.outage_start < link.outage_length else 0.0
 
 
-def _slow(link: Link, batch: Batch) -> Floats:
+def _slow(link: Link, batch: Departures) -> Floats:
     slow = batch.uniform("slow", 0) < link.slow_share
     if link.slow_orders:
         slow |= np.isin(batch.keys, name_keys(link.slow_orders))
     return np.where(slow, float(link.slow_delay), 0.0)
 
 
-def _logged(link: Link, batch: Batch) -> Floats | float:
+def _logged(link: Link, batch: Departures) -> Floats | float:
     if not isinstance(link.log, LatencyLog):
         raise InputError(f"the latency log {link.log} has not been read", "log")
     times = link.log.round_trips
@@ -191,7 +191,7 @@ def _logged(link: Link, batch: Batch) -> Floats | float:
 
 
 # The field that switches an effect on, and the delay that it adds. Infinite delay is loss.
-EFFECTS: dict[str, Callable[[Link, Batch], Floats | float]] = {
+EFFECTS: dict[str, Callable[[Link, Departures], Floats | float]] = {
     "delay": _delay,
     "jitter": _jitter,
     "tail": _tail,
@@ -204,7 +204,7 @@ EFFECTS: dict[str, Callable[[Link, Batch], Floats | float]] = {
 }
 
 
-def delays(link: Link, batch: Batch) -> Floats:
+def delays(link: Link, batch: Departures) -> Floats:
     """How long each message of the batch takes; infinite for those that never arrive."""
     total = np.zeros(len(batch.keys))
     for switch, effect in EFFECTS.items():

@@ -1,4 +1,4 @@
-"""Which fields of its Feedback a law reads, told from its source without running it."""
+"""Which fields of its Feedback a law reads, as its source shows without running it."""
 
 import ast
 from collections.abc import Iterator, Sequence

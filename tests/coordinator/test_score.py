@@ -6,7 +6,7 @@ import statistics
 import pytest
 
 import tara
-from tara.agents.draws import Draws
+from tara.agents.draws import LawRandom
 from tara.agents.laws import static
 
 LINKS = {"jitter": 3, "loss": 0.2, "to_coordinator": {"delay": 2}}
@@ -53,7 +53,7 @@ def test_random_numbers_follow_from_the_seed_the_order_and_the_round_alone():
 
 
 def test_draws_are_even_and_can_be_copied():
-    draws = Draws("seed")
+    draws = LawRandom("seed")
     quartiles = statistics.quantiles(draws.random() for _ in range(4000))
     assert quartiles == pytest.approx([0.25, 0.5, 0.75], abs=0.03)
     assert {draws.randrange(5) for _ in range(100)} == set(range(5))

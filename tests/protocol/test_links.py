@@ -3,14 +3,14 @@ import pytest
 
 from tara import InputError, Link, Settings
 from tara.protocol.delay_line import DelayLine
-from tara.protocol.links import Batch, delays, name_keys
+from tara.protocol.links import Departures, delays, name_keys
 
 NAMES = [f"O{k}" for k in range(400)]
 
 
 def fates(link, names=NAMES, seed="1", rounds=100):
     keys = name_keys(names)
-    return np.array([delays(link, Batch(keys, t, t, seed)) for t in range(1, rounds + 1)])
+    return np.array([delays(link, Departures(keys, t, t, seed)) for t in range(1, rounds + 1)])
 
 
 def test_jitter_is_uniform_on_top_of_the_delay():
