@@ -97,7 +97,7 @@ def _number(value: Any) -> float:
 
 def _floats(value: Any) -> Floats:
     column = np.frombuffer(value, "<f8")
-    if not np.isfinite(column).all():
+    if np.count_nonzero(np.isfinite(column)) < len(column):  # several times faster than `all`
         raise BadFrame("not finite")
     return column
 

@@ -30,7 +30,9 @@ QUEUE_FRAMES = 64
 _HANG_UPS_TO_ASK_AGAIN = 5  # failed handshakes between two looks at who is there
 _KEEPALIVE_SECONDS = 60  # then dead connections are probed, and give their descriptors back
 _NOT_OURS = (zmq.EADDRNOTAVAIL, zmq.EAFNOSUPPORT, errno.ENODEV)
-_EVENTS, _READABLE = int(zmq.EVENTS), int(zmq.POLLIN)  # enums are slow
+# As plain numbers, since enums are slow.
+_EVENTS, _READABLE, _DESCRIPTOR = int(zmq.EVENTS), int(zmq.POLLIN), int(zmq.FD)
+_NOW, _NOW_WITH_MORE = int(zmq.NOBLOCK), int(zmq.NOBLOCK | zmq.SNDMORE)
 _CONNECTION_EVENTS = (
     zmq.EVENT_CONNECTED
     | zmq.EVENT_DISCONNECTED
@@ -59,7 +61,8 @@ class _Sockets:
         if any(map(_is_readable, self._watched)):
             await asyncio.sleep(0)
             return
-        await self._readiness.wait([s.fileno() for s in self._watched], max(seconds, 0.001))
+        watched = [cast(int, socket.get(_DESCRIPTOR)) for socket in self._watched]
+        await self._readiness.wait(watched, max(seconds, 0.001))
 
     def close(self, linger_ms: int = 0) -> None:
         self._readiness.close()
@@ -89,7 +92,7 @@ class _Sockets:
         for _ in range(4 * QUEUE_FRAMES):
             if not _is_readable(socket):
                 return
-            yield socket.recv_multipart(zmq.NOBLOCK)
+            yield socket.recv_multipart(_NOW)
 
 
 class _AllowList:
@@ -154,8 +157,8 @@ class CoordinatorSockets(_Sockets):
     def send(self, host: bytes, frame: bytes, *, broadcast: bool) -> None:
         """Publishes under the host's id if asked to and once it listens; else sends directly."""
         socket = self._publisher if broadcast and host in self._listeners else self._router
-        socket.send(host, zmq.SNDMORE | zmq.NOBLOCK)
-        socket.send(frame, zmq.NOBLOCK)
+        socket.send(host, _NOW_WITH_MORE)
+        socket.send(frame, _NOW)
 
     def _after_sockets(self) -> None:
         if self._authenticator:
@@ -274,7 +277,7 @@ class HostSockets(_Sockets):
 
     def send(self, frame: bytes) -> None:
         with suppress(zmq.Again):
-            self._dealer.send(frame, zmq.NOBLOCK)
+            self._dealer.send(frame, _NOW)
 
     async def check_handshakes(self) -> None:
         """Raises once it is plain that the coordinator will not let this host in."""
