@@ -61,6 +61,13 @@ declare namespace Api {
     round_trip: number;
   }
 
+  interface Compiling {
+    what: string;
+    parts_done: number;
+    parts: number;
+    last_step: boolean;
+  }
+
   /** The path of each truck's page. */
   type Links = Record<string, string>;
 

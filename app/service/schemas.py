@@ -75,6 +75,13 @@ class Receipts(BaseModel):
     warnings: list[str] = Field(default=[], description="from reading the events")
 
 
+class CompilerStatus(BaseModel):
+    what: str = Field(description="such as: the plan search")
+    parts_done: int
+    parts: int
+    last_step: bool = Field(description="it takes far longer than any other part")
+
+
 class HostStatus(BaseModel):
     name: str
     own: bool = Field(description="the server's own host, which runs while there is no other")

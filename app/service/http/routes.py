@@ -14,6 +14,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
+from tara.coordinator.compiling.progress import compiling_now
 from tara.coordinator.events.event import NEEDS
 from tara.coordinator.model.scenario import Scenario
 from tara.files.scenarios.sources import bundled_scenarios
@@ -33,7 +34,15 @@ from tara.service.http.bodies import is_form, read_form, read_json
 from tara.service.http.map_view import map_of, roads_file
 from tara.service.http.metrics import Metrics
 from tara.service.refusal import Refusal
-from tara.service.schemas import DayStatus, DaySummary, Error, EventStatus, HostStatus, Receipts
+from tara.service.schemas import (
+    CompilerStatus,
+    DayStatus,
+    DaySummary,
+    Error,
+    EventStatus,
+    HostStatus,
+    Receipts,
+)
 from tara.service.setup.options import DayOptions, read_options
 from tara.service.setup.readers import Readers
 from tara.service.setup.upload import uploaded_events
@@ -111,6 +120,13 @@ async def prometheus_metrics(metrics: TheMetrics) -> Response:
 async def list_hosts(days: TheDays) -> list[HostStatus]:
     """The hosts, with their orders and round trips."""
     return days.swarms.hosts()
+
+
+@router.get("/compiling")
+async def compiler_status() -> CompilerStatus | None:
+    """What the server is compiling and how far it is, or null. Plans that need it wait."""
+    now = compiling_now()
+    return CompilerStatus(**now._asdict(), last_step=now.last_step) if now else None
 
 
 @router.get("/bundled")

@@ -2,6 +2,7 @@
 
 import { setUpActions } from "./actions.js";
 import { Refused, dayPath, get } from "./api.js";
+import { showCompiling } from "./compiling.js";
 import { showDay, showNoDay } from "./day.js";
 import { byId, present } from "./dom.js";
 import { showDays, showHosts } from "./sidebar.js";
@@ -38,11 +39,12 @@ async function fetchDay(name) {
 }
 
 async function refresh() {
-  /** @type {[Api.Summary[], Api.Host[]]} */
-  const [days, hosts] = await Promise.all([get("days"), get("hosts")]);
+  /** @type {[Api.Summary[], Api.Host[], Api.Compiling | null]} */
+  const [days, hosts, compiling] = await Promise.all([get("days"), get("hosts"), get("compiling")]);
   const name = chosenName(days);
   showDays(days, name);
   showHosts(hosts);
+  showCompiling(compiling);
   try {
     shown = name ? await fetchDay(name) : null;
     if (shown) showDay(shown);
@@ -61,6 +63,7 @@ function showContact(error) {
   const why = error instanceof Refused ? `The server refuses: ${error.message}.` : "Lost the server.";
   byId("lost").textContent = error ? `${why} This is how things stood at ${since}. Trying again.` : "";
   byId("lost").hidden = !error;
+  if (error) showCompiling(null);
   document.body.classList.toggle("stale", Boolean(error));
 }
 

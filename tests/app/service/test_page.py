@@ -1,5 +1,6 @@
 """The dispatcher's page."""
 
+import json
 import re
 from pathlib import Path
 
@@ -10,6 +11,10 @@ from playwright.sync_api import expect
 from road_support import write_day
 from serving import SMALL_DAY, Server, new_order, truck_by_order
 from support import free_port, wait_until
+
+from tara.coordinator.compiling.progress import Compiling
+from tara.launch.blocking import block_on
+from tara.service.http.routes import compiler_status
 
 MANUAL = Path(__file__).parents[3] / "docs/service.md"
 
@@ -159,3 +164,24 @@ def test_a_name_of_only_spaces_is_refused_as_a_missing_one(server, day, page):
     report(page, "Add order", order=" ", location="North", pallets="5")
     expect(page.locator("#event-dialog .error")).not_to_be_empty()
     assert "order" in page.locator("#event-dialog .error").inner_text()
+
+
+def test_the_page_says_how_far_the_compiler_is(server, day, page, monkeypatch):
+    def compiling(now):
+        """The route's own reply, though nothing is compiled."""
+        monkeypatch.setattr("tara.service.http.routes.compiling_now", lambda: now)
+        reply = block_on(compiler_status()).model_dump_json()
+        page.route("**/compiling", lambda asked: asked.fulfill(json=json.loads(reply)))
+
+    compiling(Compiling("the plan search", 30, 120))
+    page.goto(f"{server.url}/#day={day}")
+    expect(page.locator("main .compiling")).to_contain_text("compiling the plan search")
+    expect(page.locator("main progress")).to_have_js_property("position", 0.25)
+    page.get_by_role("button", name="Start a day").click()
+    notice = page.locator("#start-dialog .compiling")
+    expect(notice.get_by_text("30 of 120 parts")).to_be_visible()
+    compiling(Compiling("the plan search", 119, 120))
+    expect(notice).to_contain_text("The last step")
+    page.unroute("**/compiling")
+    wait_until(lambda: server.get("/compiling") is None, 300)
+    expect(notice).to_be_hidden()
