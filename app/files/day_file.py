@@ -7,7 +7,14 @@ from typing import Any
 
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
-from tara.coordinator.day.journal import Adoption, Entry, Journal, adoption_entry, entry_id, played
+from tara.coordinator.day.journal import (
+    Adoption,
+    Journal,
+    JournalEntry,
+    adoption_entry,
+    entry_id,
+    played,
+)
 from tara.coordinator.day.resuming.edits import order_values
 from tara.coordinator.day.resuming.snapshot import facts_of, implied_adoptions, restored
 from tara.coordinator.day.running_day import PROGRESS, RunningDay
@@ -85,7 +92,7 @@ def journal_records(entries: Journal) -> list[dict[str, Any]]:
     return records
 
 
-def _adoption_record(adoption: Adoption, entry: Entry) -> dict[str, Any]:
+def _adoption_record(adoption: Adoption, entry: JournalEntry) -> dict[str, Any]:
     return {
         "at": entry.at,
         "heard": entry.heard,
@@ -94,7 +101,7 @@ def _adoption_record(adoption: Adoption, entry: Entry) -> dict[str, Any]:
     }
 
 
-def _event_record(event: Event, entry: Entry, scenario: Scenario) -> dict[str, Any]:
+def _event_record(event: Event, entry: JournalEntry, scenario: Scenario) -> dict[str, Any]:
     record, travel = event.as_keywords(), scenario.travel
     if record.get("location") in travel.index and travel.coordinates is not None:
         position = travel.coordinates[travel.index[record["location"]]].tolist()
@@ -163,11 +170,11 @@ def day_of(
     return restored(morning, journal, snapshot)
 
 
-def _kept_entry(record: Mapping[str, Any]) -> Entry:
+def _kept_entry(record: Mapping[str, Any]) -> JournalEntry:
     content = Event(**record["event"]) if "event" in record else _adoption(record)
     noted = {key: record[key] for key in _KEPT if key in record}
     noted["withdraws"] = tuple(record.get("withdraws", ()))
-    return Entry(at=record["at"], heard=record["heard"], content=content, **noted)
+    return JournalEntry(at=record["at"], heard=record["heard"], content=content, **noted)
 
 
 def _adoption(record: Mapping[str, Any]) -> Adoption:
@@ -175,7 +182,7 @@ def _adoption(record: Mapping[str, Any]) -> Adoption:
     return Adoption(tuple(trucks), tuple(map(str, _list(record, "dropped"))))
 
 
-def _event_entries(record: Mapping[str, Any]) -> Iterator[Entry]:
+def _event_entries(record: Mapping[str, Any]) -> Iterator[JournalEntry]:
     for number, values in enumerate(_list(record, "events")):
         with _reading(place := f"day.events[{number}]"):
             event = Event(
@@ -183,7 +190,7 @@ def _event_entries(record: Mapping[str, Any]) -> Iterator[Entry]:
             )
             at, heard = values["at"], _TIME.checked("heard", values.get("heard", values["at"]))
             by, refused = (str(values.get(key, "")) or None for key in ("by", "refused"))
-            yield Entry(
+            yield JournalEntry(
                 id=entry_id(event, number),
                 number=number + 1,
                 at=_TIME.checked("at", at),
@@ -195,13 +202,14 @@ def _event_entries(record: Mapping[str, Any]) -> Iterator[Entry]:
             )
 
 
-def _insert_adoptions(record: Mapping[str, Any], journal: list[Entry]) -> None:
+def _insert_adoptions(record: Mapping[str, Any], journal: list[JournalEntry]) -> None:
     for number, values in enumerate(_list(record, "plans")):
         with _reading(f"day.plans[{number}]"):
             adoption, place = _adoption(values), values["place"]
             at, heard = (_TIME.checked(key, values[key]) for key in ("at", "heard"))
             journal.insert(
-                place, Entry(id=entry_id(adoption, place), at=at, heard=heard, content=adoption)
+                place,
+                JournalEntry(id=entry_id(adoption, place), at=at, heard=heard, content=adoption),
             )
 
 

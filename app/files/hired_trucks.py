@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tara.coordinator.day.journal import Entry, in_force
+from tara.coordinator.day.journal import JournalEntry, in_force
 from tara.coordinator.events.event import Event
 from tara.coordinator.events.happenings import TruckChange
 from tara.coordinator.model.load import LIMITS, PALLETS
 from tara.coordinator.model.scenario import Scenario
 
 
-def with_hires_unlimited(journal: Sequence[Entry], morning: Scenario) -> list[Entry]:
+def with_hires_unlimited(journal: Sequence[JournalEntry], morning: Scenario) -> list[JournalEntry]:
     """Each hire says which of the first truck's limits it lacks, so it keeps what it was given."""
     first = next(iter(morning.fleet), None)
     limited = {key for key in LIMITS if getattr(morning.trucks[0], key)}
-    known, changed = set(morning.fleet), dict[Entry, Entry]()
+    known, changed = set(morning.fleet), dict[JournalEntry, JournalEntry]()
     for entry in in_force(journal):
         if not (isinstance(entry.content, Event) and isinstance(what := entry.what, TruckChange)):
             continue

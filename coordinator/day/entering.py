@@ -8,7 +8,14 @@ from typing import assert_never
 from tara.coordinator.day.folding.facts import Facts
 from tara.coordinator.day.folding.fold import Fold
 from tara.coordinator.day.folding.machine import pasts_at
-from tara.coordinator.day.journal import Adoption, Entry, Journal, adoption_entry, in_force, played
+from tara.coordinator.day.journal import (
+    Adoption,
+    Journal,
+    JournalEntry,
+    adoption_entry,
+    in_force,
+    played,
+)
 from tara.coordinator.events.event import Event
 from tara.coordinator.events.happenings import (
     Breakdown,
@@ -26,7 +33,7 @@ from tara.coordinator.events.revisions import known_order, known_truck
 from tara.protocol.errors import InputError, suggestion
 
 
-def entered(journal: Journal, fold: Fold, entry: Entry) -> tuple[Journal, Fold]:
+def entered(journal: Journal, fold: Fold, entry: JournalEntry) -> tuple[Journal, Fold]:
     """Raises `InputError` if the entry cannot be."""
     what = entry.what
     if not isinstance(what, Adoption) and any(other.id == entry.id for other in played(journal)):
@@ -48,7 +55,7 @@ def id_in_use(id: str) -> InputError:
 def refuse_unknown_names(
     facts: Facts,
     now: float,
-    heard: Mapping[str, Entry],
+    heard: Mapping[str, JournalEntry],
     waiting: Sequence[Event],
     new: Sequence[Event],
 ) -> None:
@@ -72,14 +79,14 @@ def refuse_unknown_names(
                     assert_never(what)
 
 
-def _mistake(events: Mapping[str, Entry], undo: Undo, own_id: str | None) -> Entry:
+def _mistake(events: Mapping[str, JournalEntry], undo: Undo, own_id: str | None) -> JournalEntry:
     if undo.undoes not in events or undo.undoes == own_id:
         hint = suggestion(undo.undoes, [id for id in events if id != own_id])
         raise InputError(f"no earlier event has the id {undo.undoes!r}{hint}", "undoes")
     return events[undo.undoes]
 
 
-def _undone(journal: Journal, fold: Fold, entry: Entry, undo: Undo) -> tuple[Journal, Fold]:
+def _undone(journal: Journal, fold: Fold, entry: JournalEntry, undo: Undo) -> tuple[Journal, Fold]:
     """What the trucks have done since then stays. If that is nothing, the old plan is back."""
     events = {other.id: other for other in journal if not isinstance(other.what, Adoption)}
     mistake = _mistake(events, undo, entry.id)

@@ -28,7 +28,7 @@ class Adoption:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Entry:
+class JournalEntry:
     """It happened `at` one time of the day, and was `heard` at that time or a later one."""
 
     id: str
@@ -65,7 +65,7 @@ class Entry:
         return replace(what, truck=self.by) if self.by and isinstance(what, Report) else what
 
 
-Journal = tuple[Entry, ...]
+Journal = tuple[JournalEntry, ...]
 
 
 def entry_id(content: Event | Adoption, before: int) -> str:
@@ -79,16 +79,18 @@ def played(journal: Journal) -> Journal:
     return tuple(entry for entry in journal if entry.is_played)
 
 
-def adoption_entry(journal: Journal, adoption: Adoption, at: float, heard: float) -> Entry:
+def adoption_entry(journal: Journal, adoption: Adoption, at: float, heard: float) -> JournalEntry:
     """As the next entry of this journal."""
-    return Entry(id=entry_id(adoption, len(played(journal))), at=at, heard=heard, content=adoption)
+    return JournalEntry(
+        id=entry_id(adoption, len(played(journal))), at=at, heard=heard, content=adoption
+    )
 
 
-def events_in(entries: Iterable[Entry]) -> tuple[Event, ...]:
+def events_in(entries: Iterable[JournalEntry]) -> tuple[Event, ...]:
     return tuple(e.content for e in entries if isinstance(e.content, Event) and e.is_applied)
 
 
-def undone(journal: Sequence[Entry]) -> set[str]:
+def undone(journal: Sequence[JournalEntry]) -> set[str]:
     """The ids of the entries that were taken back. An undo can be undone too."""
     ids: set[str] = set()
     for entry in reversed(journal):
@@ -97,18 +99,18 @@ def undone(journal: Sequence[Entry]) -> set[str]:
     return ids
 
 
-def in_force(journal: Sequence[Entry]) -> Journal:
+def in_force(journal: Sequence[JournalEntry]) -> Journal:
     """The entries that are neither undone nor corrected, in the order in which they happened."""
     gone = undone(journal)
     entries = [
         e for e in journal if e.is_applied and not (e.id in gone or isinstance(e.what, Undo))
     ]
-    by_order: dict[str, list[Entry]] = defaultdict(list)
+    by_order: dict[str, list[JournalEntry]] = defaultdict(list)
     for entry in entries:
         if isinstance(entry.what, Report | OrderChange):
             by_order[entry.what.order].append(entry)
-    corrected: set[Entry] = set()
-    counts_from: dict[Entry, float] = {}
+    corrected: set[JournalEntry] = set()
+    counts_from: dict[JournalEntry, float] = {}
     for story in by_order.values():
         if len(story) > 1:
             corrected.update(_corrected(story))
@@ -117,7 +119,7 @@ def in_force(journal: Sequence[Entry]) -> Journal:
     return tuple(sorted(standing, key=lambda entry: counts_from.get(entry, entry.at)))
 
 
-def _corrected(story: Sequence[Entry]) -> Iterable[Entry]:
+def _corrected(story: Sequence[JournalEntry]) -> Iterable[JournalEntry]:
     """Of one order's entries, the reports of a visit that was reported again."""
     changes = [entry.at for entry in story if isinstance(entry.what, OrderChange)]
     reports = [entry for entry in story if isinstance(entry.what, Report)]
@@ -126,7 +128,7 @@ def _corrected(story: Sequence[Entry]) -> Iterable[Entry]:
             yield report
 
 
-def _of_one_visit(one: Entry, other: Entry, changes: Sequence[float]) -> bool:
+def _of_one_visit(one: JournalEntry, other: JournalEntry, changes: Sequence[float]) -> bool:
     """An order is delivered once, and then no truck calls again. It may fail more than once."""
     first, second = sorted((one, other), key=lambda entry: entry.at)
     if not isinstance(first.what, Failed) or first.at == second.at:
@@ -138,7 +140,7 @@ def _of_one_visit(one: Entry, other: Entry, changes: Sequence[float]) -> bool:
     return alike or second.at - first.at < SAME_VISIT
 
 
-def _entered_after_the_fact(story: Sequence[Entry]) -> dict[Entry, float]:
+def _entered_after_the_fact(story: Sequence[JournalEntry]) -> dict[JournalEntry, float]:
     """An order that was reported before it was entered counts as known by then."""
     reported = min((e.at for e in story if isinstance(e.what, Report)), default=None)
     first = story[0]

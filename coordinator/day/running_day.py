@@ -29,7 +29,7 @@ from tara.coordinator.day.folding.fold import Fold
 from tara.coordinator.day.folding.machine import advanced
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
-from tara.coordinator.day.journal import Entry, Journal, adoption_entry, events_in, undone
+from tara.coordinator.day.journal import Journal, JournalEntry, adoption_entry, events_in, undone
 from tara.coordinator.day.rest import Rest
 from tara.coordinator.day.whole_plan import whole_plan
 from tara.coordinator.events.event import WINDOW_VALUES, Event
@@ -99,7 +99,7 @@ class RunningDay:
         return events_in(self.journal)
 
     @cached_property
-    def heard(self) -> Mapping[str, Entry]:
+    def heard(self) -> Mapping[str, JournalEntry]:
         """The last entry of every event, by its id."""
         return {entry.id: entry for entry in self.journal if isinstance(entry.content, Event)}
 
@@ -211,7 +211,7 @@ class RunningDay:
             day = later
         return day
 
-    def corrected(self, mistake: Entry, event: Event) -> "RunningDay":
+    def corrected(self, mistake: JournalEntry, event: Event) -> "RunningDay":
         """With the event in the place of one that was entered wrongly, and at its time."""
         with event.blamed():
             day = self._after(self._entry(Event("undo", self.now, undoes=mistake.id)))
@@ -253,7 +253,7 @@ class RunningDay:
             return self
         return self._with(adoption_entry(self.journal, adoption, self.now, self.now))
 
-    def _after(self, entry: Entry) -> "RunningDay":
+    def _after(self, entry: JournalEntry) -> "RunningDay":
         what = entry.what
         mistake = self.heard.get(what.undoes) if isinstance(what, Undo) else None
         if mistake and mistake.waits and mistake.id != entry.id:
@@ -267,30 +267,32 @@ class RunningDay:
             changed = replace(changed, reasons=reasons, unsettled=day.unsettled | in_doubt)
         return day._upset(changed)
 
-    def _entry(self, event: Event, digest: str | None = None) -> Entry:
+    def _entry(self, event: Event, digest: str | None = None) -> JournalEntry:
         if event.round is not None or event.at is None:
             raise InputError("a running day's events have at, and not round", "round")
         number, id = self.number_and_id(event)
         heard = max(event.at, self.now) if event.is_report else event.at
-        return Entry(id=id, number=number, digest=digest, at=event.at, heard=heard, content=event)
+        return JournalEntry(
+            id=id, number=number, digest=digest, at=event.at, heard=heard, content=event
+        )
 
-    def _next_entry(self) -> Entry:
+    def _next_entry(self) -> JournalEntry:
         first = self.waiting[0]
         entry = self._named(replace(first, at=first.event.at or 0.0, waits=False))
         return _heard_at(max(first.at, self.now), entry)
 
-    def _named(self, entry: Entry) -> Entry:
+    def _named(self, entry: JournalEntry) -> JournalEntry:
         """Whoever has only the `events` counts them, so one that is out of its turn says its id."""
         earlier = sum(other.is_played for other in self.heard.values())
         if entry.event.id or entry.number - 1 == earlier == len(self.events):
             return entry
         return replace(entry, content=entry.event.changed(id=entry.id))
 
-    def _noting(self, entry: Entry) -> "RunningDay":
+    def _noting(self, entry: JournalEntry) -> "RunningDay":
         """No truck is any the wiser."""
         return replace(self, journal=(*self.journal, entry))
 
-    def _with(self, entry: Entry) -> "RunningDay":
+    def _with(self, entry: JournalEntry) -> "RunningDay":
         journal, fold = entered(self.journal, self.fold, entry)
         return replace(self, journal=journal, fold=fold)
 
@@ -309,7 +311,7 @@ class RunningDay:
         return replace(day, promised=day.workdays, unsettled=day.unsettled | missed)
 
 
-def _heard_at(time: float, entry: Entry) -> Entry:
+def _heard_at(time: float, entry: JournalEntry) -> JournalEntry:
     if entry.event.is_report or entry.at == time:
         return replace(entry, heard=time)
     return replace(entry, at=time, heard=time, content=entry.event.changed(at=time))

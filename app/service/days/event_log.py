@@ -3,7 +3,7 @@
 from collections.abc import Container
 from typing import Any
 
-from tara.coordinator.day.journal import Entry, undone
+from tara.coordinator.day.journal import JournalEntry, undone
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.load import LIMITS
 from tara.service.schemas import EventState, EventStatus, Receipt
@@ -16,17 +16,17 @@ def event_log(day: RunningDay, after: int = 0) -> list[EventStatus]:
     return [EventStatus(**_shown(entry, gone)) for entry in entries if entry.number > after]
 
 
-def receipt(entry: Entry) -> Receipt:
+def receipt(entry: JournalEntry) -> Receipt:
     return Receipt(**_shown(entry), repeat=False)
 
 
-def receipt_again(day: RunningDay, entry: Entry) -> Receipt:
+def receipt_again(day: RunningDay, entry: JournalEntry) -> Receipt:
     """An event that was applied is acknowledged as such, whatever has been undone since."""
     called_off = [entry.id] if entry.waits and entry not in day.waiting else []
     return Receipt(**_shown(entry, called_off), repeat=True)
 
 
-def state_of(entry: Entry, gone: Container[str] = ()) -> EventState:
+def state_of(entry: JournalEntry, gone: Container[str] = ()) -> EventState:
     if entry.refused:
         return "refused"
     if entry.id in gone:
@@ -34,7 +34,7 @@ def state_of(entry: Entry, gone: Container[str] = ()) -> EventState:
     return "waiting" if entry.waits else "applied"
 
 
-def _shown(entry: Entry, gone: Container[str] = ()) -> dict[str, Any]:
+def _shown(entry: JournalEntry, gone: Container[str] = ()) -> dict[str, Any]:
     said = entry.event.as_keywords()
     # An old day's hired truck has been given the limits that it lacks, which nobody sent.
     added = {"id", *(key for key in LIMITS if said.get(key) is None)}

@@ -33,7 +33,7 @@ from tara.service.days.roads import ServedRoads, roads_to_store
 from tara.service.days.served_day import DayStanding, Published, ServedDay, as_json
 from tara.service.hosts.swarms import Swarms
 from tara.service.refusal import Refusal
-from tara.service.setup.clocks import DayClock, WallClock
+from tara.service.setup.clocks import ServedClock, WallClock
 from tara.service.setup.options import DayOptions, KeptOptions, clock_of
 from tara.service.setup.readers import Readers
 from tara.service.setup.upload import Files, bundled_files, uploaded_events, uploaded_scenario
@@ -51,7 +51,7 @@ class FirstPlan:
     """A day that has been planned, and that nothing has happened to."""
 
     day: RunningDay
-    clock: DayClock
+    clock: ServedClock
     progress: DayStanding
 
 
@@ -177,7 +177,7 @@ class Days:
 
     async def _unplanned(
         self, name: str, files: Files, options: KeptOptions
-    ) -> tuple[RunningDay, DayClock]:
+    ) -> tuple[RunningDay, ServedClock]:
         async with self.uploads.take():
             scenario, sent = await asyncio.to_thread(self._read, name, files, options)
         if options.bundled is None:  # a bundled day is synthetic, and on no real roads
@@ -189,7 +189,11 @@ class Days:
         return await asyncio.to_thread(to_play, day, sent), clock
 
     async def _planned(
-        self, swarm: str, day: RunningDay, clock: DayClock, may_search: Callable[[RunningDay], bool]
+        self,
+        swarm: str,
+        day: RunningDay,
+        clock: ServedClock,
+        may_search: Callable[[RunningDay], bool],
     ) -> FirstPlan:
         planners = FirstPlanners(swarm, self.swarms, self.cores)
         day, searched = await first_plan(day, planners, may_search)
@@ -228,7 +232,7 @@ class Days:
         self._serve(origin, clock_of(options, scenario, origin.created), published)
         log.info("day %s: started with %d orders", name, len(scenario.orders))
 
-    def _stored(self, origin: Origin) -> tuple[DayClock, Published]:
+    def _stored(self, origin: Origin) -> tuple[ServedClock, Published]:
         """Its files have been read once without harm, so they need no process of their own."""
         name = origin.name
         options = KeptOptions.model_validate({"asked_at": origin.created} | origin.options)
@@ -258,7 +262,7 @@ class Days:
             settings = replace(settings, improve=self._improve)
         return replace(scenario, settings=settings)
 
-    def _serve(self, origin: Origin, clock: DayClock, published: Published) -> None:
+    def _serve(self, origin: Origin, clock: ServedClock, published: Published) -> None:
         self.roads.keep_stored(published.day.scenario, origin)
         served = self.served[origin.name] = ServedDay(origin, clock, published, self.store)
         planner = self.planners[origin.name] = Planner(served, self.swarms, self.cores)
@@ -289,7 +293,7 @@ def _as_shown(day: RunningDay, shown: FirstPlan) -> FirstPlan | None:
     return replace(shown, day=day)
 
 
-def _loads_too_soon(clock: DayClock, day: RunningDay) -> bool:
+def _loads_too_soon(clock: ServedClock, day: RunningDay) -> bool:
     """Whether a truck would be committed to the swarm's plan while the search is still at work."""
     settings = day.scenario.settings
     if not clock.speed:

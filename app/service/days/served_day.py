@@ -32,7 +32,7 @@ from tara.service.days.event_log import state_of
 from tara.service.days.intake import Sent, take, take_due
 from tara.service.refusal import Refusal
 from tara.service.schemas import Receipt, Receipts, SwarmStatus
-from tara.service.setup.clocks import DayClock
+from tara.service.setup.clocks import ServedClock
 from tara.service.storage.store import Origin, Store
 from tara.service.turns import Turns
 
@@ -76,7 +76,9 @@ class _BeforeEvents:
 class ServedDay:
     """`on_events` is called under the lock, with what events have added to the journal."""
 
-    def __init__(self, origin: Origin, clock: DayClock, published: Published, store: Store) -> None:
+    def __init__(
+        self, origin: Origin, clock: ServedClock, published: Published, store: Store
+    ) -> None:
         self.name = origin.name
         self.origin = origin
         self.clock = clock

@@ -7,7 +7,7 @@ from typing import Protocol
 from tara.coordinator.model import clock
 
 
-class DayClock(Protocol):
+class ServedClock(Protocol):
     @property
     def speed(self) -> float:
         """Seconds of the day in a real second. 0 if only events move it."""

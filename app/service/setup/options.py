@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from tara.coordinator.model.clock import time_zone
 from tara.coordinator.model.scenario import Scenario
 from tara.protocol.errors import InputError, suggestion
-from tara.service.setup.clocks import DayClock, FastClock, ManualClock, WallClock
+from tara.service.setup.clocks import FastClock, ManualClock, ServedClock, WallClock
 
 
 class DayOptions(BaseModel):
@@ -77,7 +77,7 @@ def read_options(given: dict[str, Any]) -> DayOptions:
     return options
 
 
-def clock_of(options: KeptOptions, scenario: Scenario, created: float) -> DayClock:
+def clock_of(options: KeptOptions, scenario: Scenario, created: float) -> ServedClock:
     """A benchmark's times are not hours of a day, so its clock is always manual."""
     if options.clock == "manual" or not scenario.clock_times:
         return ManualClock()

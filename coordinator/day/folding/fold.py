@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from tara.coordinator.day.folding.admission import refuse_unless_allowed
 from tara.coordinator.day.folding.machine import advanced, after
 from tara.coordinator.day.folding.state import State
-from tara.coordinator.day.journal import Adoption, Entry, Journal
+from tara.coordinator.day.journal import Adoption, Journal, JournalEntry
 from tara.protocol.errors import InputError
 
 
@@ -22,7 +22,7 @@ class Fold:
     def state(self) -> State:
         return self.states[len(self.entries)]
 
-    def over(self, entries: Journal, new: Entry | None = None) -> "Fold":
+    def over(self, entries: Journal, new: JournalEntry | None = None) -> "Fold":
         """A `new` entry that cannot be raises `InputError`. An older one is passed over.
 
         That happens when a late report or an undo has taken the ground from under it.

@@ -17,7 +17,7 @@ from tara.coordinator.day.folding.adoption import adopted, alike
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.visits import with_visit
 from tara.coordinator.day.folding.workday import deliverable
-from tara.coordinator.day.journal import Adoption, Entry
+from tara.coordinator.day.journal import Adoption, JournalEntry
 from tara.coordinator.events.happenings import (
     Breakdown,
     Cancel,
@@ -57,7 +57,7 @@ def pasts_at(state: State, time: float) -> dict[str, tuple[Step, ...]]:
     return {truck: past for truck, workday in workdays.items() if (past := workday.past(time))}
 
 
-def after(state: State, entry: Entry) -> State:
+def after(state: State, entry: JournalEntry) -> State:
     """`state` has been advanced to the entry's time. Raises `InputError` if it cannot be."""
     what, before = entry.what, state
     if isinstance(what, Adoption):

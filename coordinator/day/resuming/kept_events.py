@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from tara.coordinator.day.journal import Entry, undone
+from tara.coordinator.day.journal import JournalEntry, undone
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.events.event import POSITION, Event
 
@@ -12,12 +12,12 @@ from tara.coordinator.events.event import POSITION, Event
 def with_new_rows(day: RunningDay, rows: Sequence[Event]) -> tuple[RunningDay, list[str]]:
     """Also gives a remark for each row that is taken for a correction of an earlier one."""
     gone = undone(day.journal)
-    entered: dict[str, list[Entry]] = defaultdict(list)
+    entered: dict[str, list[JournalEntry]] = defaultdict(list)
     for entry in sorted(day.journal, key=lambda entry: entry.id in gone):
         if isinstance(entry.content, Event) and not entry.content.in_table:
             entered[content_of(entry.content)].append(entry)
     ids: dict[str | None, str] = {}  # a row's id, and that of its entry
-    known: list[Entry | None] = []
+    known: list[JournalEntry | None] = []
     for row in rows:
         same = entered[content_of(_with_ids(row, ids))]
         if row.id and same:
@@ -62,7 +62,7 @@ def _plain(value: object) -> object:
     return float(value) if type(value) is int else value
 
 
-def _was_row(entry: Entry, row: Event) -> bool:
+def _was_row(entry: JournalEntry, row: Event) -> bool:
     """By its id, or else as an event of the same time, kind and subject."""
     was = entry.content
     assert isinstance(was, Event)

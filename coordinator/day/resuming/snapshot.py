@@ -9,7 +9,7 @@ from tara.coordinator.day.folding.facts import Facts
 from tara.coordinator.day.folding.fold import Fold
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
-from tara.coordinator.day.journal import Adoption, Entry, events_in, in_force, played
+from tara.coordinator.day.journal import Adoption, JournalEntry, events_in, in_force, played
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, asked_trips
 from tara.coordinator.model.scenario import Scenario
@@ -18,7 +18,7 @@ from tara.protocol.errors import InputError
 from tara.protocol.tolerances import SLACK
 
 
-def facts_of(morning: Scenario, journal: Sequence[Entry]) -> Facts:
+def facts_of(morning: Scenario, journal: Sequence[JournalEntry]) -> Facts:
     facts = Facts(morning)
     for entry in in_force(journal):
         if not isinstance(entry.what, Adoption):
@@ -27,7 +27,7 @@ def facts_of(morning: Scenario, journal: Sequence[Entry]) -> Facts:
     return facts
 
 
-def restored(morning: Scenario, journal: Sequence[Entry], snapshot: State) -> RunningDay:
+def restored(morning: Scenario, journal: Sequence[JournalEntry], snapshot: State) -> RunningDay:
     """The snapshot is a cache of the fold. It also keeps the past if a table is edited."""
     entries, snapshot = in_force(journal), _with_attempts(snapshot)
     start = replace(snapshot, facts=Facts(morning), now=0.0, workdays={})

@@ -7,7 +7,7 @@ from support import random_scenario, with_rules
 from tara import Event
 from tara.coordinator.check.counted_events import counted_events
 from tara.coordinator.check.record import Record
-from tara.coordinator.day.journal import Entry, events_in, in_force
+from tara.coordinator.day.journal import JournalEntry, events_in, in_force
 from tara.coordinator.day.running_day import RunningDay
 
 
@@ -26,7 +26,7 @@ def test_the_same_events_count_and_in_the_same_sequence():
     left_out = 0
     for seed in range(1500):
         events = list(random_story(random.Random(seed)))
-        journal = [Entry(id=e.id, at=e.at, heard=e.at, content=e) for e in events]
+        journal = [JournalEntry(id=e.id, at=e.at, heard=e.at, content=e) for e in events]
         assert counted_events(events) == list(events_in(in_force(journal))), seed
         left_out += len(events) - len(counted_events(events))
     assert left_out > 1000
