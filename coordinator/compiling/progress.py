@@ -1,10 +1,8 @@
 """What this process is compiling, for whoever waits for it."""
 
 import logging
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 log = logging.getLogger("tara.compile")
 
@@ -35,38 +33,38 @@ def compiling_now() -> Compiling | None:
     return _now
 
 
-@contextmanager
-def reporting(what: str, parts: Collection[Any], outlook: str) -> Iterator[None]:
-    """Follows numba through `parts`, should it compile. `outlook` is for the log's first line."""
-    from numba.core import event
+class Reporter:
+    """Tells of one program, here and in the log."""
 
-    global _now
-    done: set[Any] = set()
+    def __init__(self, what: str, parts: int) -> None:
+        self.outlook = "this happens once"
+        self._what, self._parts = what, parts
+        self._done: set[object] = set()
+        self._said_at = 0.0
 
-    class Reporter(event.Listener):  # type: ignore[misc]
-        said_at = 0.0
+    def begin(self) -> None:
+        self._publish(0)
+        self._say(f"compiling {self._what}; {self.outlook}")
 
-        def on_start(self, started: Any) -> None:
-            global _now
-            if _now is None and started.data["dispatcher"].py_func in parts:
-                _now = Compiling(what, 0, len(parts))
-                self.say(f"compiling {what}; {outlook}")
+    def note_done(self, part: object) -> None:
+        self._done.add(part)
+        self._publish(len(self._done))
+        if monotonic() - self._said_at > PROGRESS_SECONDS:
+            self._say(f"still {_now}")
 
-        def on_end(self, ended: Any) -> None:
-            global _now
-            part = ended.data["dispatcher"].py_func
-            if part in parts and part not in done:
-                done.add(part)
-                _now = Compiling(what, len(done), len(parts))
-                if len(done) < len(parts) and monotonic() - self.said_at > PROGRESS_SECONDS:
-                    self.say(f"still {_now}")
+    def begin_last_step(self) -> None:
+        self._publish(self._parts - 1)  # a kernel on a branch that is never taken is left out
+        if monotonic() - self._said_at > PROGRESS_SECONDS / 2:
+            self._say(f"still {_now}")
 
-        def say(self, text: str) -> None:
-            self.said_at = monotonic()
-            log.warning("%s", text)
-
-    try:
-        with event.install_listener("numba:compile", Reporter()):
-            yield
-    finally:
+    def end(self) -> None:
+        global _now
         _now = None
+
+    def _publish(self, parts_done: int) -> None:
+        global _now
+        _now = Compiling(self._what, parts_done, self._parts)
+
+    def _say(self, text: str) -> None:
+        self._said_at = monotonic()
+        log.warning("%s", text)

@@ -13,7 +13,7 @@ from functools import partial
 
 from tara.cli.console import say
 from tara.coordinator.assignment.assigner import Assigner
-from tara.coordinator.compiling.jit import cache_folders
+from tara.coordinator.compiling.cache import cache_folders
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.search.engine import compile_search, smallest_day
 from tara.protocol.errors import RunError
