@@ -13,13 +13,17 @@ from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.travel import Travel
-from tara.coordinator.search.convert import to_schedule, with_schedule
-from tara.coordinator.search.inputs import build_inputs, distances_from_depot, runs_of_alike_trucks
-from tara.coordinator.search.rng import new_rng
-from tara.coordinator.search.routes import empty_routes
-from tara.coordinator.search.state import State, new_state
-from tara.coordinator.search.tasks import Task, perform
-from tara.coordinator.search.windows import windows_near
+from tara.coordinator.search.annealing.mending import Task, perform
+from tara.coordinator.search.annealing.state import State, new_state
+from tara.coordinator.search.inputs.build import (
+    build_inputs,
+    distances_from_depot,
+    runs_of_alike_trucks,
+)
+from tara.coordinator.search.inputs.rng import new_rng
+from tara.coordinator.search.inputs.windows import windows_near
+from tara.coordinator.search.routes.convert import to_schedule, with_schedule
+from tara.coordinator.search.routes.stops import empty_routes
 
 MOST_PLACES_SCANNED = 2_000_000  # in a repair, before neighbour lists are worth building
 

@@ -20,9 +20,9 @@ from tara.coordinator.model.arrays.schedule import Schedule, from_trucks, to_pla
 from tara.coordinator.model.arrays.standing import better_of
 from tara.coordinator.model.driving.roads import NEVER, distances_between
 from tara.coordinator.model.plan import Plan
+from tara.coordinator.search.annealing.state import State, follow
 from tara.coordinator.search.engine import Engine
-from tara.coordinator.search.inputs import MANY_ORDERS, distances_from_depot
-from tara.coordinator.search.state import State, follow
+from tara.coordinator.search.inputs.build import MANY_ORDERS, distances_from_depot
 
 SearchProgress = Callable[[float, float], None]
 """Called now and then with the share of the budget that is spent, and the best cost so far."""

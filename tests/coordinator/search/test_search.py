@@ -13,9 +13,9 @@ import tara
 from tara import Order
 from tara.coordinator.model.driving.depot_hours import DepotHours
 from tara.coordinator.model.timeline.driver import break_table
-from tara.coordinator.search.inputs import Terms
-from tara.coordinator.search.routes import FAR
-from tara.coordinator.search.timing import new_workspace, time_day
+from tara.coordinator.search.inputs.build import Terms
+from tara.coordinator.search.routes.stops import FAR
+from tara.coordinator.search.waiting.line import new_workspace, time_day
 from tara.studies.synthetic import synthetic_day
 
 SEEDS = st.integers(0, 10**6)

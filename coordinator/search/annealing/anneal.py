@@ -1,0 +1,90 @@
+"""Ruin, recreate, and keep the outcome or not, as simulated annealing does."""
+
+import math
+
+from tara.coordinator.compiling.jit import inlined
+from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.search.annealing.recreate import priced, recreate, usual_manner
+from tara.coordinator.search.annealing.ruin import ruin
+from tara.coordinator.search.annealing.state import State, refresh, settle
+from tara.coordinator.search.annealing.wide_ruin import is_time_to_ruin_widely, ruin_widely
+from tara.coordinator.search.inputs.build import Inputs
+from tara.coordinator.search.inputs.rng import uniform
+from tara.coordinator.search.routes.stops import copy_route
+
+
+@inlined
+def anneal(state: State, inputs: Inputs, iterations: int, hot: float, cold: float) -> None:
+    """Cools from `hot` to `cold`. Afterwards `state.best` is up to date."""
+    temperature, cooling = hot, (cold / hot) ** (1 / max(1, iterations))
+    for _ in range(iterations):
+        temperature *= cooling
+        allowed = -temperature * math.log(1.0 - uniform(state.rng))
+        state.tally.iterations += 1
+        if is_time_to_ruin_widely(state):
+            manner = ruin_widely(state, inputs)
+        else:
+            ruin(state, inputs)
+            manner = usual_manner(state)
+        added, left_out = recreate(state, inputs, manner, allowed)
+        if priced(added, left_out, inputs.terms) <= allowed:
+            _keep(state, added, left_out)
+        else:
+            settle(state, state.kept, state.trial)
+    _save_best(state)
+
+
+@inlined
+def start(state: State, inputs: Inputs) -> None:
+    """Takes the links in `state.trial` as the best plan so far."""
+    tally = state.tally
+    tally.cost, tally.used, tally.left_out, tally.absent = 0.0, 0, 0, 0
+    for truck in range(len(state.trial.trucks)):
+        refresh(state, inputs, truck)
+        tally.cost += state.trial.trucks[truck].cost
+        tally.used += state.trial.trucks[truck].length > 0
+        _note_unsaved(state, truck)
+    for order in range(len(state.pool)):
+        state.kept.stops[order].truck = state.trial.stops[order].truck
+        if state.trial.stops[order].truck == NONE:
+            tally.absent += 1
+            tally.left_out += state.trial.stops[order].claim
+            tally.cost += state.trial.stops[order].absence_cost
+    settle(state, state.trial, state.kept)
+    tally.best_cost, tally.best_left_out, tally.at_best = tally.cost, tally.left_out, True
+
+
+@inlined
+def _keep(state: State, added: float, left_out: int) -> None:
+    tally, trial, kept = state.tally, state.trial, state.kept
+    tally.cost += added
+    tally.left_out += left_out
+    if (tally.left_out, tally.cost) <= (tally.best_left_out, tally.best_cost):
+        tally.best_cost, tally.best_left_out, tally.at_best = tally.cost, tally.left_out, True
+    else:
+        _save_best(state)  # only on leaving it, as most bests are soon bettered
+    for truck in state.touched[: tally.touched]:
+        tally.used += int(trial.trucks[truck].length > 0) - int(kept.trucks[truck].length > 0)
+        _note_unsaved(state, truck)
+    for order in state.pool[: tally.pooled]:
+        tally.absent += int(trial.stops[order].truck == NONE) - int(kept.stops[order].truck == NONE)
+    settle(state, trial, kept)
+
+
+@inlined
+def _note_unsaved(state: State, truck: int) -> None:
+    if not state.marks[truck].unsaved:
+        state.marks[truck].unsaved = True
+        state.unsaved[state.tally.unsaved] = truck
+        state.tally.unsaved += 1
+
+
+@inlined
+def _save_best(state: State) -> None:
+    """In `state.best`, only the links tell which orders are in a truck."""
+    tally = state.tally
+    if tally.at_best:
+        for truck in state.unsaved[: tally.unsaved]:
+            copy_route(state.kept, state.best, truck)
+            state.marks[truck].unsaved = False
+        tally.at_best, tally.unsaved = False, 0

@@ -1,0 +1,1 @@
+"""In which gaps a driver's breaks cost least."""

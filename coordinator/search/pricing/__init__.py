@@ -1,0 +1,1 @@
+"""What a route costs, and what an order would add to it."""

@@ -1,0 +1,96 @@
+"""How time passes along a route: one step forward, one step back, and where the two meet.
+
+A route's sums and the price of an insertion are both made of these three. They take windows as
+hard, and `strain` is the hours by which a window or a limit of the day would be missed.
+"""
+
+import math
+
+from tara.coordinator.compiling.jit import inlined
+from tara.coordinator.model.driving.depot_hours import DepotHours, last_loading, next_loading
+from tara.coordinator.model.driving.roads import NEVER
+from tara.coordinator.search.inputs.build import Terms
+from tara.coordinator.search.inputs.windows import FAR
+from tara.coordinator.search.routes.legs import Leg
+from tara.coordinator.search.routes.stops import Head, Stop, Tail, Truck
+from tara.protocol.tolerances import EDGE
+
+
+@inlined
+def extend_head(before: Head, leg: Leg, stop: Stop, ready: float, depot: DepotHours) -> float:
+    """Sets the stop's head, on a trip that cannot load before `ready`. Gives the strain."""
+    step = leg.drive + stop.unloading
+    since_loading, latest_loading = before.since_loading + step, before.latest_loading
+    if leg.reload:
+        since_loading, latest_loading = step, FAR
+    busy = before.busy + leg.back + step
+    completion = max(_sets_out(before, leg, depot) + step, stop.low, ready + since_loading)
+    head = stop.head
+    head.busy, head.since_loading, head.completion = busy, since_loading, completion
+    head.latest_loading = min(latest_loading, stop.high - since_loading)
+    head.latest_beginning = min(before.latest_beginning, stop.high - busy)
+    return max(completion - stop.high, ready - latest_loading)
+
+
+@inlined
+def extend_tail(stop: Stop, leg: Leg, after: Tail, depot: DepotHours) -> None:
+    """Sets the stop's tail."""
+    leaves_by, rest = after.latest_start - leg.drive, leg.drive + after.busy
+    end, ready = after.earliest_end, max(stop.ready, after.ready)
+    if leg.reload:
+        leaves_by = last_loading(depot, leaves_by) - leg.back
+        end, ready = max(end, after.ready + rest), stop.ready
+        rest += leg.back
+    tail = stop.tail
+    tail.latest_start = min(leaves_by, stop.high) - stop.unloading
+    tail.busy, tail.ready = stop.unloading + rest, ready
+    tail.earliest_end = max(end, stop.low + rest)
+
+
+@inlined
+def close_day(
+    head: Head, strain: float, leg: Leg, tail: Tail, truck: Truck, terms: Terms
+) -> tuple[float, float]:
+    """The least wage and the strain of a whole day, given the strain of its head."""
+    arrives = _sets_out(head, leg, terms.depot) + leg.drive
+    if leg.reload:
+        arrives = max(arrives, tail.ready + leg.drive)
+    strain = max(strain, arrives - tail.latest_start)
+    busy_before = head.busy + leg.back + leg.drive
+    busy = busy_before + tail.busy
+    if busy > min(truck.max_hours, truck.ends - truck.starts) + EDGE:
+        return 0.0, math.inf
+    if not counts_hours(truck):
+        return 0.0, strain
+    begins = min(head.latest_beginning, tail.latest_start - busy_before)
+    if not truck.under_way:
+        begins = last_loading(terms.depot, max(begins, truck.starts))
+    ends = max(tail.earliest_end, arrives + tail.busy) - max(0.0, strain)
+    waiting = max(0.0, ends - begins - busy)
+    # Waiting costs no more than missing a window in its place would.
+    wage = truck.hour_cost * busy + min(truck.hour_cost, terms.strain) * waiting
+    return wage, max(strain, busy + waiting - truck.max_hours)
+
+
+@inlined
+def is_exact(strain: float, truck: Truck, terms: Terms) -> bool:
+    """Whether that wage is all that the day's timing costs. If not, it must be timed in full."""
+    return (
+        strain <= EDGE
+        and not terms.move
+        and not terms.rough_sums
+        and not truck.takes_breaks
+        and truck.hour_cost <= terms.strain
+        and not (terms.depot.wave and counts_hours(truck))
+    )
+
+
+@inlined
+def counts_hours(truck: Truck) -> bool:
+    return truck.hour_cost > 0.0 or truck.max_hours < NEVER
+
+
+@inlined
+def _sets_out(head: Head, leg: Leg, depot: DepotHours) -> float:
+    """When `leg.drive` can begin."""
+    return next_loading(depot, head.completion + leg.back) if leg.reload else head.completion

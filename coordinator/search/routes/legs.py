@@ -1,0 +1,69 @@
+"""The drive from one stop to the next, straight or by way of a loading at the depot."""
+
+from typing import NamedTuple
+
+from tara.coordinator.compiling.jit import inlined, kernel
+from tara.coordinator.model.driving.depot_hours import DepotHours
+from tara.coordinator.model.driving.roads import NOWHERE, Roads, leg_distance, leg_hours
+from tara.coordinator.search.inputs.build import Terms
+from tara.coordinator.search.routes.stops import Stop, Truck
+
+
+class Leg(NamedTuple):
+    reload: bool
+    distance: float
+    back: float  # hours to the depot, if it loads
+    drive: float  # the other hours until unloading can start, with loading and setup
+
+
+@inlined
+def leg_between(
+    before: Stop, stop: Stop, reload: bool, truck: Truck, roads: Roads, terms: Terms, flip: bool
+) -> Leg:
+    """With `flip`, a symmetric table is read in the row of `stop`, which a scan has cached."""
+    origin, target = before.place, stop.place
+    if target == NOWHERE:
+        return Leg(False, 0.0, 0.0, 0.0)
+    back = distance_back = standing = 0.0
+    if reload:
+        if before.at_customer:
+            back, distance_back = road(roads, origin, truck.depot)
+        origin, standing = truck.depot, terms.depot.loading + stop.setup
+    elif origin != target or not before.at_customer:
+        standing = stop.setup
+    if flip:
+        origin, target = target, origin
+    hours, distance = road(roads, origin, target)
+    return Leg(reload, distance_back + distance, back, standing + hours)
+
+
+@inlined
+def hours_and_setup(leg: Leg, before: Stop, stop: Stop, depot: DepotHours) -> tuple[float, float]:
+    """The parts of `leg.drive`, less its loading."""
+    is_set_up = not leg.reload and before.at_customer and before.place == stop.place
+    setup = 0.0 if is_set_up else stop.setup
+    return max(0.0, leg.drive - (setup + depot.loading if leg.reload else setup)), setup
+
+
+@inlined
+def leg_to(stop: Stop) -> Leg:
+    return Leg(stop.reload, stop.distance, stop.back, stop.drive)
+
+
+@inlined
+def set_leg(stop: Stop, leg: Leg) -> None:
+    stop.reload, stop.distance, stop.back, stop.drive = leg
+
+
+@inlined
+def road(roads: Roads, origin: int, target: int) -> tuple[float, float]:
+    """Hours and distance."""
+    if len(roads.hours):
+        return leg_hours(roads, origin, target), leg_distance(roads, origin, target)
+    return _road_without_hours(roads, origin, target)
+
+
+@kernel
+def _road_without_hours(roads: Roads, origin: int, target: int) -> tuple[float, float]:
+    distance = leg_distance(roads, origin, target)
+    return distance / roads.speed, distance

@@ -1,0 +1,177 @@
+"""A plan under search: each truck's route is a linked list of stops, between two end markers.
+
+Stops 0 to n - 1 are the orders. Every stop also sums up the route as far as itself (its head) and
+from itself on (its tail), so that an insertion is judged from its two neighbours alone.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tara.coordinator.compiling.jit import inlined
+from tara.coordinator.compiling.records import Record, Records, columns, copied, new_records
+from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.arrays.problem import Problem
+from tara.coordinator.model.arrays.standing import absence_costs, claims
+from tara.coordinator.search.inputs.load import Load, limits_of, loads_of
+from tara.coordinator.search.inputs.windows import FAR, Window, own_windows
+from tara.protocol.arrays import Bools, Ints
+
+
+class Head(Record):
+    """The times of a route up to a stop's completion."""
+
+    busy: float  # hours without waiting
+    since_loading: float  # those of them since its trip began to load
+    latest_loading: float  # of its trip
+    latest_beginning: float  # of the day
+    completion: float  # the earliest
+
+
+class Tail(Record):
+    """The times of a route from a stop's start."""
+
+    latest_start: float
+    busy: float  # hours without waiting
+    earliest_end: float  # of the day, however soon the stop starts
+    ready: float  # the first loading that may take the rest of its trip
+
+
+class Stop(Record):
+    """What a scan reads of every stop stands together, to share the processor's cache lines."""
+
+    head: Head
+    after: int
+    truck: int
+    place: int
+    at_customer: bool  # an end marker is not, unless its truck stands at one
+    on_board: bool
+    reload: bool  # the truck loads before it. With `distance`, `back` and `drive`, its `legs.Leg`
+    distance: float
+    tail: Tail
+    back: float
+    drive: float
+    before: int
+    low: float  # its window, widened to hold its completion
+    high: float
+    completion: float  # in the best timing, once the route has been timed
+    loads: float  # likewise, if it reloads and its driver takes breaks
+    window: Window  # its own, or the one that was chosen when it was inserted
+    head_load: Load  # these two reach as far as its trip does
+    tail_load: Load
+
+    load: Load  # from here on it is the order, and never changes
+    setup: float
+    unloading: float
+    first_window: int
+    window_count: int
+    ready: float
+    group: int
+    only_truck: int
+    promised_truck: int
+    promised_time: float
+    claim: int  # see `standing.py`
+    absence_cost: float
+
+
+class Truck(Record):
+    length: int  # of its route, in stops
+    trips: int
+    load: Load  # of its last trip
+    cost: float  # infinite if it breaks a rule
+    time_cost: float  # the part of it that depends on timing
+    wage: float  # as `segments.close_day` judges it
+
+    first: int  # from here on it is the truck, and never changes
+    last: int
+    alike: int  # its row in `State.alike`, or NONE
+    limit: Load
+    depot: int
+    distance_cost: float
+    fixed_cost: float
+    hour_cost: float
+    max_trips: int
+    starts: float
+    ends: float
+    max_hours: float
+    kind: int
+    under_way: bool
+    takes_breaks: bool
+    paid_breaks: bool
+    next_break: int
+    max_driving: float
+    rest: float
+    since_rest: float
+
+
+class Routes(NamedTuple):
+    stops: Records[Stop]
+    trucks: Records[Truck]
+
+    def copy(self) -> "Routes":
+        return Routes(copied(self.stops), copied(self.trucks))
+
+
+def empty_routes(problem: Problem, alike: Ints) -> Routes:
+    """A field with the name of a column of the problem is filled from that."""
+    count, fleet = len(problem), problem.fleet
+    numbers = np.arange(len(fleet.capacity))
+    routes = Routes(new_records(Stop, count + 2 * len(numbers)), new_records(Truck, len(numbers)))
+    stops, trucks = columns(routes.stops), columns(routes.trucks)
+    orders, first, last = stops[:count], stops[count::2], stops[count + 1 :: 2]
+    for records, source in ((orders, problem.orders), (trucks, fleet)):
+        for name in set(source._fields).intersection(records.dtype.names) - {"load", "limit"}:
+            records[name] = getattr(source, name)
+
+    orders.place, orders.load = problem.orders.location, loads_of(problem.orders)
+    orders.claim, orders.absence_cost = claims(problem), absence_costs(problem)
+    orders.at_customer, orders.truck = True, NONE
+    orders.window = own_windows(problem)
+
+    trucks.first, trucks.last = count + 2 * numbers, count + 2 * numbers + 1
+    trucks.limit, trucks.alike = limits_of(fleet), NONE
+    for row, (begin, end) in enumerate(alike.tolist()):
+        trucks["alike"][begin:end] = row
+
+    first.truck = last.truck = numbers
+    first.after, last.before, last.after = trucks.last, trucks.first, NONE
+    first.place, last.place, first.at_customer = fleet.origin, fleet.finish, fleet.at_stop
+    first.completion, last.completion = fleet.starts, FAR
+    first.head.completion, first.head.latest_loading = fleet.starts, FAR
+    first.head.latest_beginning = np.where(fleet.under_way, fleet.starts, FAR)
+    last.tail.latest_start = fleet.ends
+    return routes
+
+
+@inlined
+def may_carry(truck: Truck, number: int, order: Stop, suits: Bools) -> bool:
+    suited: bool = suits[order.group, truck.kind]
+    return suited and order.only_truck in (NONE, number)
+
+
+@inlined
+def join(stops: Records[Stop], before: int, after: int) -> None:
+    stops[before].after = after
+    stops[after].before = before
+
+
+@inlined
+def link(stops: Records[Stop], order: int, before: int) -> None:
+    join(stops, order, stops[before].after)
+    join(stops, before, order)
+    stops[order].truck = stops[before].truck
+
+
+@inlined
+def unlink(stops: Records[Stop], order: int) -> None:
+    join(stops, stops[order].before, stops[order].after)
+    stops[order].truck = NONE
+
+
+@inlined
+def copy_route(source: Routes, target: Routes, truck: int) -> None:
+    target.trucks[truck] = source.trucks[truck]
+    stop = source.trucks[truck].first
+    while stop != NONE:
+        target.stops[stop] = source.stops[stop]
+        stop = source.stops[stop].after

@@ -1,0 +1,1 @@
+"""The best times for one route, and what they cost."""

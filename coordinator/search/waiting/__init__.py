@@ -1,0 +1,1 @@
+"""Where a truck had best wait, given the sequence of its stops."""
