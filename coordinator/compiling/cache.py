@@ -9,6 +9,7 @@ from typing import Any
 
 from tara.coordinator.compiling.kernels import reached_from
 from tara.coordinator.compiling.progress import Reporter
+from tara.protocol.collector import rare_collections
 
 log = logging.getLogger("tara.compile")
 
@@ -60,7 +61,8 @@ def _dispatcher(function: Any, what: str, arguments: tuple[Any, ...], may_compil
         dispatcher = numba.njit(**options)(module.entry)
         folder, reporter.outlook = None, NO_CACHE
     try:
-        saved = _load_or_compile(dispatcher, signature)
+        with rare_collections():
+            saved = _load_or_compile(dispatcher, signature)
         if not dispatcher.signatures:
             dispatcher = numba.njit(signature, **options)(module.entry)
     finally:

@@ -1,11 +1,12 @@
-"""The compiled search for one problem: from a plan to a state, and back."""
+"""The search for one problem: from a plan to a state, and back."""
 
 from collections.abc import Iterable
 from time import perf_counter
 
 import numpy as np
 
-from tara.coordinator.compiling.jit import compiled
+from tara.coordinator.compiling.program import Program, Runner
+from tara.coordinator.compiling.records import columns
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.arrays.schedule import Schedule, from_trucks, to_plan
 from tara.coordinator.model.arrays.standing import claims
@@ -13,23 +14,45 @@ from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.travel import Travel
-from tara.coordinator.search.annealing.mending import Task, perform
+from tara.coordinator.search.annealing.anneal import anneal, start, time_best
 from tara.coordinator.search.annealing.state import State, new_state
-from tara.coordinator.search.inputs.build import (
-    build_inputs,
-    distances_from_depot,
-    runs_of_alike_trucks,
-)
+from tara.coordinator.search.inputs.build import build_inputs, runs_of_alike_trucks
 from tara.coordinator.search.inputs.rng import new_rng
+from tara.coordinator.search.inputs.terms import distances_from_depot
 from tara.coordinator.search.inputs.windows import windows_near
 from tara.coordinator.search.routes.convert import to_schedule, with_schedule
 from tara.coordinator.search.routes.stops import empty_routes
 
 MOST_PLACES_SCANNED = 2_000_000  # in a repair, before neighbour lists are worth building
 
+# About what a repair takes in plain Python, for each order, missing order, and place for one.
+SECONDS_PER_ORDER, SECONDS_PER_INSERTION, SECONDS_PER_PLACE = 1e-4, 5e-3, 1e-5
+
+PROGRAM = Program("the plan search", start, anneal, time_best)
+
+
+class Annealer:
+    """One search. Orders that break a rule are taken out first, and all that fit are put in."""
+
+    def __init__(self, problem: Problem, state: State, run: Runner[State]) -> None:
+        self.state, self._problem, self._run = state, problem, run
+        run(start)
+
+    def anneal(self, iterations: int, hot: float, cold: float) -> None:
+        cooling = self.state.cooling
+        cooling.iterations, cooling.hot, cooling.cold = iterations, hot, cold
+        self._run(anneal)
+
+    def best_schedule(self) -> Schedule:
+        self._run(time_best)
+        return to_schedule(self._problem, self.state.best)
+
 
 class Engine:
-    """`loading_seconds` is the time spent on compiling it, or on loading it from the cache."""
+    """What the searches of one problem share.
+
+    `loading_seconds` is the time spent on compiling them, or on loading them from the cache.
+    """
 
     def __init__(self, problem: Problem, *, neighbours: bool = True) -> None:
         self.problem = problem
@@ -37,45 +60,44 @@ class Engine:
         self.loading_seconds = 0.0
         self._alike = runs_of_alike_trucks(problem)
         self._empty = empty_routes(problem, self._alike)
-        self._perform = perform
 
-    def start(self, schedule: Schedule, worker: int = 0) -> State:
-        """Orders that break a rule are taken out, and all that fit anywhere are put in."""
+    def start(self, schedule: Schedule, worker: int = 0) -> Annealer:
+        state = self.state_of(schedule, worker)
+        began = perf_counter()
+        run = PROGRAM.compiled(state)
+        self.loading_seconds += perf_counter() - began
+        return Annealer(self.problem, state, run)
+
+    def state_of(self, schedule: Schedule, worker: int = 0) -> State:
         problem, inputs = self.problem, self.inputs
         rng = new_rng(problem.scenario.settings.seed, worker)
-        windows = windows_near(problem, inputs.windows, schedule.completion)
+        windows = columns(inputs.windows)[windows_near(problem, schedule.completion)]
         routes = with_schedule(self._empty, schedule, windows)
-        state = new_state(routes, len(problem), self._alike, problem.fleet.breaks, rng)
-        began = perf_counter()
-        self._perform = compiled(perform, "the plan search", state, inputs, 0, 0, 1.0, 1.0)
-        self.loading_seconds += perf_counter() - began
+        state = new_state(routes, len(problem), self._alike, inputs, rng)
         # Far orders go first, as near ones lie on the way to them.
         state.pool[:] = np.lexsort((-distances_from_depot(problem), -claims(problem)))
-        self._perform(state, inputs, Task.START.value, len(problem), 1.0, 1.0)
         return state
-
-    def anneal(self, state: State, iterations: int, hot: float, cold: float) -> None:
-        self._perform(state, self.inputs, Task.ANNEAL.value, iterations, hot, cold)
-
-    def best_schedule(self, state: State) -> Schedule:
-        """The state can search no further after this."""
-        self._perform(state, self.inputs, Task.TIME.value, 0, 1.0, 1.0)
-        return to_schedule(self.problem, state.best)
 
 
 def repair(problem: Problem, trucks: Iterable[TruckDay]) -> Plan:
-    """Their plan without what breaks a rule, and with each missing order where it costs least."""
+    """Their plan without what breaks a rule, and with each missing order where it costs least.
+
+    It does not wait for the compiler, unless plain Python would take longer than that.
+    """
     schedule = from_trucks(problem, trucks)
-    if len(problem):
-        many = (schedule.truck < 0).sum() * len(problem) > MOST_PLACES_SCANNED
-        engine = Engine(problem, neighbours=bool(many))
-        schedule = engine.best_schedule(engine.start(schedule))
+    if orders := len(problem):
+        missing = int((schedule.truck < 0).sum())
+        places = missing * orders
+        state = Engine(problem, neighbours=places > MOST_PLACES_SCANNED).state_of(schedule)
+        seconds = orders * SECONDS_PER_ORDER + missing * SECONDS_PER_INSERTION
+        run = PROGRAM.soonest(state, seconds + places * SECONDS_PER_PLACE)
+        schedule = Annealer(problem, state, run).best_schedule()
     return to_plan(problem, schedule)
 
 
 def compile_search() -> None:
     """Compiles the search, or loads it from the cache, so that no day has to wait for that."""
-    repair(Problem(smallest_day()), [])
+    Engine(Problem(smallest_day())).start(Schedule.allocate(1))
 
 
 def smallest_day() -> Scenario:

@@ -20,9 +20,10 @@ from tara.coordinator.model.arrays.schedule import Schedule, from_trucks, to_pla
 from tara.coordinator.model.arrays.standing import better_of
 from tara.coordinator.model.driving.roads import NEVER, distances_between
 from tara.coordinator.model.plan import Plan
-from tara.coordinator.search.annealing.state import State, follow
-from tara.coordinator.search.engine import Engine
-from tara.coordinator.search.inputs.build import MANY_ORDERS, distances_from_depot
+from tara.coordinator.search.annealing.state import follow
+from tara.coordinator.search.engine import Annealer, Engine
+from tara.coordinator.search.inputs.build import MANY_ORDERS
+from tara.coordinator.search.inputs.terms import distances_from_depot
 
 SearchProgress = Callable[[float, float], None]
 """Called now and then with the share of the budget that is spent, and the best cost so far."""
@@ -63,13 +64,13 @@ def search(
         return Found(start, 0.0, 0, count)
     began = perf_counter()
     engine = Engine(problem)
-    states = _first_states(engine, from_trucks(problem, start.trucks), count)
+    annealers = _first_annealers(engine, from_trucks(problem, start.trucks), count)
     # Loading from the cache comes out of the budget, if that leaves half of it. Compiling does not.
     began += max(0.0, engine.loading_seconds - min(LOADING_SECONDS, settings.improve / 2))
     scale = _usual_cost(engine)
     hot = WARM if len(problem) > MANY_ORDERS or engine.inputs.terms.move else HOT
     temperatures = [scale * hot * (COLD / hot) ** share for share in part]
-    workers = [_Worker(engine, state, temperatures, stop) for state in states]
+    workers = [_Worker(annealer, temperatures, stop) for annealer in annealers]
     searching, seconds = perf_counter(), settings.improve - (perf_counter() - began)
     with ThreadPoolExecutor(count) as threads:
         for stage in range(STAGES):
@@ -90,31 +91,32 @@ def search(
             if span[1] >= SHARE_FROM:
                 ranked = sorted(workers, key=_Worker.score)
                 for better, worse in zip(ranked[: count // 2], ranked[::-1], strict=False):
-                    follow(worse.state, better.state)
-    found = better_of(problem, start, to_plan(problem, engine.best_schedule(best.state)))
+                    follow(worse.annealer.state, better.annealer.state)
+    found = better_of(problem, start, to_plan(problem, best.annealer.best_schedule()))
     return Found(found, perf_counter() - began, sum(w.iterations for w in workers), count)
 
 
-def _first_states(engine: Engine, schedule: Schedule, count: int) -> list[State]:
+def _first_annealers(engine: Engine, schedule: Schedule, count: int) -> list[Annealer]:
     problem = engine.problem
-    states = [engine.start(schedule, worker) for worker in range(count)]
+    annealers = [engine.start(schedule, worker) for worker in range(count)]
     if len(problem) > MANY_ORDERS:  # undoing a poor start would take all the time there is
         fresh = engine.start(Schedule.allocate(len(problem)))
-        if _score(fresh) < _score(states[0]):
-            for state in states[1:]:
-                follow(state, fresh)
-            states[0] = fresh
-    return states
+        if _score(fresh) < _score(annealers[0]):
+            for annealer in annealers[1:]:
+                follow(annealer.state, fresh.state)
+            annealers[0] = fresh
+    return annealers
 
 
-def _score(state: State) -> tuple[int, float]:
-    return state.tally.left_out, state.tally.cost
+def _score(annealer: Annealer) -> tuple[int, float]:
+    return annealer.state.tally.left_out, annealer.state.tally.cost
 
 
 def _usual_cost(engine: Engine) -> float:
     """The cost of a short leg, which sets the scale of the temperature."""
     problem, roads, places = engine.problem, engine.problem.roads, engine.problem.orders.location
-    near, from_depot = places[engine.inputs.neighbours[0, :, 1:11]], distances_from_depot(problem)
+    by_place = engine.inputs.neighbours.reshape(2, len(problem), -1)[0]
+    near, from_depot = places[by_place[:, 1:11]], distances_from_depot(problem)
     legs = np.append(distances_between(roads, places[:, None], near), 0.1 * from_depot.mean())
     legs = legs[(legs > 0) & (legs < NEVER)]
     rate = (problem.fleet.distance_cost + problem.fleet.hour_cost / roads.speed).mean()
@@ -125,18 +127,18 @@ def _usual_cost(engine: Engine) -> float:
 
 @dataclass
 class _Worker:
-    engine: Engine
-    state: State
+    annealer: Annealer
     temperatures: Sequence[float]  # the first and the last
     stop: Event
     iterations: int = 0
     per_slice: int = 1
 
     def score(self) -> tuple[int, float]:
-        return _score(self.state)
+        return _score(self.annealer)
 
     def best_score(self) -> tuple[int, float]:
-        return self.state.tally.best_left_out, self.state.tally.best_cost
+        tally = self.annealer.state.tally
+        return tally.best_left_out, tally.best_cost
 
     def run_timed(self, until: float, began: float, seconds: float) -> None:
         while not self.stop.is_set() and (now := perf_counter()) < began + until * seconds:
@@ -157,5 +159,5 @@ class _Worker:
     def _run(self, iterations: int, since: float, until: float) -> None:
         first, last = self.temperatures
         hot, cold = (first * (last / first) ** spent for spent in (since, until))
-        self.engine.anneal(self.state, iterations, hot, cold)
+        self.annealer.anneal(iterations, hot, cold)
         self.iterations += iterations

@@ -2,45 +2,47 @@
 
 import math
 
-from tara.coordinator.compiling.jit import inlined
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.search.annealing.mending import mend
 from tara.coordinator.search.annealing.recreate import priced, recreate, usual_manner
 from tara.coordinator.search.annealing.ruin import ruin
-from tara.coordinator.search.annealing.state import State, refresh, settle
+from tara.coordinator.search.annealing.state import State, settle
 from tara.coordinator.search.annealing.wide_ruin import is_time_to_ruin_widely, ruin_widely
-from tara.coordinator.search.inputs.build import Inputs
 from tara.coordinator.search.inputs.rng import uniform
 from tara.coordinator.search.routes.stops import copy_route
+from tara.coordinator.search.timing.best_times import time_for_good
 
 
-@inlined
-def anneal(state: State, inputs: Inputs, iterations: int, hot: float, cold: float) -> None:
-    """Cools from `hot` to `cold`. Afterwards `state.best` is up to date."""
-    temperature, cooling = hot, (cold / hot) ** (1 / max(1, iterations))
+@kernel
+def anneal(state: State) -> None:
+    """As `state.cooling` says. Afterwards `state.best` is up to date."""
+    iterations, temperature = state.cooling.iterations, state.cooling.hot
+    cooling = (state.cooling.cold / temperature) ** (1 / max(1, iterations))
     for _ in range(iterations):
         temperature *= cooling
         allowed = -temperature * math.log(1.0 - uniform(state.rng))
         state.tally.iterations += 1
         if is_time_to_ruin_widely(state):
-            manner = ruin_widely(state, inputs)
+            manner = ruin_widely(state)
         else:
-            ruin(state, inputs)
+            ruin(state)
             manner = usual_manner(state)
-        added, left_out = recreate(state, inputs, manner, allowed)
-        if priced(added, left_out, inputs.terms) <= allowed:
-            _keep(state, added, left_out)
+        dearer, left_out = recreate(state, manner, allowed)
+        if priced(dearer, left_out, state.inputs.terms) <= allowed:
+            _keep(state, dearer, left_out)
         else:
             settle(state, state.kept, state.trial)
     _save_best(state)
 
 
-@inlined
-def start(state: State, inputs: Inputs) -> None:
-    """Takes the links in `state.trial` as the best plan so far."""
+@kernel
+def start(state: State) -> None:
+    """Mends the links in `state.trial`, and takes them as the best plan so far."""
+    mend(state)
     tally = state.tally
     tally.cost, tally.used, tally.left_out, tally.absent = 0.0, 0, 0, 0
     for truck in range(len(state.trial.trucks)):
-        refresh(state, inputs, truck)
         tally.cost += state.trial.trucks[truck].cost
         tally.used += state.trial.trucks[truck].length > 0
         _note_unsaved(state, truck)
@@ -52,12 +54,21 @@ def start(state: State, inputs: Inputs) -> None:
             tally.cost += state.trial.stops[order].absence_cost
     settle(state, state.trial, state.kept)
     tally.best_cost, tally.best_left_out, tally.at_best = tally.cost, tally.left_out, True
+    _save_best(state)
+
+
+@kernel
+def time_best(state: State) -> None:
+    """Sets each stop's completion in `state.best`."""
+    for truck in state.best.trucks:
+        if truck.length:
+            time_for_good(state.best.stops, truck, state.inputs, state.work)
 
 
 @inlined
-def _keep(state: State, added: float, left_out: int) -> None:
+def _keep(state: State, dearer: float, left_out: int) -> None:
     tally, trial, kept = state.tally, state.trial, state.kept
-    tally.cost += added
+    tally.cost += dearer
     tally.left_out += left_out
     if (tally.left_out, tally.cost) <= (tally.best_left_out, tally.best_cost):
         tally.best_cost, tally.best_left_out, tally.at_best = tally.cost, tally.left_out, True
@@ -79,7 +90,7 @@ def _note_unsaved(state: State, truck: int) -> None:
         state.tally.unsaved += 1
 
 
-@inlined
+@kernel
 def _save_best(state: State) -> None:
     """In `state.best`, only the links tell which orders are in a truck."""
     tally = state.tally

@@ -6,7 +6,7 @@ ends of two routes is added, as reinsertion alone seldom moves half a route to a
 
 import math
 
-from tara.coordinator.compiling.jit import inlined
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.annealing.state import (
     State,
@@ -15,7 +15,7 @@ from tara.coordinator.search.annealing.state import (
     refresh,
     take_out,
 )
-from tara.coordinator.search.inputs.build import Inputs
+from tara.coordinator.search.inputs.build import neighbours_of
 from tara.coordinator.search.inputs.rng import below, uniform
 from tara.coordinator.search.routes.stops import Stop, join
 
@@ -31,42 +31,54 @@ MOST_RETRIED = 10  # of the orders that are in no truck
 
 
 @inlined
-def ruin(state: State, inputs: Inputs) -> None:
-    rng, stops, tally = state.rng, state.trial.stops, state.tally
-    orders = len(state.pool)
-    if tally.left_out:
+def ruin(state: State) -> None:
+    if state.tally.left_out:
         _retry_left_out(state)
+    cut, other_cut = _remove_strings(state)
+    find_spares(state)
+    _trade_at_times(state, cut, other_cut)
+
+
+@inlined
+def _remove_strings(state: State) -> tuple[int, int]:
+    """Gives the stops before the gaps in two of the routes, or NONE."""
+    rng, tally, orders = state.rng, state.tally, len(state.pool)
     longest = max(1.0, min(LONGEST_STRING, (orders - tally.absent) / max(1, tally.used)))
     strings = int(1 + uniform(rng) * (4 * MEAN_REMOVED / (1 + longest) - 1))
     seed = below(rng, orders)
     if tally.pooled and uniform(rng) < 0.5:
         seed = state.pool[0]  # make room where it is wanted
     cut = other_cut = NONE
-    retried = 0
-    for order in inputs.neighbours[int(uniform(rng) < BY_PLACE_AND_TIME), seed]:
-        truck = stops[order].truck
-        if inputs.terms.skips and retried < MOST_RETRIED and _is_skipped(state.kept.stops[order]):
+    retried, skips = 0, state.inputs.terms.skips
+    for order in neighbours_of(state.inputs, seed, uniform(rng) < BY_PLACE_AND_TIME):
+        truck = state.trial.stops[order].truck
+        if skips and retried < MOST_RETRIED and _is_skipped(state.kept.stops[order]):
             add_to_pool(state, order)
             retried += 1
         elif truck != NONE and not state.marks[truck].touched:
             gap = _remove_string(state, order, longest)
-            refresh(state, inputs, truck)
+            refresh(state, truck)
             if cut == NONE:
                 cut = gap
             elif other_cut == NONE or uniform(rng) < 0.3:
                 other_cut = gap
             if tally.touched >= strings:
                 break
-    find_spares(state)
+    return cut, other_cut
+
+
+@inlined
+def _trade_at_times(state: State, cut: int, other_cut: int) -> None:
+    rng, stops, trucks = state.rng, state.trial.stops, state.trial.trucks
     draw = uniform(rng)
     if cut != NONE and draw < TRADE_WITH_SPARE:
         spare = state.alike[below(rng, len(state.alike))].spare
-        other_cut = state.trial.trucks[spare].first if spare != NONE else other_cut
+        other_cut = trucks[spare].first if spare != NONE else other_cut
     if other_cut != NONE and draw < TRADE_ENDS and stops[cut].truck != stops[other_cut].truck:
         if len(state.alike) > 1 and uniform(rng) < 0.5:  # in a mixed fleet, trade whole routes
-            cut = state.trial.trucks[stops[cut].truck].first
-            other_cut = state.trial.trucks[stops[other_cut].truck].first
-        _trade_ends(state, inputs, cut, other_cut)
+            cut = trucks[stops[cut].truck].first
+            other_cut = trucks[stops[other_cut].truck].first
+        _trade_ends(state, cut, other_cut)
 
 
 @inlined
@@ -117,18 +129,17 @@ def _remove_string(state: State, order: int, longest: float) -> int:
 
 
 @inlined
-def _trade_ends(state: State, inputs: Inputs, cut: int, other_cut: int) -> None:
+def _trade_ends(state: State, cut: int, other_cut: int) -> None:
     """Each of two trucks drives the rest of the other's route, if that breaks no hard rule."""
     stops, trucks = state.trial.stops, state.trial.trucks
-    for _ in range(2):  # the second time, back
-        _swap_ends(state, inputs, cut, other_cut)
-        if trucks[stops[cut].truck].cost + trucks[stops[other_cut].truck].cost < math.inf:
-            break
+    _swap_ends(state, cut, other_cut)
+    if trucks[stops[cut].truck].cost + trucks[stops[other_cut].truck].cost == math.inf:
+        _swap_ends(state, cut, other_cut)
     find_spares(state)
 
 
-@inlined
-def _swap_ends(state: State, inputs: Inputs, cut: int, other_cut: int) -> None:
+@kernel
+def _swap_ends(state: State, cut: int, other_cut: int) -> None:
     stops, trucks = state.trial.stops, state.trial.trucks
     last, other_last = trucks[stops[cut].truck].last, trucks[stops[other_cut].truck].last
     # Trade everything after the cuts, end markers included, and then trade the markers back.
@@ -138,5 +149,5 @@ def _swap_ends(state: State, inputs: Inputs, cut: int, other_cut: int) -> None:
     final, other_final = stops[other_last].before, stops[last].before
     join(stops, final, last)
     join(stops, other_final, other_last)
-    for stop in (cut, other_cut):
-        refresh(state, inputs, stops[stop].truck)
+    refresh(state, stops[cut].truck)
+    refresh(state, stops[other_cut].truck)

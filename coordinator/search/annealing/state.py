@@ -4,26 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.compiling.records import (
-    Record,
-    Records,
-    columns,
-    new_record,
-    new_records,
-    overwrite,
-)
+from tara.coordinator.compiling.jit import inlined, kernel
+from tara.coordinator.compiling.records import Records, columns, new_records, overwrite, record
 from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.inputs.build import Inputs
 from tara.coordinator.search.inputs.rng import Rng
-from tara.coordinator.search.pricing.places import Place, new_shortlist
+from tara.coordinator.search.pricing.places import Scan, new_scan
 from tara.coordinator.search.pricing.route_cost import price_route
 from tara.coordinator.search.routes.stops import Routes, copy_route, unlink
-from tara.coordinator.search.waiting.line import Workspace, new_workspace
+from tara.coordinator.search.timing.workspace import Workspace, new_workspace
 from tara.protocol.arrays import Floats, Ints
 
 
-class Tally(Record):
+@record
+class Tally:
     touched: int  # these three are the lengths in use of the state's lists
     unsaved: int
     pooled: int
@@ -39,7 +33,8 @@ class Tally(Record):
     at_best: bool  # `kept` is the best so far, and `best` is out of date
 
 
-class Marks(Record):
+@record
+class Marks:
     """Of one truck."""
 
     touched: bool
@@ -47,13 +42,23 @@ class Marks(Record):
     scanned_at: int  # the last insertion that looked at it
 
 
-class Alike(Record):
+@record
+class Alike:
     """A run of trucks that are alike, of which only one spare need be tried."""
 
     spare: int  # a truck that is not in use, or NONE
     in_use_until: int  # no truck before this one is spare
     end: int
     shunned_at: int  # the iteration in which its spare is a last resort
+
+
+@record
+class Cooling:
+    """Of the next stretch of annealing."""
+
+    iterations: int
+    hot: float
+    cold: float
 
 
 class State(NamedTuple):
@@ -68,13 +73,15 @@ class State(NamedTuple):
     pool: Ints  # the orders to insert
     pool_keys: Floats
     alike: Records[Alike]
-    place: Place  # the best so far for one insertion
-    shortlist: Records[Place]
+    cooling: Cooling
+    inputs: Inputs
     work: Workspace
     rng: Rng
+    scan: Scan  # of `trial`
 
 
-def new_state(routes: Routes, orders: int, runs: Ints, breaks: Floats, rng: Rng) -> State:
+def new_state(routes: Routes, orders: int, runs: Ints, inputs: Inputs, rng: Rng) -> State:
+    work = new_workspace(orders)
     touched, unsaved, candidates = np.zeros((3, len(routes.trucks)), np.int64)
     alike = new_records(Alike, len(runs))
     columns(alike).in_use_until, columns(alike).end = runs.T
@@ -83,7 +90,7 @@ def new_state(routes: Routes, orders: int, runs: Ints, breaks: Floats, rng: Rng)
         trial=routes,
         kept=routes.copy(),
         best=routes.copy(),
-        tally=new_record(Tally),
+        tally=Tally(),
         marks=new_records(Marks, len(routes.trucks)),
         touched=touched,
         unsaved=unsaved,
@@ -91,10 +98,11 @@ def new_state(routes: Routes, orders: int, runs: Ints, breaks: Floats, rng: Rng)
         pool=np.zeros(orders, np.int64),
         pool_keys=np.zeros(orders),
         alike=alike,
-        place=new_record(Place),
-        shortlist=new_shortlist(),
-        work=new_workspace(orders, breaks),
+        cooling=Cooling(),
+        inputs=inputs,
+        work=work,
         rng=rng,
+        scan=new_scan(routes, inputs, work, rng),
     )
 
 
@@ -111,14 +119,14 @@ def follow(state: State, leader: State) -> None:
     state.unsaved[:], columns(state.marks).unsaved = np.arange(tally.unsaved), True
 
 
-@inlined
-def refresh(state: State, inputs: Inputs, truck: int) -> None:
+@kernel
+def refresh(state: State, truck: int) -> None:
     """Call it after any change to a truck's route in `trial`."""
     if not state.marks[truck].touched:
         state.marks[truck].touched = True
         state.touched[state.tally.touched] = truck
         state.tally.touched += 1
-    price_route(state.trial.stops, state.trial.trucks[truck], inputs, state.work)
+    price_route(state.trial.stops, state.trial.trucks[truck], state.inputs, state.work)
     _note_if_spare(state, truck)
 
 
@@ -149,13 +157,13 @@ def take_out(state: State, order: int, merge_trips: bool) -> None:
 @inlined
 def added_cost(state: State) -> float:
     """What the trial's routes cost more than the kept ones."""
-    added = 0.0
+    more = 0.0
     for truck in state.touched[: state.tally.touched]:
-        added += state.trial.trucks[truck].cost - state.kept.trucks[truck].cost
-    return added
+        more += state.trial.trucks[truck].cost - state.kept.trucks[truck].cost
+    return more
 
 
-@inlined
+@kernel
 def settle(state: State, source: Routes, target: Routes) -> None:
     """Makes trial and kept agree again."""
     tally = state.tally
@@ -169,10 +177,11 @@ def settle(state: State, source: Routes, target: Routes) -> None:
     tally.touched = tally.pooled = 0
 
 
-@inlined
+@kernel
 def find_spares(state: State) -> None:
     for alike in state.alike:
         truck = alike.in_use_until
         while truck < alike.end and state.trial.trucks[truck].length:
             truck += 1
-        alike.in_use_until, alike.spare = truck, truck if truck < alike.end else NONE
+        alike.in_use_until = truck
+        alike.spare = truck if truck < alike.end else NONE

@@ -15,7 +15,7 @@ from tara.coordinator.search.annealing.state import (
     refresh,
     take_out,
 )
-from tara.coordinator.search.inputs.build import Inputs
+from tara.coordinator.search.inputs.build import neighbours_of
 from tara.coordinator.search.inputs.rng import below, uniform
 from tara.coordinator.search.routes.legs import road
 
@@ -35,21 +35,20 @@ INSIST_ON_ALL = 0.25
 
 @inlined
 def is_time_to_ruin_widely(state: State) -> bool:
-    return (state.tally.wide_effort / EFFORT) ** 3 < state.tally.iterations and uniform(
-        state.rng
-    ) < MOST_OFTEN
+    is_within_effort = (state.tally.wide_effort / EFFORT) ** 3.0 < state.tally.iterations
+    return is_within_effort and uniform(state.rng) < MOST_OFTEN
 
 
 @inlined
-def ruin_widely(state: State, inputs: Inputs) -> Manner:
+def ruin_widely(state: State) -> Manner:
     rng, tally = state.rng, state.tally
     seed = below(rng, len(state.pool))
     if tally.absent and uniform(rng) < TAKE_UP:
-        seed = _missed_order(state, inputs)
-        _take_up_district(state, inputs, seed)
+        seed = _missed_order(state)
+        _take_up_district(state, seed)
     leading = min(1, tally.pooled)  # the seed goes in first, whatever it costs
     if not (leading and uniform(rng) < ONLY_TAKE_UP):
-        _empty_routes(state, inputs, seed)
+        _empty_routes(state, seed)
     find_spares(state)
     tally.wide_effort += tally.pooled + len(state.pool) // SCANS_PER_ORDER
     return Manner(
@@ -60,13 +59,13 @@ def ruin_widely(state: State, inputs: Inputs) -> Manner:
 
 
 @inlined
-def _missed_order(state: State, inputs: Inputs) -> int:
+def _missed_order(state: State) -> int:
     """An absent order, drawn in proportion to what its absence costs."""
     drawn, total = NONE, 0.0
     for order in range(len(state.pool)):
         stop = state.trial.stops[order]
         if stop.truck == NONE:
-            loss = priced(stop.absence_cost, stop.claim, inputs.terms)
+            loss = priced(stop.absence_cost, stop.claim, state.inputs.terms)
             total += loss
             if uniform(state.rng) * total <= loss:
                 drawn = order
@@ -74,34 +73,34 @@ def _missed_order(state: State, inputs: Inputs) -> int:
 
 
 @inlined
-def _take_up_district(state: State, inputs: Inputs, seed: int) -> None:
+def _take_up_district(state: State, seed: int) -> None:
     """Pools the seed, and the absent orders around it, at most as far from it as the depot is."""
     stops, centre = state.trial.stops, state.trial.stops[seed].place
     depot = state.trial.trucks[below(state.rng, len(state.trial.trucks))].depot
-    radius = uniform(state.rng) * road(inputs.roads, centre, depot)[1]
+    radius = uniform(state.rng) * road(state.inputs.roads, centre, depot)[1]
     for step in range(len(state.pool)):
         order = (seed + step) % len(state.pool)
         if stops[order].truck != NONE or state.tally.pooled == WIDEST:
             continue
-        if order == seed or road(inputs.roads, centre, stops[order].place)[1] <= radius:
+        if order == seed or road(state.inputs.roads, centre, stops[order].place)[1] <= radius:
             add_to_pool(state, order)
 
 
 @inlined
-def _empty_routes(state: State, inputs: Inputs, seed: int) -> None:
+def _empty_routes(state: State, seed: int) -> None:
     """Those of the seed's neighbours, and after them any."""
     rng, tally, orders = state.rng, state.tally, len(state.pool)
     wanted = tally.pooled + 1
     if uniform(rng) >= ONE_ROUTE:
         wanted += below(rng, min(WIDEST, orders - tally.absent))
     whole, shun = uniform(rng) < WHOLE_ROUTES, uniform(rng) < SHUN_EMPTIED
-    near, offset = inputs.neighbours[0, seed], below(rng, orders)
+    near, offset = neighbours_of(state.inputs, seed, False), below(rng, orders)
     for step in range(len(near) + orders):
         order = near[step] if step < len(near) else (offset + step) % orders
         number = state.trial.stops[order].truck
         if number != NONE and not state.marks[number].touched:
             _remove_stretch(state, order, whole)
-            refresh(state, inputs, number)
+            refresh(state, number)
             truck = state.trial.trucks[number]
             if shun and truck.alike != NONE:
                 state.alike[truck.alike].shunned_at = tally.iterations

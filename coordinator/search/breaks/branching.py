@@ -11,18 +11,17 @@ span. A position is the driving done since the day began.
 import math
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.compiling.records import Records
-from tara.coordinator.model.driving.depot_hours import last_loading
+from tara.coordinator.compiling.records import Records, overwrite
+from tara.coordinator.model.driving.depot_hours import DepotHours, last_loading
 from tara.coordinator.model.timeline.driver import EARLIEST, LATEST, LENGTH
-from tara.coordinator.search.breaks.choices import (
-    begin_choices,
-    list_gaps,
-    push_choices,
-)
-from tara.coordinator.search.breaks.room import Choice, Gap
-from tara.coordinator.search.inputs.build import Terms
+from tara.coordinator.search.breaks.choices import SoFar, begin_choices, push_choices
+from tara.coordinator.search.breaks.gaps import list_gaps
+from tara.coordinator.search.breaks.room import BreakRoom, Choice, Gap
+from tara.coordinator.search.inputs.build import Inputs
 from tara.coordinator.search.routes.stops import Stop, Truck
-from tara.coordinator.search.waiting.line import Entry, Workspace, clear, time_day
+from tara.coordinator.search.waiting.depot_gaps import WaitingWork, time_day
+from tara.coordinator.search.waiting.line import Entry, clear
+from tara.protocol.arrays import Floats
 from tara.protocol.tolerances import DRIFT
 
 # Once a timing is known, a short day may try nearly every other, and a long one only a few.
@@ -32,40 +31,41 @@ FEWEST_TRIES, MOST_TRIES = 6, 300
 
 @kernel
 def time_with_breaks(
+    day: Records[Entry],
     stops: Records[Stop],
     truck: Truck,
-    work: Workspace,
-    size: int,
+    inputs: Inputs,
+    room: BreakRoom,
+    waiting: WaitingWork,
     most_waiting: float,
-    terms: Terms,
 ) -> float:
     """Like `time_day`. Breaks count as waiting, and each entry that reloads gets its `loads`."""
-    day, path, stack = work.line[:size], work.breaks.path, work.breaks.stack
-    gaps = work.breaks.gaps[: list_gaps(work.breaks.gaps, day, stops, truck, terms)]
-    room = Workspace(work.line[size:], work.kinks, work.branches, work.breaks, work.hops)
-    begin_choices(stack[0], gaps, truck, work.breaks.table)
-    best, pending, tries = math.inf, 1, 0
-    enough = max(FEWEST_TRIES, EFFORT // size**2)
-    while pending and tries < (MOST_TRIES if best == math.inf else enough):
-        pending -= 1
-        if stack[pending].bound >= best - DRIFT:
+    depot, table, heights = inputs.terms.depot, inputs.breaks, room.heights
+    gaps = list_gaps(room.gaps, day, stops, truck, depot)
+    begin_choices(room.stack[0], gaps, truck, table)
+    heights.top = 1
+    best, tries = math.inf, 0
+    enough = max(FEWEST_TRIES, EFFORT // (len(day) * len(day)))
+    while heights.top and tries < (MOST_TRIES if best == math.inf else enough):
+        heights.top -= 1
+        popped = room.stack[heights.top]
+        if popped.bound >= best - DRIFT:
             continue
         tries += 1
-        depth = stack[pending].depth
-        path[depth] = stack[pending]
-        chosen, last = path[: depth + 1], path[depth]
+        chosen, last = room.path[: popped.depth + 1], room.path[popped.depth]
+        overwrite(last, popped)
         if last.hours > most_waiting + DRIFT:
             continue
         _limit_positions(chosen, gaps, truck)
-        line = room.line[: _lay_out(room.line, day, gaps, chosen, work)]
-        cost = time_day(room, len(line), max(0.0, most_waiting - last.hours), terms)
+        line = _lay_out(room.line, day, gaps, chosen, table)
+        cost = time_day(line, waiting, max(0.0, most_waiting - last.hours), depot)
         cost += truck.hour_cost * (last.hours - last.unpaid)
         if cost < best - DRIFT and last.is_last:
             best = cost
-            _read_back(day, line, gaps, terms)
-        elif cost < best - DRIFT and depth + 1 < len(path):
+            _read_back(day, line, gaps, depot)
+        elif cost < best - DRIFT and len(chosen) < len(room.path):
             last.bound = cost
-            pending = push_choices(stack, pending, last, gaps, line, truck, work.breaks.table)
+            push_choices(room, SoFar(last, line, gaps, truck, table))
     return best
 
 
@@ -97,35 +97,27 @@ def _lay_out(
     day: Records[Entry],
     gaps: Records[Gap],
     chosen: Records[Choice],
-    work: Workspace,
-) -> int:
-    """Fills `line` with the day's entries and those of the breaks, and gives their number."""
-    table, size, number, added = work.breaks.table, 1, 0, 0.0
-    line[0] = day[0]
-    for index, gap in enumerate(gaps):
-        gap.opens_at, gap.added = size, added
+    table: Floats,
+) -> Records[Entry]:
+    """The first of `line`, filled with the day's entries and those of the breaks."""
+    size, number, put_off = 1, 0, 0.0
+    overwrite(line[0], day[0])
+    for index in range(len(gaps)):
+        gap = gaps[index]
+        gap.opens_at, gap.added = size, put_off
         while number < len(chosen) and chosen[number].gap == index:
             choice = chosen[number]
             number += 1
             if choice.length:
-                entry = line[size]
-                clear(entry)
-                entry.soonest = gap.begins + added
-                if choice.row:
-                    entry.least = table[choice.row, EARLIEST] - entry.soonest
-                    entry.least -= choice.last - gap.leaves
-                    if choice.last >= gap.arrives:
-                        entry.least -= gap.setup
-                    entry.most = table[choice.row, LATEST] - entry.soonest
-                    entry.most -= choice.first - gap.leaves
-                size, added = size + 1, added + choice.length
+                _enter_break(line[size], choice, gap, put_off, table)
+                size, put_off = size + 1, put_off + choice.length
             elif choice.row:
                 over = table[choice.row, EARLIEST] + table[choice.row, LENGTH]
                 line[0].least = max(line[0].least, over - day[0].soonest)
         gap.closes_at = size
         if not gap.to_depot:
-            line[size] = day[gap.entry]
-            _put_off(line[size], added)
+            overwrite(line[size], day[gap.entry])
+            _put_off(line[size], put_off)
             size += 1
         if gap.from_depot:
             loading = line[gap.opens_at]
@@ -135,22 +127,36 @@ def _lay_out(
     end.high = 0.0
     if chosen[-1].is_last:  # those that are left must not be owed
         end.most = min(end.most, table[chosen[-1].next_break, LATEST] - end.soonest)
-    return size
+    return line[:size]
+
+
+@inlined
+def _enter_break(entry: Entry, choice: Choice, gap: Gap, put_off: float, table: Floats) -> None:
+    clear(entry)
+    entry.soonest = gap.begins + put_off
+    if choice.row:
+        entry.least = table[choice.row, EARLIEST] - entry.soonest - (choice.last - gap.leaves)
+        if choice.last >= gap.arrives:
+            entry.least -= gap.setup
+        entry.most = table[choice.row, LATEST] - entry.soonest - (choice.first - gap.leaves)
 
 
 @inlined
 def _put_off(entry: Entry, hours: float) -> None:
     entry.reload = False
     entry.soonest += hours
-    entry.low, entry.high, entry.told = entry.low - hours, entry.high - hours, entry.told - hours
+    entry.promised -= hours
+    entry.low, entry.high = entry.low - hours, entry.high - hours
     entry.least, entry.most = entry.least - hours, entry.most - hours
 
 
 @inlined
-def _read_back(day: Records[Entry], line: Records[Entry], gaps: Records[Gap], terms: Terms) -> None:
+def _read_back(
+    day: Records[Entry], line: Records[Entry], gaps: Records[Gap], depot: DepotHours
+) -> None:
     for gap in gaps:
         entry, timed, loading = day[gap.entry], line[gap.closes_at], line[gap.opens_at]
         if not gap.to_depot:
             entry.wait = timed.wait + (timed.soonest - entry.soonest)
         if gap.from_depot:
-            entry.loads = last_loading(terms.depot, loading.back + loading.wait)
+            entry.loads = last_loading(depot, loading.back + loading.wait)

@@ -1,16 +1,17 @@
-"""The records in which `break_timing.py` works."""
+"""The records in which `branching.py` works."""
 
 from typing import NamedTuple
 
-from tara.coordinator.compiling.records import Record, Records, new_records
+from tara.coordinator.compiling.records import Records, new_records, record
 from tara.coordinator.model.breaks import MOST_BREAKS, MOST_RESTS
-from tara.protocol.arrays import Floats
+from tara.coordinator.search.waiting.line import Entry
 
 MOST_CHOICES = 24  # that are kept for one break
 DEEPEST = MOST_BREAKS + MOST_RESTS + 2
 
 
-class Gap(Record):
+@record
+class Gap:
     """From one loading or unloading to the next. Times are those of a day without waiting."""
 
     entry: int  # of the stop that it leads to, straight or by way of the depot
@@ -26,7 +27,8 @@ class Gap(Record):
     added: float  # the hours of the breaks before it
 
 
-class Choice(Record):
+@record
+class Choice:
     """One break in its gap, and what follows from it and those before it."""
 
     gap: int
@@ -48,17 +50,29 @@ class Choice(Record):
     bound: float  # no day that follows from it costs less
 
 
+@record
+class Heights:
+    """In the stack of choices."""
+
+    bottom: int  # where those for the present break begin
+    top: int
+
+
 class BreakRoom(NamedTuple):
-    table: Floats  # as in `Fleet.breaks`
+    line: Records[Entry]  # the day, laid out with the breaks that are being tried
     gaps: Records[Gap]
-    path: Records[Choice]  # those being tried
-    stack: Records[Choice]  # those yet to be tried; the last record is for making one
+    path: Records[Choice]  # those breaks
+    stack: Records[Choice]  # those yet to be tried
+    heights: Heights
+    draft: Choice  # the next for the stack
 
 
-def new_break_room(orders: int, table: Floats) -> BreakRoom:
+def new_break_room(orders: int) -> BreakRoom:
     return BreakRoom(
-        table=table,
+        line=new_records(Entry, orders + 2 + DEEPEST),
         gaps=new_records(Gap, 2 * orders + 1),
         path=new_records(Choice, DEEPEST),
-        stack=new_records(Choice, DEEPEST * MOST_CHOICES + 1),
+        stack=new_records(Choice, DEEPEST * MOST_CHOICES),
+        heights=Heights(),
+        draft=Choice(),
     )

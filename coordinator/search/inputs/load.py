@@ -1,55 +1,44 @@
-"""What a trip carries. Every load that the search judges is made by `merge`."""
+"""What a trip carries: a `model.load.Load`, and behind its measures the number of orders."""
+
+from typing import Annotated
 
 import numpy as np
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.compiling.records import Record, Records, columns, new_records
 from tara.coordinator.model.arrays.columns import Fleet, Orders
+from tara.coordinator.model.load import MEASURES
+from tara.protocol.arrays import Floats
 from tara.protocol.tolerances import EDGE
 
-ALL_SLOTS = 2**40  # what an exclusive order takes of a trip's order count
+SLOTS = len(MEASURES)  # where that number stands
+ALL_SLOTS = 2.0**40  # what an exclusive order takes of it
+
+Amounts = Annotated[tuple[float, ...], SLOTS + 1]
+"""Of one order, of a run of stops on one trip, or the most that a truck may carry."""
 
 
-class Load(Record):
-    """Of one order, of a run of stops on one trip, or the most that a truck may carry."""
-
-    pallets: float
-    slots: int
-    weight: float
-    volume: float
+def loads_of(orders: Orders) -> Floats:
+    return np.column_stack([orders.load, np.where(orders.exclusive, ALL_SLOTS, 1.0)])
 
 
-def loads_of(orders: Orders) -> Records[Load]:
-    loads = new_records(Load, len(orders.pallets))
-    load = columns(loads)
-    load.pallets, load.weight, load.volume = orders.pallets, orders.weight, orders.volume
-    load.slots = np.where(orders.exclusive, ALL_SLOTS, 1)
-    return loads
+def limits_of(fleet: Fleet) -> Floats:
+    return np.column_stack([fleet.limit, fleet.max_orders])
 
 
-def limits_of(fleet: Fleet) -> Records[Load]:
-    limits = new_records(Load, len(fleet.capacity))
-    limit = columns(limits)
-    limit.pallets, limit.weight, limit.volume = fleet.capacity, fleet.max_weight, fleet.max_volume
-    limit.slots = fleet.max_orders
-    return limits
+def collections_of(orders: Orders, fleet: Fleet) -> Floats:
+    """By stop and measure, with what a truck has on board at its first marker.
+
+    It has no rows if nothing is collected.
+    """
+    if not (orders.collected > 0).any():
+        return np.empty((0, len(MEASURES)))
+    return np.vstack([orders.collected, fleet.on_board.repeat(2, axis=0)])
 
 
 @inlined
-def merge(merged: Load, first: Load, second: Load) -> None:
-    """Sets `merged`, which may be either of the two, to the load of one run after another."""
-    merged.pallets = first.pallets + second.pallets
-    merged.slots = first.slots + second.slots
-    merged.weight = first.weight + second.weight
-    merged.volume = first.volume + second.volume
-
-
-@inlined
-def fits(load: Load, limit: Load) -> bool:
-    """An exclusive order alone is the one way past the count."""
-    return (
-        load.pallets <= limit.pallets + EDGE
-        and (load.slots <= limit.slots or load.slots == ALL_SLOTS)
-        and load.weight <= limit.weight + EDGE
-        and load.volume <= limit.volume + EDGE
-    )
+def fits(load: Amounts, limit: Amounts) -> bool:
+    """An exclusive order alone is the one way past the number of orders."""
+    for measure in range(SLOTS):
+        if load[measure] > limit[measure] + EDGE:
+            return False
+    return load[SLOTS] <= limit[SLOTS] or load[SLOTS] == ALL_SLOTS

@@ -3,15 +3,16 @@
 import numpy as np
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.compiling.records import Record, new_record
+from tara.coordinator.compiling.records import record
 
 
-class Rng(Record):
+@record
+class Rng:
     bits: np.uint64
 
 
 def new_rng(seed: int, worker: int) -> Rng:
-    rng = new_record(Rng)
+    rng = Rng()
     rng.bits = np.random.SeedSequence([seed, worker]).generate_state(1, np.uint64)[0] | np.uint64(1)
     return rng
 
@@ -19,7 +20,7 @@ def new_rng(seed: int, worker: int) -> Rng:
 @inlined
 def uniform(rng: Rng) -> float:
     """In [0, 1), by xorshift64*."""
-    bits = rng.bits
+    bits = np.uint64(rng.bits)
     bits ^= bits >> np.uint64(12)
     bits ^= bits << np.uint64(25)
     bits ^= bits >> np.uint64(27)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.compiling.records import Record, Records, columns, new_records
+from tara.coordinator.compiling.records import Records, columns, new_records, record
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.arrays.windows import halfway, nearest_window
 from tara.coordinator.model.driving.roads import NEVER
@@ -13,7 +12,8 @@ from tara.protocol.tolerances import SLACK
 FAR = 1e18  # for a time without limit; infinity would turn products into NaN
 
 
-class Window(Record):
+@record
+class Window:
     """For a stop's completion."""
 
     earliest: float
@@ -48,14 +48,12 @@ def several_windows(problem: Problem) -> Records[Window]:
     return _priced(problem, windows.earliest, windows.latest, not_before, not_after)
 
 
-def windows_near(problem: Problem, several: Records[Window], completion: Floats) -> Records[Window]:
-    """For the orders that have several, those by which these completions are judged."""
-    rows = [
+def windows_near(problem: Problem, completion: Floats) -> list[int]:
+    """For the orders that have several, the rows by which these completions are judged."""
+    return [
         nearest_window(problem.orders, order, problem.windows, completion[order])
         for order in np.flatnonzero(problem.orders.window_count).tolist()
     ]
-    chosen: Records[Window] = columns(several)[rows]
-    return chosen
 
 
 def _priced(
@@ -77,9 +75,3 @@ def _priced(
     if not penalty.late:
         window.latest = np.minimum(NEVER, not_after)
     return records
-
-
-@inlined
-def set_window(window: Window, to: Window) -> None:
-    window.earliest, window.latest = to.earliest, to.latest
-    window.not_before, window.not_after = to.not_before, to.not_after

@@ -6,50 +6,50 @@ is the answer whether an order fits between two stops. The wage that it adds is 
 
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.compiling.records import Records
-from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
-from tara.coordinator.model.driving.roads import Roads
+from tara.coordinator.model.driving.depot_hours import next_loading
 from tara.coordinator.model.driving.times import driving_from, driving_until
+from tara.coordinator.search.inputs.build import Inputs
 from tara.coordinator.search.routes.legs import Leg, hours_and_setup, leg_to, set_leg
-from tara.coordinator.search.routes.stops import Stop, Truck
+from tara.coordinator.search.routes.stops import Stop, Tail, Truck
 from tara.coordinator.search.timing.hops import Hop, latest_before
 
 
 @kernel
 def frozen_around(
-    before: Stop, there: Leg, new: Stop, onward: Leg, after: Stop, roads: Roads, depot: DepotHours
+    before: Stop, there: Leg, new: Stop, onward: Leg, after: Stop, inputs: Inputs
 ) -> tuple[Leg, Leg]:
     """The legs to and from an order that is put between two stops."""
-    there, completion = _frozen(there, before, new, before.head.completion, roads, depot)
-    return there, _frozen(onward, new, after, completion, roads, depot)[0]
+    there, completion = _frozen(there, before, new, before.head.completion, inputs)
+    return there, _frozen(onward, new, after, completion, inputs)[0]
 
 
 @kernel
-def freeze_legs(stops: Records[Stop], truck: Truck, roads: Roads, depot: DepotHours) -> None:
+def freeze_legs(stops: Records[Stop], truck: Truck, inputs: Inputs) -> None:
     """Of a route whose legs are those on empty roads."""
     before, free = stops[truck.first], truck.starts
     for _ in range(truck.length + 1):
         stop = stops[before.after]
-        leg, free = _frozen(leg_to(stop), before, stop, free, roads, depot)
+        leg, free = _frozen(leg_to(stop), before, stop, free, inputs)
         set_leg(stop, leg)
         before = stop
 
 
 @kernel
 def set_latest_starts(
-    hops: Records[Hop], stops: Records[Stop], truck: Truck, roads: Roads, depot: DepotHours
+    hops: Records[Hop], stops: Records[Stop], truck: Truck, inputs: Inputs
 ) -> None:
     latest = truck.ends
     for number in range(len(hops) - 1, 0, -1):
         stop = stops[hops[number - 1].stop]
-        latest = min(stop.high, latest_before(hops[number], latest, roads, depot))
-        stop.tail.latest_start = latest - stop.unloading
+        latest = min(stop.high, latest_before(hops[number], latest, inputs))
+        tail = stop.tail
+        stop.tail = Tail(latest - stop.unloading, tail.busy, tail.earliest_end, tail.ready)
 
 
 @inlined
-def _frozen(
-    leg: Leg, before: Stop, stop: Stop, free: float, roads: Roads, depot: DepotHours
-) -> tuple[Leg, float]:
+def _frozen(leg: Leg, before: Stop, stop: Stop, free: float, inputs: Inputs) -> tuple[Leg, float]:
     """The leg as it is for a truck that is `free` then, and the stop's earliest completion."""
+    roads, depot = inputs.roads, inputs.terms.depot
     hours, setup = hours_and_setup(leg, before, stop, depot)
     back = loading = 0.0
     if leg.reload:

@@ -7,23 +7,17 @@ wages included. A soft window that is best missed is widened to hold the stop's 
 import math
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.compiling.records import Records
-from tara.coordinator.model.arrays.columns import NONE
-from tara.coordinator.search.inputs.build import Inputs, Terms
-from tara.coordinator.search.inputs.load import fits, merge
+from tara.coordinator.compiling.records import Records, added
+from tara.coordinator.search.inputs.build import Inputs
+from tara.coordinator.search.inputs.load import fits
+from tara.coordinator.search.inputs.terms import Terms
 from tara.coordinator.search.pricing.collecting import keeps_limits
 from tara.coordinator.search.pricing.frozen_legs import freeze_legs, set_latest_starts
-from tara.coordinator.search.pricing.segments import (
-    close_day,
-    counts_hours,
-    extend_head,
-    extend_tail,
-    is_exact,
-)
+from tara.coordinator.search.pricing.segments import close_day, head_to, is_exact, tail_from
 from tara.coordinator.search.routes.legs import Leg, leg_between, leg_to, set_leg
-from tara.coordinator.search.routes.stops import Stop, Truck, may_carry
+from tara.coordinator.search.routes.stops import Stop, Truck, counts_hours, may_carry, promise_cost
 from tara.coordinator.search.timing.best_times import time_route
-from tara.coordinator.search.waiting.line import Workspace
+from tara.coordinator.search.timing.workspace import Workspace
 from tara.protocol.tolerances import DRIFT
 
 
@@ -69,14 +63,14 @@ def _sum_up(
 def _sum_up_in_rush_hours(
     stops: Records[Stop], truck: Truck, inputs: Inputs, work: Workspace
 ) -> float:
-    roads, terms = inputs.roads, inputs.terms
+    terms = inputs.terms
     cost = time_route(stops, truck, inputs, work, 1.0)
     if not terms.hard and cost < math.inf:
         _widen_windows(stops, truck)
-    freeze_legs(stops, truck, roads, terms.depot)
+    freeze_legs(stops, truck, inputs)
     _sum_up_heads(stops, truck, terms)
     _sum_up_tails(stops, truck, terms)
-    set_latest_starts(work.hops[: truck.length + 1], stops, truck, roads, terms.depot)
+    set_latest_starts(work.hops[: truck.length + 1], stops, truck, inputs)
     return cost
 
 
@@ -91,61 +85,63 @@ def _widen_windows(stops: Records[Stop], truck: Truck) -> None:
 @inlined
 def _split_into_trips(stops: Records[Stop], truck: Truck, inputs: Inputs) -> float:
     """Loads wherever a trip would be too full. Gives the cost apart from timing, or infinity."""
-    roads, terms = inputs.roads, inputs.terms
-    before = stops[truck.first]
-    number, nothing = before.truck, before.load
-    length = trips = 0
-    cost, driven = truck.fixed_cost, 0.0
+    before, last = stops[truck.first], stops[truck.last]
+    number, cost, driven = before.truck, truck.fixed_cost, 0.0
+    truck.length = truck.trips = 0
     while before.after != truck.last:
         stop = stops[before.after]
         stop.truck, stop.low, stop.high = number, stop.window.earliest, stop.window.latest
-        merge(stop.head_load, before.head_load, stop.load)
-        holds = fits(stop.head_load, truck.limit)
-        wanted = stop.reload and trips < truck.max_trips
-        reload = not stop.on_board and (wanted or not trips or not holds)
-        if reload:
-            trips += 1
-            merge(stop.head_load, nothing, stop.load)
-            holds = fits(stop.head_load, truck.limit)
-        if not (holds and may_carry(truck, number, stop, inputs.suits)) or (
-            stop.on_board and trips
-        ):
+        is_allowed = _put_on_trip(stop, before, truck)
+        if not (is_allowed and may_carry(truck, number, stop, inputs.suits)):
             cost = math.inf
-        if terms.move and stop.promised_truck not in (NONE, number):
-            cost += terms.move
-        set_leg(stop, leg_between(before, stop, reload, truck, roads, terms, False))
+        cost += promise_cost(stop, number, inputs.terms)
+        set_leg(stop, leg_between(before, stop, stop.reload, truck, inputs))
         driven += stop.distance
-        length += 1
+        truck.length += 1
         before = stop
-    last = stops[truck.last]
-    set_leg(last, leg_between(before, last, False, truck, roads, terms, False))
-    truck.length, truck.trips = length, trips
-    merge(truck.load, nothing, before.head_load)
-    if trips > truck.max_trips:
+    set_leg(last, leg_between(before, last, False, truck, inputs))
+    truck.load = before.head_load
+    if truck.trips > truck.max_trips:
         return math.inf
     if len(inputs.collections) and not keeps_limits(stops, truck, inputs.collections):
         return math.inf
     return cost + truck.distance_cost * (driven + last.distance)
 
 
+@inlined
+def _put_on_trip(stop: Stop, before: Stop, truck: Truck) -> bool:
+    """That of the stop before it, or a new one. False if neither can take it."""
+    stop.head_load = added(before.head_load, stop.load)
+    holds = fits(stop.head_load, truck.limit)
+    if stop.on_board:
+        stop.reload = False
+        return holds and not truck.trips
+    stop.reload = not (holds and truck.trips) or (stop.reload and truck.trips < truck.max_trips)
+    if not stop.reload:
+        return True
+    truck.trips += 1
+    stop.head_load = stop.load
+    return fits(stop.load, truck.limit)
+
+
 @kernel
 def _sum_up_heads(stops: Records[Stop], truck: Truck, terms: Terms) -> float:
     """Sets the truck's wage too, and gives the day's strain."""
-    before, last, strain = stops[truck.first], stops[truck.last], 0.0
-    while before.after != truck.last:
-        stop = stops[before.after]
-        strain = max(strain, extend_head(before.head, leg_to(stop), stop, stop.ready, terms.depot))
-        before = stop
-    truck.wage, strain = close_day(before.head, strain, leg_to(last), last.tail, truck, terms)
+    stop, last, strain = stops[truck.first], stops[truck.last], 0.0
+    head = stop.head
+    while stop.after != truck.last:
+        stop = stops[stop.after]
+        head, missed = head_to(stop, leg_to(stop), head, stop.ready, terms.depot)
+        stop.head, strain = head, max(strain, missed)
+    truck.wage, strain = close_day(head, strain, leg_to(last), last.tail, truck, terms)
     return strain
 
 
-@inlined
+@kernel
 def _sum_up_tails(stops: Records[Stop], truck: Truck, terms: Terms) -> None:
     after = stops[truck.last]
-    nothing = after.load
     while after.before != truck.first:
         stop = stops[after.before]
-        extend_tail(stop, leg_to(after), after.tail, terms.depot)
-        merge(stop.tail_load, stop.load, nothing if after.reload else after.tail_load)
+        stop.tail = tail_from(stop, leg_to(after), after.tail, terms.depot)
+        stop.tail_load = stop.load if after.reload else added(stop.load, after.tail_load)
         after = stop

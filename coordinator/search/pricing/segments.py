@@ -8,43 +8,48 @@ import math
 
 from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.driving.depot_hours import DepotHours, last_loading, next_loading
-from tara.coordinator.model.driving.roads import NEVER
-from tara.coordinator.search.inputs.build import Terms
+from tara.coordinator.search.inputs.terms import Terms
 from tara.coordinator.search.inputs.windows import FAR
 from tara.coordinator.search.routes.legs import Leg
-from tara.coordinator.search.routes.stops import Head, Stop, Tail, Truck
+from tara.coordinator.search.routes.stops import Head, Stop, Tail, Truck, counts_hours
 from tara.protocol.tolerances import EDGE
 
 
 @inlined
-def extend_head(before: Head, leg: Leg, stop: Stop, ready: float, depot: DepotHours) -> float:
-    """Sets the stop's head, on a trip that cannot load before `ready`. Gives the strain."""
+def head_to(
+    stop: Stop, leg: Leg, before: Head, ready: float, depot: DepotHours
+) -> tuple[Head, float]:
+    """The stop's head and its strain, on a trip that cannot load before `ready`."""
     step = leg.drive + stop.unloading
     since_loading, latest_loading = before.since_loading + step, before.latest_loading
     if leg.reload:
         since_loading, latest_loading = step, FAR
     busy = before.busy + leg.back + step
     completion = max(_sets_out(before, leg, depot) + step, stop.low, ready + since_loading)
-    head = stop.head
-    head.busy, head.since_loading, head.completion = busy, since_loading, completion
-    head.latest_loading = min(latest_loading, stop.high - since_loading)
-    head.latest_beginning = min(before.latest_beginning, stop.high - busy)
-    return max(completion - stop.high, ready - latest_loading)
+    head = Head(
+        busy=busy,
+        since_loading=since_loading,
+        latest_loading=min(latest_loading, stop.high - since_loading),
+        latest_beginning=min(before.latest_beginning, stop.high - busy),
+        completion=completion,
+    )
+    return head, max(completion - stop.high, ready - latest_loading)
 
 
 @inlined
-def extend_tail(stop: Stop, leg: Leg, after: Tail, depot: DepotHours) -> None:
-    """Sets the stop's tail."""
+def tail_from(stop: Stop, leg: Leg, after: Tail, depot: DepotHours) -> Tail:
     leaves_by, rest = after.latest_start - leg.drive, leg.drive + after.busy
     end, ready = after.earliest_end, max(stop.ready, after.ready)
     if leg.reload:
         leaves_by = last_loading(depot, leaves_by) - leg.back
         end, ready = max(end, after.ready + rest), stop.ready
         rest += leg.back
-    tail = stop.tail
-    tail.latest_start = min(leaves_by, stop.high) - stop.unloading
-    tail.busy, tail.ready = stop.unloading + rest, ready
-    tail.earliest_end = max(end, stop.low + rest)
+    return Tail(
+        latest_start=min(leaves_by, stop.high) - stop.unloading,
+        busy=stop.unloading + rest,
+        earliest_end=max(end, stop.low + rest),
+        ready=ready,
+    )
 
 
 @inlined
@@ -83,11 +88,6 @@ def is_exact(strain: float, truck: Truck, terms: Terms) -> bool:
         and truck.hour_cost <= terms.strain
         and not (terms.depot.wave and counts_hours(truck))
     )
-
-
-@inlined
-def counts_hours(truck: Truck) -> bool:
-    return truck.hour_cost > 0.0 or truck.max_hours < NEVER
 
 
 @inlined

@@ -1,16 +1,17 @@
 """From a schedule to linked routes, and back."""
 
+from typing import Any
+
 import numpy as np
 
-from tara.coordinator.compiling.records import Records, columns
+from tara.coordinator.compiling.records import columns
 from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.arrays.schedule import Schedule
-from tara.coordinator.search.inputs.windows import Window
 from tara.coordinator.search.routes.stops import Routes
 
 
-def with_schedule(empty: Routes, schedule: Schedule, windows: Records[Window]) -> Routes:
+def with_schedule(empty: Routes, schedule: Schedule, windows: Any) -> Routes:
     """Sets the links, and the `windows` of orders with several. A search fills in the sums."""
     routes = empty.copy()
     stops, ends, visits = columns(routes.stops), columns(routes.trucks), schedule.visits()

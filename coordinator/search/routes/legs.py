@@ -5,7 +5,7 @@ from typing import NamedTuple
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.driving.depot_hours import DepotHours
 from tara.coordinator.model.driving.roads import NOWHERE, Roads, leg_distance, leg_hours
-from tara.coordinator.search.inputs.build import Terms
+from tara.coordinator.search.inputs.build import Inputs
 from tara.coordinator.search.routes.stops import Stop, Truck
 
 
@@ -17,31 +17,41 @@ class Leg(NamedTuple):
 
 
 @inlined
-def leg_between(
-    before: Stop, stop: Stop, reload: bool, truck: Truck, roads: Roads, terms: Terms, flip: bool
-) -> Leg:
-    """With `flip`, a symmetric table is read in the row of `stop`, which a scan has cached."""
-    origin, target = before.place, stop.place
-    if target == NOWHERE:
+def leg_between(before: Stop, stop: Stop, reload: bool, truck: Truck, inputs: Inputs) -> Leg:
+    if stop.place == NOWHERE:
         return Leg(False, 0.0, 0.0, 0.0)
-    back = distance_back = standing = 0.0
+    origin, standing = before.place, setup_for(stop, before, reload)
+    back = distance_back = 0.0
     if reload:
         if before.at_customer:
-            back, distance_back = road(roads, origin, truck.depot)
-        origin, standing = truck.depot, terms.depot.loading + stop.setup
-    elif origin != target or not before.at_customer:
-        standing = stop.setup
-    if flip:
-        origin, target = target, origin
-    hours, distance = road(roads, origin, target)
+            back, distance_back = road(inputs.roads, origin, truck.depot)
+        origin, standing = truck.depot, inputs.terms.depot.loading + standing
+    hours, distance = road(inputs.roads, origin, stop.place)
     return Leg(reload, distance_back + distance, back, standing + hours)
+
+
+@inlined
+def distance_around(before: Stop, new: Stop, after: Stop, inputs: Inputs) -> float:
+    """Straight to the new stop, and straight on."""
+    origin, target = before.place, new.place
+    if inputs.symmetric:  # a scan has the new stop's row of a table in the processor's cache
+        origin, target = target, origin
+    there = leg_distance(inputs.roads, origin, target)
+    if after.place == NOWHERE:
+        return there
+    return there + leg_distance(inputs.roads, new.place, after.place)
+
+
+@inlined
+def setup_for(stop: Stop, before: Stop, reload: bool) -> float:
+    is_set_up = not reload and before.at_customer and before.place == stop.place
+    return 0.0 if is_set_up else stop.setup
 
 
 @inlined
 def hours_and_setup(leg: Leg, before: Stop, stop: Stop, depot: DepotHours) -> tuple[float, float]:
     """The parts of `leg.drive`, less its loading."""
-    is_set_up = not leg.reload and before.at_customer and before.place == stop.place
-    setup = 0.0 if is_set_up else stop.setup
+    setup = setup_for(stop, before, leg.reload)
     return max(0.0, leg.drive - (setup + depot.loading if leg.reload else setup)), setup
 
 

@@ -4,21 +4,30 @@ Stops 0 to n - 1 are the orders. Every stop also sums up the route as far as its
 from itself on (its tail), so that an insertion is judged from its two neighbours alone.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tara.coordinator.compiling.jit import inlined
-from tara.coordinator.compiling.records import Record, Records, columns, copied, new_records
-from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.compiling.records import (
+    Records,
+    columns,
+    copied,
+    new_records,
+    overwrite,
+    record,
+)
+from tara.coordinator.model.arrays.columns import NONE, Fleet, Orders
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.arrays.standing import absence_costs, claims
-from tara.coordinator.search.inputs.load import Load, limits_of, loads_of
+from tara.coordinator.model.driving.roads import NEVER
+from tara.coordinator.search.inputs.load import Amounts, limits_of, loads_of
+from tara.coordinator.search.inputs.terms import Terms
 from tara.coordinator.search.inputs.windows import FAR, Window, own_windows
 from tara.protocol.arrays import Bools, Ints
 
 
-class Head(Record):
+class Head(NamedTuple):
     """The times of a route up to a stop's completion."""
 
     busy: float  # hours without waiting
@@ -28,7 +37,7 @@ class Head(Record):
     completion: float  # the earliest
 
 
-class Tail(Record):
+class Tail(NamedTuple):
     """The times of a route from a stop's start."""
 
     latest_start: float
@@ -37,7 +46,8 @@ class Tail(Record):
     ready: float  # the first loading that may take the rest of its trip
 
 
-class Stop(Record):
+@record
+class Stop:
     """What a scan reads of every stop stands together, to share the processor's cache lines."""
 
     head: Head
@@ -57,10 +67,10 @@ class Stop(Record):
     completion: float  # in the best timing, once the route has been timed
     loads: float  # likewise, if it reloads and its driver takes breaks
     window: Window  # its own, or the one that was chosen when it was inserted
-    head_load: Load  # these two reach as far as its trip does
-    tail_load: Load
+    head_load: Amounts  # these two reach as far as its trip does
+    tail_load: Amounts
 
-    load: Load  # from here on it is the order, and never changes
+    load: Amounts  # from here on it is the order, and never changes
     setup: float
     unloading: float
     first_window: int
@@ -74,10 +84,11 @@ class Stop(Record):
     absence_cost: float
 
 
-class Truck(Record):
+@record
+class Truck:
     length: int  # of its route, in stops
     trips: int
-    load: Load  # of its last trip
+    load: Amounts  # of its last trip
     cost: float  # infinite if it breaks a rule
     time_cost: float  # the part of it that depends on timing
     wage: float  # as `segments.close_day` judges it
@@ -85,7 +96,7 @@ class Truck(Record):
     first: int  # from here on it is the truck, and never changes
     last: int
     alike: int  # its row in `State.alike`, or NONE
-    limit: Load
+    limit: Amounts
     depot: int
     distance_cost: float
     fixed_cost: float
@@ -113,23 +124,21 @@ class Routes(NamedTuple):
 
 
 def empty_routes(problem: Problem, alike: Ints) -> Routes:
-    """A field with the name of a column of the problem is filled from that."""
     count, fleet = len(problem), problem.fleet
-    numbers = np.arange(len(fleet.capacity))
+    numbers = np.arange(len(fleet.limit))
     routes = Routes(new_records(Stop, count + 2 * len(numbers)), new_records(Truck, len(numbers)))
     stops, trucks = columns(routes.stops), columns(routes.trucks)
     orders, first, last = stops[:count], stops[count::2], stops[count + 1 :: 2]
-    for records, source in ((orders, problem.orders), (trucks, fleet)):
-        for name in set(source._fields).intersection(records.dtype.names) - {"load", "limit"}:
-            records[name] = getattr(source, name)
+    _fill(orders, problem.orders._replace(load=loads_of(problem.orders)))
+    _fill(trucks, fleet._replace(limit=limits_of(fleet)))
 
-    orders.place, orders.load = problem.orders.location, loads_of(problem.orders)
+    orders.place = problem.orders.location
     orders.claim, orders.absence_cost = claims(problem), absence_costs(problem)
     orders.at_customer, orders.truck = True, NONE
-    orders.window = own_windows(problem)
+    orders.window = columns(own_windows(problem))
 
     trucks.first, trucks.last = count + 2 * numbers, count + 2 * numbers + 1
-    trucks.limit, trucks.alike = limits_of(fleet), NONE
+    trucks.alike = NONE
     for row, (begin, end) in enumerate(alike.tolist()):
         trucks["alike"][begin:end] = row
 
@@ -143,10 +152,27 @@ def empty_routes(problem: Problem, alike: Ints) -> Routes:
     return routes
 
 
+def _fill(records: Any, source: Orders | Fleet) -> None:
+    """Each field from the column of its name, if there is one."""
+    for name in set(source._fields).intersection(records.dtype.names):
+        records[name] = getattr(source, name)
+
+
 @inlined
 def may_carry(truck: Truck, number: int, order: Stop, suits: Bools) -> bool:
     suited: bool = suits[order.group, truck.kind]
-    return suited and order.only_truck in (NONE, number)
+    return suited and (order.only_truck == NONE or order.only_truck == number)
+
+
+@inlined
+def promise_cost(order: Stop, truck: int, terms: Terms) -> float:
+    """Of giving it that truck, if it was promised another."""
+    return terms.move if order.promised_truck != NONE and order.promised_truck != truck else 0.0
+
+
+@inlined
+def counts_hours(truck: Truck) -> bool:
+    return truck.hour_cost > 0.0 or truck.max_hours < NEVER
 
 
 @inlined
@@ -170,8 +196,8 @@ def unlink(stops: Records[Stop], order: int) -> None:
 
 @inlined
 def copy_route(source: Routes, target: Routes, truck: int) -> None:
-    target.trucks[truck] = source.trucks[truck]
+    overwrite(target.trucks[truck], source.trucks[truck])
     stop = source.trucks[truck].first
     while stop != NONE:
-        target.stops[stop] = source.stops[stop]
+        overwrite(target.stops[stop], source.stops[stop])
         stop = source.stops[stop].after

@@ -1,33 +1,34 @@
 """A route's best times: exact on fixed legs, and the best of a few under rush hours.
 
 The cost is that of windows, wages and shifts. `firmness` multiplies the price of a shift from what
-was told.
+was promised.
 """
 
 import math
 
-from tara.coordinator.compiling.jit import inlined
+from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.compiling.records import Records
 from tara.coordinator.search.inputs.build import Inputs
 from tara.coordinator.search.routes.stops import Stop, Truck
-from tara.coordinator.search.timing.fixed_legs import route_cost
+from tara.coordinator.search.timing.fixed_legs import line_up, time_line
 from tara.coordinator.search.timing.hops import list_hops
 from tara.coordinator.search.timing.rush_hours import time_hops
-from tara.coordinator.search.waiting.line import Workspace
+from tara.coordinator.search.timing.workspace import Workspace
+
+FIRM = 1e4  # times the price of a shift: more than any window or wage is worth
 
 
-@inlined
+@kernel
 def time_cost(
     stops: Records[Stop], truck: Truck, inputs: Inputs, work: Workspace, firmness: float
 ) -> float:
-    roads, terms = inputs.roads, inputs.terms
-    if terms.rush_hours:
-        hops = work.hops[: list_hops(work.hops, stops, truck, roads, terms)]
-        return time_hops(hops, stops, truck, roads, terms, work, firmness)
-    return route_cost(stops, truck, terms, work, firmness)
+    if inputs.terms.rush_hours:
+        hops = list_hops(work.hops, stops, truck, inputs)
+        return time_hops(hops, stops, truck, inputs, work, firmness)
+    return time_line(line_up(work.line, stops, truck), stops, truck, inputs, work, firmness)
 
 
-@inlined
+@kernel
 def time_route(
     stops: Records[Stop], truck: Truck, inputs: Inputs, work: Workspace, firmness: float
 ) -> float:
@@ -42,3 +43,11 @@ def time_route(
             stop = stops[entry.stop]
             stop.completion, stop.loads = entry.soonest + entry.wait, entry.loads
     return cost
+
+
+@inlined
+def time_for_good(stops: Records[Stop], truck: Truck, inputs: Inputs, work: Workspace) -> None:
+    """The times that were promised stand, unless changing them is worth a move."""
+    least, move = time_route(stops, truck, inputs, work, 1.0), inputs.terms.move
+    if move and time_route(stops, truck, inputs, work, FIRM) > least + move:
+        time_route(stops, truck, inputs, work, 1.0)

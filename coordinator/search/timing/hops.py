@@ -3,7 +3,7 @@
 import math
 
 from tara.coordinator.compiling.jit import inlined, kernel
-from tara.coordinator.compiling.records import Record, Records
+from tara.coordinator.compiling.records import Records, record
 from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.model.driving.depot_hours import DepotHours, last_loading, next_loading
 from tara.coordinator.model.driving.roads import NEVER, Roads
@@ -15,14 +15,16 @@ from tara.coordinator.model.timeline.short_sighted import (
     ready_to_load,
     ready_to_work,
 )
-from tara.coordinator.search.inputs.build import Terms
+from tara.coordinator.search.inputs.build import Inputs
+from tara.coordinator.search.inputs.terms import Terms
 from tara.coordinator.search.routes.legs import hours_and_setup, leg_between
 from tara.coordinator.search.routes.stops import Stop, Truck
 from tara.protocol.arrays import Floats
 from tara.protocol.tolerances import DRIFT, EDGE
 
 
-class Hop(Record):
+@record
+class Hop:
     """From one completion to the next. A route's last hop ends at its finish."""
 
     stop: int
@@ -38,19 +40,18 @@ class Hop(Record):
     loads: float
     best_completion: float
     best_loads: float
-    own_back: float  # the stop's leg, while another stands in for it
-    own_drive: float
 
 
 @inlined
 def list_hops(
-    room: Records[Hop], stops: Records[Stop], truck: Truck, roads: Roads, terms: Terms
-) -> int:
-    """Gives their number. Each stop is wanted when it was told, or else when its window opens."""
+    room: Records[Hop], stops: Records[Stop], truck: Truck, inputs: Inputs
+) -> Records[Hop]:
+    """Each stop is wanted when it was promised, or else when its window opens."""
+    terms = inputs.terms
     count, before, trip = 0, stops[truck.first], room[0]
     while before.after != NONE:
         hop, stop = room[count], stops[before.after]
-        leg = leg_between(before, stop, stop.reload, truck, roads, terms, False)
+        leg = leg_between(before, stop, stop.reload, truck, inputs)
         hop.stop, hop.reload, hop.back = before.after, leg.reload, leg.back
         hop.hours, hop.setup = hours_and_setup(leg, before, stop, terms.depot)
         hop.unloading, hop.ready = stop.unloading, 0.0
@@ -61,24 +62,19 @@ def list_hops(
             trip = hop
         trip.ready = max(trip.ready, stop.ready)
         count, before = count + 1, stop
-    return count
+    return room[:count]
 
 
 @kernel
 def drive(
-    hops: Records[Hop],
-    stops: Records[Stop],
-    truck: Truck,
-    roads: Roads,
-    terms: Terms,
-    breaks: Floats,
-    move: float,
+    hops: Records[Hop], stops: Records[Stop], truck: Truck, inputs: Inputs, move: float
 ) -> float:
     """Sets the times, and gives the cost of windows, wages and shifts: infinite if a rule breaks.
 
     If the truck never arrives, only the last `completion` says so.
     """
-    rules, depot = BreakRules(breaks, truck.max_driving, truck.rest), terms.depot
+    roads, terms, depot = inputs.roads, inputs.terms, inputs.terms.depot
+    rules = BreakRules(inputs.breaks, truck.max_driving, truck.rest)
     driver = Driver(truck.starts, truck.since_rest, truck.next_break, 0.0, 0.0)
     began, cost = truck.starts if truck.under_way else math.inf, 0.0
     for hop in hops:
@@ -86,13 +82,9 @@ def drive(
             driver = _after_leg(roads, rules, truck, driver, hop.back, 0.0)
             if driver.time >= NEVER:
                 break
-            hop.loads = _loading(hop, driver.time, roads, depot)
-            if truck.takes_breaks:
-                if began == math.inf:  # a break that fits before its day is not owed
-                    driver = Driver(0.0, 0.0, driver.next_break, 0.0, 0.0)
-                driver = ready_to_load(rules, depot, driver, hop.loads)
-                hop.loads = driver.time
-            began, driver = min(began, hop.loads), _at(driver, hop.loads + depot.loading)
+            driver = _at_loading(hop, driver, began, rules, truck, inputs)
+            hop.loads, began = driver.time, min(began, driver.time)
+            driver = after_work(driver, depot.loading)
         driver = _after_leg(roads, rules, truck, driver, hop.hours, hop.setup)
         if hop.stop == truck.last or driver.time >= NEVER:
             break
@@ -106,12 +98,14 @@ def drive(
     hops[-1].completion = driver.time
     if driver.time > min(truck.ends, began + truck.max_hours) + DRIFT:
         return math.inf
-    return cost + truck.hour_cost * (driver.time - began - _unpaid(truck, breaks, driver, began))
+    unpaid = _unpaid(truck, inputs.breaks, driver, began)
+    return cost + truck.hour_cost * (driver.time - began - unpaid)
 
 
-@inlined
-def latest_before(hop: Hop, completion: float, roads: Roads, depot: DepotHours) -> float:
+@kernel
+def latest_before(hop: Hop, completion: float, inputs: Inputs) -> float:
     """When the stop before must be complete, for this one to be by `completion`."""
+    roads, depot = inputs.roads, inputs.terms.depot
     time = completion - hop.unloading - hop.setup
     time -= driving_until(roads, hop.hours, time)
     if hop.reload:
@@ -135,6 +129,18 @@ def _at(driver: Driver, time: float) -> Driver:
 
 
 @inlined
+def _at_loading(
+    hop: Hop, driver: Driver, began: float, rules: BreakRules, truck: Truck, inputs: Inputs
+) -> Driver:
+    wanted = _loading(hop, driver.time, inputs.roads, inputs.terms.depot)
+    if not truck.takes_breaks:
+        return _at(driver, wanted)
+    if began == math.inf:  # a break that fits before its day is not owed
+        driver = Driver(0.0, 0.0, driver.next_break, 0.0, 0.0)
+    return ready_to_load(rules, inputs.terms.depot, driver, wanted)
+
+
+@inlined
 def _loading(hop: Hop, back: float, roads: Roads, depot: DepotHours) -> float:
     soonest, wanted = next_loading(depot, max(back, hop.ready)), hop.wanted_loads
     if math.isnan(wanted):
@@ -150,9 +156,9 @@ def _cost_of(stop: Stop, completion: float, terms: Terms, move: float) -> float:
         return math.inf
     cost = terms.early * max(0.0, window.earliest - completion)
     cost += terms.late * max(0.0, completion - window.latest)
-    return (
-        cost if stop.promised_truck == NONE else cost + move * abs(completion - stop.promised_time)
-    )
+    if stop.promised_truck != NONE:
+        cost += move * abs(completion - stop.promised_time)
+    return cost
 
 
 @inlined

@@ -19,12 +19,13 @@ from tara.coordinator.model.driving.times import (
     first_start,
     loading_for,
 )
-from tara.coordinator.search.inputs.build import Terms
-from tara.coordinator.search.pricing.segments import counts_hours
-from tara.coordinator.search.routes.stops import Stop, Truck
-from tara.coordinator.search.timing.fixed_legs import route_cost
+from tara.coordinator.search.inputs.build import Inputs
+from tara.coordinator.search.inputs.terms import Terms
+from tara.coordinator.search.routes.legs import Leg
+from tara.coordinator.search.routes.stops import Stop, Truck, counts_hours
+from tara.coordinator.search.timing.fixed_legs import put_in_line, time_line
 from tara.coordinator.search.timing.hops import Hop, drive, latest_before
-from tara.coordinator.search.waiting.line import Workspace
+from tara.coordinator.search.timing.workspace import Workspace
 from tara.protocol.tolerances import DRIFT
 
 MOST_EASINGS = 4  # that are tried as the beginning of a day
@@ -36,14 +37,13 @@ def time_hops(
     hops: Records[Hop],
     stops: Records[Stop],
     truck: Truck,
-    roads: Roads,
-    terms: Terms,
+    inputs: Inputs,
     work: Workspace,
     firmness: float,
 ) -> float:
     """Sets the best times that it finds, and gives their cost."""
-    breaks, move = work.breaks.table, terms.move * firmness
-    least = _keep_if_better(hops, drive(hops, stops, truck, roads, terms, breaks, move), math.inf)
+    terms, move = inputs.terms, inputs.terms.move * firmness
+    least = _keep_if_better(hops, drive(hops, stops, truck, inputs, move), math.inf)
     if hops[-1].completion >= NEVER:
         return math.inf
     late = _count_late(hops, stops)
@@ -51,20 +51,22 @@ def time_hops(
         return math.inf
     if counts_hours(truck) and not truck.under_way:
         first = hops[0]
-        first.wanted, latest = _later_beginnings(hops, stops, truck, roads, terms)
+        first.wanted, latest = _later_beginnings(hops, stops, truck, inputs)
         for easings in range(MOST_EASINGS, -2, -1):
-            cost = drive(hops, stops, truck, roads, terms, breaks, move)
+            cost = drive(hops, stops, truck, inputs, move)
             least = _keep_if_better(hops, cost, least)
             if first.wanted >= latest - DRIFT:
                 break
-            first.wanted = min(latest, _after_easing(first, roads) if easings > 0 else latest)
+            first.wanted = min(
+                latest, _after_easing(first, inputs.roads) if easings > 0 else latest
+            )
     if least == math.inf or _may_trade(truck, terms, late):
         for hop in hops:
             hop.completion, hop.loads = hop.best_completion, hop.best_loads
         for _ in range(MOST_FREEZES):
-            expected = _want_exact_times(hops, stops, truck, roads, terms, work, firmness)
-            _want_no_more_than_allowed(hops, stops, truck, roads, terms)
-            cost = drive(hops, stops, truck, roads, terms, breaks, move)
+            expected = _want_exact_times(hops, stops, truck, inputs, work, firmness)
+            _want_no_more_than_allowed(hops, stops, truck, inputs)
+            cost = drive(hops, stops, truck, inputs, move)
             least = _keep_if_better(hops, cost, least)
             if hops[-1].completion >= NEVER or cost <= expected + DRIFT:
                 break
@@ -98,7 +100,7 @@ def _may_trade(truck: Truck, terms: Terms, late: int) -> bool:
 
 @inlined
 def _later_beginnings(
-    hops: Records[Hop], stops: Records[Stop], truck: Truck, roads: Roads, terms: Terms
+    hops: Records[Hop], stops: Records[Stop], truck: Truck, inputs: Inputs
 ) -> tuple[float, float]:
     """The first stop's latest completion if the day is to end as driven, and if it may end later.
 
@@ -110,8 +112,8 @@ def _later_beginnings(
         hop, before = hops[number], hops[number - 1]
         high = max(before.completion, stops[before.stop].window.latest)
         differ = by_end < by_windows
-        by_windows = min(high, latest_before(hop, by_windows, roads, terms.depot))
-        by_end = min(high, latest_before(hop, by_end, roads, terms.depot)) if differ else by_windows
+        by_windows = min(high, latest_before(hop, by_windows, inputs))
+        by_end = min(high, latest_before(hop, by_end, inputs)) if differ else by_windows
     return by_end, by_windows
 
 
@@ -132,35 +134,40 @@ def _want_exact_times(
     hops: Records[Hop],
     stops: Records[Stop],
     truck: Truck,
-    roads: Roads,
-    terms: Terms,
+    inputs: Inputs,
     work: Workspace,
     firmness: float,
 ) -> float:
     """Those that would be best if each leg always took as long as it just did. Gives their cost."""
-    leaves = truck.starts
-    for hop in hops:
-        stop = stops[hop.stop]
-        hop.own_back, hop.own_drive, stop.back, stop.drive = stop.back, stop.drive, 0.0, hop.setup
-        if hop.reload:
-            stop.back = driving_from(roads, hop.back, leaves)
-            stop.drive += terms.depot.loading
-            leaves = hop.loads + terms.depot.loading
-        stop.drive += driving_from(roads, hop.hours, leaves)
+    line, leaves, time = work.line[: len(hops) + 1], truck.starts, truck.starts
+    for number in range(len(hops)):
+        hop = hops[number]
+        leg = _as_driven(hop, leaves, inputs)
+        time = put_in_line(line[number + 1], hop.stop, leg, hop.unloading, time)
         leaves = hop.wanted = hop.completion
-    cost = route_cost(stops, truck, terms, work, firmness)
-    for number, hop in enumerate(hops):
-        stop, entry = stops[hop.stop], work.line[number + 1]
-        stop.back, stop.drive = hop.own_back, hop.own_drive
-        if cost < math.inf and hop.stop != truck.last:
+    cost = time_line(line, stops, truck, inputs, work, firmness)
+    if cost < math.inf:
+        for number in range(len(hops) - 1):
+            hop, entry = hops[number], line[number + 1]
             hop.wanted = entry.soonest + entry.wait
             hop.wanted_loads = entry.loads if truck.takes_breaks else math.nan
     return cost
 
 
 @inlined
+def _as_driven(hop: Hop, leaves: float, inputs: Inputs) -> Leg:
+    """Only its times."""
+    back, standing, loading = 0.0, hop.setup, inputs.terms.depot.loading
+    if hop.reload:
+        back = driving_from(inputs.roads, hop.back, leaves)
+        standing += loading
+        leaves = hop.loads + loading
+    return Leg(hop.reload, 0.0, back, standing + driving_from(inputs.roads, hop.hours, leaves))
+
+
+@inlined
 def _want_no_more_than_allowed(
-    hops: Records[Hop], stops: Records[Stop], truck: Truck, roads: Roads, terms: Terms
+    hops: Records[Hop], stops: Records[Stop], truck: Truck, inputs: Inputs
 ) -> None:
     """A time that was right for frozen legs may miss a hard limit on the true ones."""
     first, latest = hops[0], truck.ends
@@ -168,10 +175,10 @@ def _want_no_more_than_allowed(
         began = first.wanted_loads
         if math.isnan(began):
             start = first.wanted - first.unloading
-            began = loading_for(roads, terms.depot, first.hours, first.setup, start)
+            began = loading_for(inputs.roads, inputs.terms.depot, first.hours, first.setup, start)
         latest = min(latest, max(began, truck.starts) + truck.max_hours)
     for number in range(len(hops) - 1, 0, -1):
         before = hops[number - 1]
         window = stops[before.stop].window
-        latest = min(window.not_after, latest_before(hops[number], latest, roads, terms.depot))
+        latest = min(window.not_after, latest_before(hops[number], latest, inputs))
         before.wanted = max(window.not_before, min(before.wanted, latest))

@@ -11,11 +11,11 @@ from support import random_scenario, simple_scenario, stops_of, with_rules
 
 import tara
 from tara import Order
+from tara.coordinator.compiling.records import new_records
 from tara.coordinator.model.driving.depot_hours import DepotHours
-from tara.coordinator.model.timeline.driver import break_table
-from tara.coordinator.search.inputs.build import Terms
-from tara.coordinator.search.routes.stops import FAR
-from tara.coordinator.search.waiting.line import new_workspace, time_day
+from tara.coordinator.search.inputs.windows import FAR
+from tara.coordinator.search.waiting.depot_gaps import new_waiting_work, time_day
+from tara.coordinator.search.waiting.line import Entry
 from tara.studies.synthetic import synthetic_day
 
 SEEDS = st.integers(0, 10**6)
@@ -58,18 +58,17 @@ def test_timing_matches_brute_force(seed):
     rng = random.Random(seed)
     site = tara.Site(4, rng.choice([8, 14, 22]), loading=rng.choice([0, 1]))
     penalty = tara.Penalty(rng.choice([0, 10, 100, 370]), rng.choice([0, 35, 100]))
-    stops, work, time = [], new_workspace(6, break_table([])[0]), site.opens + site.loading
+    stops, line, time = [], new_records(Entry, 5), site.opens + site.loading
     for k in range(rng.randint(1, 5)):
         way_back = rng.randint(0, 3) if k and rng.random() < 0.6 else None
         lead, opens = rng.randint(0, 4), rng.randint(4, 16 + 8 * k)
         stops.append((way_back, lead, opens, opens + rng.choice([0, 0, 3])))
-        entry = work.line[k]
+        entry = line[k]
         entry.reload, entry.back = way_back is not None, time + (way_back or 0)
         entry.early, entry.late, entry.most = penalty.early, penalty.late, FAR
         time += lead + (0 if way_back is None else way_back + site.loading)
         entry.low, entry.high = stops[-1][2] - time, stops[-1][3] - time
-    terms = Terms(False, DepotHours.of(site), penalty.early, penalty.late, 0, 0, math.inf, False)
-    cost = time_day(work, len(stops), math.inf, terms)
+    cost = time_day(line[: len(stops)], new_waiting_work(5), math.inf, DepotHours.of(site))
     assert cost == pytest.approx(best_timing(stops, site, penalty, 1))
 
 
