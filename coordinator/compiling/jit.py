@@ -44,16 +44,3 @@ def _for_python(item: Any) -> Any:
     if isinstance(item, np.ndarray) and item.size:
         return item.data
     return interpreted(item) if hasattr(item, "_fields") else item
-
-
-def packed(group: Any) -> Any:
-    """A named tuple's columns as one array of records, which a kernel reads in the same words.
-
-    Every array in a call's arguments lengthens compiling, and one record is one place in memory.
-    """
-    columns = {name: column for name, column in group._asdict().items() if column.ndim == 1}
-    layout = np.dtype([(name, column.dtype) for name, column in columns.items()], align=True)
-    table = np.empty(len(group[0]), layout)
-    for name, column in columns.items():
-        table[name] = column
-    return table
