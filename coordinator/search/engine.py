@@ -15,7 +15,7 @@ from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.travel import Travel
 from tara.coordinator.search.annealing.anneal import anneal, start, time_best
-from tara.coordinator.search.annealing.state import State, new_state
+from tara.coordinator.search.annealing.state import SearchState, new_state
 from tara.coordinator.search.inputs.build import build_inputs, runs_of_alike_trucks
 from tara.coordinator.search.inputs.rng import new_rng
 from tara.coordinator.search.inputs.terms import distances_from_depot
@@ -34,7 +34,7 @@ PROGRAM = Program("the plan search", start, anneal, time_best)
 class Annealer:
     """One search. Orders that break a rule are taken out first, and all that fit are put in."""
 
-    def __init__(self, problem: Problem, state: State, run: Runner[State]) -> None:
+    def __init__(self, problem: Problem, state: SearchState, run: Runner[SearchState]) -> None:
         self.state, self._problem, self._run = state, problem, run
         run(start)
 
@@ -68,7 +68,7 @@ class Engine:
         self.loading_seconds += perf_counter() - began
         return Annealer(self.problem, state, run)
 
-    def state_of(self, schedule: Schedule, worker: int = 0) -> State:
+    def state_of(self, schedule: Schedule, worker: int = 0) -> SearchState:
         problem, inputs = self.problem, self.inputs
         rng = new_rng(problem.scenario.settings.seed, worker)
         windows = columns(inputs.windows)[windows_near(problem, schedule.completion)]

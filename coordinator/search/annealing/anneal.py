@@ -7,7 +7,7 @@ from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.annealing.mending import mend
 from tara.coordinator.search.annealing.recreate import priced, recreate, usual_manner
 from tara.coordinator.search.annealing.ruin import ruin
-from tara.coordinator.search.annealing.state import State, settle
+from tara.coordinator.search.annealing.state import SearchState, settle
 from tara.coordinator.search.annealing.wide_ruin import is_time_to_ruin_widely, ruin_widely
 from tara.coordinator.search.inputs.rng import uniform
 from tara.coordinator.search.routes.stops import copy_route
@@ -15,7 +15,7 @@ from tara.coordinator.search.timing.best_times import time_for_good
 
 
 @kernel
-def anneal(state: State) -> None:
+def anneal(state: SearchState) -> None:
     """As `state.cooling` says. Afterwards `state.best` is up to date."""
     iterations, temperature = state.cooling.iterations, state.cooling.hot
     cooling = (state.cooling.cold / temperature) ** (1 / max(1, iterations))
@@ -37,7 +37,7 @@ def anneal(state: State) -> None:
 
 
 @kernel
-def start(state: State) -> None:
+def start(state: SearchState) -> None:
     """Mends the links in `state.trial`, and takes them as the best plan so far."""
     mend(state)
     tally = state.tally
@@ -58,7 +58,7 @@ def start(state: State) -> None:
 
 
 @kernel
-def time_best(state: State) -> None:
+def time_best(state: SearchState) -> None:
     """Sets each stop's completion in `state.best`."""
     for truck in state.best.trucks:
         if truck.length:
@@ -66,7 +66,7 @@ def time_best(state: State) -> None:
 
 
 @inlined
-def _keep(state: State, dearer: float, left_out: int) -> None:
+def _keep(state: SearchState, dearer: float, left_out: int) -> None:
     tally, trial, kept = state.tally, state.trial, state.kept
     tally.cost += dearer
     tally.left_out += left_out
@@ -83,7 +83,7 @@ def _keep(state: State, dearer: float, left_out: int) -> None:
 
 
 @inlined
-def _note_unsaved(state: State, truck: int) -> None:
+def _note_unsaved(state: SearchState, truck: int) -> None:
     if not state.marks[truck].unsaved:
         state.marks[truck].unsaved = True
         state.unsaved[state.tally.unsaved] = truck
@@ -91,7 +91,7 @@ def _note_unsaved(state: State, truck: int) -> None:
 
 
 @kernel
-def _save_best(state: State) -> None:
+def _save_best(state: SearchState) -> None:
     """In `state.best`, only the links tell which orders are in a truck."""
     tally = state.tally
     if tally.at_best:

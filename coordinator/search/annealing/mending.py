@@ -5,14 +5,14 @@ import math
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.annealing.placing import place
-from tara.coordinator.search.annealing.state import State, find_spares, refresh, settle
+from tara.coordinator.search.annealing.state import SearchState, find_spares, refresh, settle
 from tara.coordinator.search.routes.stops import join, link, unlink
 
 TRIES = 4  # to insert an order, as a scan overlooks a place now and then
 
 
 @inlined
-def mend(state: State) -> None:
+def mend(state: SearchState) -> None:
     """Of `state.trial`. Missing orders have their turns as they stand in `state.pool`."""
     for truck in range(len(state.trial.trucks)):
         refresh(state, truck)
@@ -22,7 +22,7 @@ def mend(state: State) -> None:
 
 
 @inlined
-def _put_in(state: State, order: int) -> None:
+def _put_in(state: SearchState, order: int) -> None:
     stop = state.trial.stops[order]
     for _ in range(TRIES):
         if stop.truck != NONE:
@@ -34,7 +34,7 @@ def _put_in(state: State, order: int) -> None:
 
 
 @kernel
-def _shed_if_broken(state: State, number: int) -> None:
+def _shed_if_broken(state: SearchState, number: int) -> None:
     """Builds the route anew in its sequence, without each stop that would break a rule."""
     stops, truck = state.trial.stops, state.trial.trucks[number]
     if truck.cost < math.inf:

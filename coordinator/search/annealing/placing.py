@@ -3,13 +3,13 @@
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.compiling.records import overwrite
 from tara.coordinator.model.arrays.columns import NONE
-from tara.coordinator.search.annealing.state import State, find_spares, refresh
+from tara.coordinator.search.annealing.state import SearchState, find_spares, refresh
 from tara.coordinator.search.inputs.build import Inputs, neighbours_of
 from tara.coordinator.search.inputs.rng import below
 from tara.coordinator.search.pricing.insertion import scan_route
 from tara.coordinator.search.pricing.places import Scan, clear_shortlist, insert, settle_shortlist
 from tara.coordinator.search.routes.legs import road
-from tara.coordinator.search.routes.stops import Stop, may_carry
+from tara.coordinator.search.routes.stops import RouteStop, may_carry
 from tara.protocol.arrays import Ints
 
 NEAR_TRUCKS = 12  # those of an order's neighbours are tried first
@@ -20,7 +20,7 @@ _ONE_SPARE, _NEAR, _FAR = range(3)  # the stages of looking for a truck
 
 
 @kernel
-def place(state: State, order: int, into_spare: bool, worth: float) -> bool:
+def place(state: SearchState, order: int, into_spare: bool, worth: float) -> bool:
     """Puts the order where it costs least, if it fits and costs less than `worth`."""
     stops, best = state.trial.stops, state.scan.best
     best.cost, best.before = worth, NONE
@@ -36,7 +36,7 @@ def place(state: State, order: int, into_spare: bool, worth: float) -> bool:
 
 
 @inlined
-def _find_place(state: State, order: int, into_spare: bool) -> None:
+def _find_place(state: SearchState, order: int, into_spare: bool) -> None:
     """Leaves the cheapest place in the scan's `best`, if one beats the cost that stands there."""
     new = state.trial.stops[order]
     state.tally.insertions += 1
@@ -65,14 +65,14 @@ def _scan_in_each_window(scan: Scan, order: int, trucks: Ints, favoured: int) ->
 
 
 @inlined
-def _aim(order: Stop, inputs: Inputs, window: int) -> None:
+def _aim(order: RouteStop, inputs: Inputs, window: int) -> None:
     if order.window_count:
         overwrite(order.window, inputs.windows[order.first_window + window])
     order.low, order.high = order.window.earliest, order.window.latest
 
 
 @inlined
-def _has_looked_enough(state: State, order: int, stage: int) -> bool:
+def _has_looked_enough(state: SearchState, order: int, stage: int) -> bool:
     if state.scan.best.before != NONE and (stage == _ONE_SPARE or _is_good(state, order)):
         return True
     may_be_skipped = not state.trial.stops[order].claim
@@ -80,7 +80,7 @@ def _has_looked_enough(state: State, order: int, stage: int) -> bool:
 
 
 @inlined
-def _is_good(state: State, order: int) -> bool:
+def _is_good(state: SearchState, order: int) -> bool:
     """Whether the place costs no more than a trip of its own, which a far truck could drive."""
     best, new, terms = state.scan.best, state.trial.stops[order], state.inputs.terms
     truck = state.trial.trucks[state.trial.stops[best.before].truck]
@@ -94,7 +94,7 @@ def _is_good(state: State, order: int) -> bool:
 
 
 @inlined
-def _choose_trucks(state: State, order: int, stage: int) -> int:
+def _choose_trucks(state: SearchState, order: int, stage: int) -> int:
     """Fills `state.candidates`, and gives their number."""
     count, new = 0, state.trial.stops[order]
     if new.only_truck != NONE:
@@ -111,7 +111,7 @@ def _choose_trucks(state: State, order: int, stage: int) -> int:
 
 
 @inlined
-def _add_near_trucks(state: State, order: int) -> int:
+def _add_near_trucks(state: SearchState, order: int) -> int:
     """The promised one, those that have just changed, and those of its neighbours."""
     stops, new = state.trial.stops, state.trial.stops[order]
     count = _add_truck(state, new, new.promised_truck, 0)
@@ -126,7 +126,7 @@ def _add_near_trucks(state: State, order: int) -> int:
 
 
 @inlined
-def _add_far_trucks(state: State, new: Stop) -> int:
+def _add_far_trucks(state: SearchState, new: RouteStop) -> int:
     trucks, count = state.trial.trucks, 0
     truck = below(state.rng, len(trucks))
     for _ in range(len(trucks)):
@@ -139,7 +139,7 @@ def _add_far_trucks(state: State, new: Stop) -> int:
 
 
 @inlined
-def _add_truck(state: State, new: Stop, truck: int, count: int) -> int:
+def _add_truck(state: SearchState, new: RouteStop, truck: int, count: int) -> int:
     if truck == NONE or state.marks[truck].scanned_at == state.tally.insertions:
         return count
     state.marks[truck].scanned_at = state.tally.insertions

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.annealing.placing import place
-from tara.coordinator.search.annealing.state import State, added_cost
+from tara.coordinator.search.annealing.state import SearchState, added_cost
 from tara.coordinator.search.inputs.load import SLOTS
 from tara.coordinator.search.inputs.rng import below, uniform
 from tara.coordinator.search.inputs.terms import Terms
 from tara.coordinator.search.routes.legs import road
-from tara.coordinator.search.routes.stops import Stop
+from tara.coordinator.search.routes.stops import RouteStop
 
 OPEN_A_TRUCK = 0.02  # chance of forcing the first order into a spare truck
 # Orders that do not pay one by one may pay together, so at times each may cost more than its skip.
@@ -28,12 +28,12 @@ class Manner(NamedTuple):
 
 
 @inlined
-def usual_manner(state: State) -> Manner:
+def usual_manner(state: SearchState) -> Manner:
     return Manner(0, uniform(state.rng) < OPEN_A_TRUCK, 0)
 
 
 @inlined
-def recreate(state: State, manner: Manner, allowed: float) -> tuple[float, int]:
+def recreate(state: SearchState, manner: Manner, allowed: float) -> tuple[float, int]:
     """Gives the added cost and the change in claims unmet. Gives up once past `allowed`."""
     pool = state.pool[: state.tally.pooled]
     _sort_pool(state, manner.unsorted)
@@ -65,7 +65,7 @@ def priced(cost: float, left_out: int, terms: Terms) -> float:
 
 
 @inlined
-def _sort_pool(state: State, first: int) -> None:
+def _sort_pool(state: SearchState, first: int) -> None:
     """By one of several keys, so that different orders get the first choice."""
     draw = below(state.rng, 14)
     for count in range(first, state.tally.pooled):
@@ -80,7 +80,7 @@ def _sort_pool(state: State, first: int) -> None:
 
 
 @inlined
-def _sort_key(state: State, stop: Stop, draw: int) -> float:
+def _sort_key(state: SearchState, stop: RouteStop, draw: int) -> float:
     chance = uniform(state.rng)
     if draw < 3:
         return -stop.load[0] - stop.load[SLOTS]

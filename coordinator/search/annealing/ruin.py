@@ -9,7 +9,7 @@ import math
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.annealing.state import (
-    State,
+    SearchState,
     add_to_pool,
     find_spares,
     refresh,
@@ -17,7 +17,7 @@ from tara.coordinator.search.annealing.state import (
 )
 from tara.coordinator.search.inputs.build import neighbours_of
 from tara.coordinator.search.inputs.rng import below, uniform
-from tara.coordinator.search.routes.stops import Stop, join
+from tara.coordinator.search.routes.stops import RouteStop, join
 
 MEAN_REMOVED = 10
 LONGEST_STRING = 10
@@ -31,7 +31,7 @@ MOST_RETRIED = 10  # of the orders that are in no truck
 
 
 @inlined
-def ruin(state: State) -> None:
+def ruin(state: SearchState) -> None:
     if state.tally.left_out:
         _retry_left_out(state)
     cut, other_cut = _remove_strings(state)
@@ -40,7 +40,7 @@ def ruin(state: State) -> None:
 
 
 @inlined
-def _remove_strings(state: State) -> tuple[int, int]:
+def _remove_strings(state: SearchState) -> tuple[int, int]:
     """Gives the stops before the gaps in two of the routes, or NONE."""
     rng, tally, orders = state.rng, state.tally, len(state.pool)
     longest = max(1.0, min(LONGEST_STRING, (orders - tally.absent) / max(1, tally.used)))
@@ -68,7 +68,7 @@ def _remove_strings(state: State) -> tuple[int, int]:
 
 
 @inlined
-def _trade_at_times(state: State, cut: int, other_cut: int) -> None:
+def _trade_at_times(state: SearchState, cut: int, other_cut: int) -> None:
     rng, stops, trucks = state.rng, state.trial.stops, state.trial.trucks
     draw = uniform(rng)
     if cut != NONE and draw < TRADE_WITH_SPARE:
@@ -82,12 +82,12 @@ def _trade_at_times(state: State, cut: int, other_cut: int) -> None:
 
 
 @inlined
-def _is_skipped(order: Stop) -> bool:
+def _is_skipped(order: RouteStop) -> bool:
     return order.truck == NONE and not order.claim
 
 
 @inlined
-def _retry_left_out(state: State) -> None:
+def _retry_left_out(state: SearchState) -> None:
     orders = len(state.pool)
     start = below(state.rng, orders)
     for step in range(orders):
@@ -99,7 +99,7 @@ def _retry_left_out(state: State) -> None:
 
 
 @inlined
-def _remove_string(state: State, order: int, longest: float) -> int:
+def _remove_string(state: SearchState, order: int, longest: float) -> int:
     """Removes a string of stops around `order`, and gives the stop before its last gap."""
     rng, stops = state.rng, state.trial.stops
     truck = state.trial.trucks[stops[order].truck]
@@ -129,7 +129,7 @@ def _remove_string(state: State, order: int, longest: float) -> int:
 
 
 @inlined
-def _trade_ends(state: State, cut: int, other_cut: int) -> None:
+def _trade_ends(state: SearchState, cut: int, other_cut: int) -> None:
     """Each of two trucks drives the rest of the other's route, if that breaks no hard rule."""
     stops, trucks = state.trial.stops, state.trial.trucks
     _swap_ends(state, cut, other_cut)
@@ -139,7 +139,7 @@ def _trade_ends(state: State, cut: int, other_cut: int) -> None:
 
 
 @kernel
-def _swap_ends(state: State, cut: int, other_cut: int) -> None:
+def _swap_ends(state: SearchState, cut: int, other_cut: int) -> None:
     stops, trucks = state.trial.stops, state.trial.trucks
     last, other_last = trucks[stops[cut].truck].last, trucks[stops[other_cut].truck].last
     # Trade everything after the cuts, end markers included, and then trade the markers back.

@@ -61,7 +61,7 @@ class Cooling:
     cold: float
 
 
-class State(NamedTuple):
+class SearchState(NamedTuple):
     trial: Routes
     kept: Routes
     best: Routes
@@ -80,13 +80,13 @@ class State(NamedTuple):
     scan: Scan  # of `trial`
 
 
-def new_state(routes: Routes, orders: int, runs: Ints, inputs: Inputs, rng: Rng) -> State:
+def new_state(routes: Routes, orders: int, runs: Ints, inputs: Inputs, rng: Rng) -> SearchState:
     work = new_workspace(orders)
     touched, unsaved, candidates = np.zeros((3, len(routes.trucks)), np.int64)
     alike = new_records(Alike, len(runs))
     columns(alike).in_use_until, columns(alike).end = runs.T
     columns(alike).shunned_at = NONE
-    return State(
+    return SearchState(
         trial=routes,
         kept=routes.copy(),
         best=routes.copy(),
@@ -106,7 +106,7 @@ def new_state(routes: Routes, orders: int, runs: Ints, inputs: Inputs, rng: Rng)
     )
 
 
-def follow(state: State, leader: State) -> None:
+def follow(state: SearchState, leader: SearchState) -> None:
     """Goes on from the leader's plan. The best so far stays its own."""
     for routes in (state.trial, state.kept):
         overwrite(routes.stops, leader.kept.stops)
@@ -120,7 +120,7 @@ def follow(state: State, leader: State) -> None:
 
 
 @kernel
-def refresh(state: State, truck: int) -> None:
+def refresh(state: SearchState, truck: int) -> None:
     """Call it after any change to a truck's route in `trial`."""
     if not state.marks[truck].touched:
         state.marks[truck].touched = True
@@ -131,7 +131,7 @@ def refresh(state: State, truck: int) -> None:
 
 
 @inlined
-def _note_if_spare(state: State, number: int) -> None:
+def _note_if_spare(state: SearchState, number: int) -> None:
     truck = state.trial.trucks[number]
     if not truck.length and truck.alike != NONE:
         alike = state.alike[truck.alike]
@@ -139,13 +139,13 @@ def _note_if_spare(state: State, number: int) -> None:
 
 
 @inlined
-def add_to_pool(state: State, order: int) -> None:
+def add_to_pool(state: SearchState, order: int) -> None:
     state.pool[state.tally.pooled] = order
     state.tally.pooled += 1
 
 
 @inlined
-def take_out(state: State, order: int, merge_trips: bool) -> None:
+def take_out(state: SearchState, order: int, merge_trips: bool) -> None:
     """From its route to the pool. Unless trips are to merge, the next stop inherits a loading."""
     stops = state.trial.stops
     after = stops[stops[order].after]
@@ -155,7 +155,7 @@ def take_out(state: State, order: int, merge_trips: bool) -> None:
 
 
 @inlined
-def added_cost(state: State) -> float:
+def added_cost(state: SearchState) -> float:
     """What the trial's routes cost more than the kept ones."""
     more = 0.0
     for truck in state.touched[: state.tally.touched]:
@@ -164,7 +164,7 @@ def added_cost(state: State) -> float:
 
 
 @kernel
-def settle(state: State, source: Routes, target: Routes) -> None:
+def settle(state: SearchState, source: Routes, target: Routes) -> None:
     """Makes trial and kept agree again."""
     tally = state.tally
     for truck in state.touched[: tally.touched]:
@@ -178,7 +178,7 @@ def settle(state: State, source: Routes, target: Routes) -> None:
 
 
 @kernel
-def find_spares(state: State) -> None:
+def find_spares(state: SearchState) -> None:
     for alike in state.alike:
         truck = alike.in_use_until
         while truck < alike.end and state.trial.trucks[truck].length:

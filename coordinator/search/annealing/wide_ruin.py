@@ -9,7 +9,7 @@ from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.annealing.recreate import Manner, priced
 from tara.coordinator.search.annealing.state import (
-    State,
+    SearchState,
     add_to_pool,
     find_spares,
     refresh,
@@ -34,13 +34,13 @@ INSIST_ON_ALL = 0.25
 
 
 @inlined
-def is_time_to_ruin_widely(state: State) -> bool:
+def is_time_to_ruin_widely(state: SearchState) -> bool:
     is_within_effort = (state.tally.wide_effort / EFFORT) ** 3.0 < state.tally.iterations
     return is_within_effort and uniform(state.rng) < MOST_OFTEN
 
 
 @inlined
-def ruin_widely(state: State) -> Manner:
+def ruin_widely(state: SearchState) -> Manner:
     rng, tally = state.rng, state.tally
     seed = below(rng, len(state.pool))
     if tally.absent and uniform(rng) < TAKE_UP:
@@ -59,7 +59,7 @@ def ruin_widely(state: State) -> Manner:
 
 
 @inlined
-def _missed_order(state: State) -> int:
+def _missed_order(state: SearchState) -> int:
     """An absent order, drawn in proportion to what its absence costs."""
     drawn, total = NONE, 0.0
     for order in range(len(state.pool)):
@@ -73,7 +73,7 @@ def _missed_order(state: State) -> int:
 
 
 @inlined
-def _take_up_district(state: State, seed: int) -> None:
+def _take_up_district(state: SearchState, seed: int) -> None:
     """Pools the seed, and the absent orders around it, at most as far from it as the depot is."""
     stops, centre = state.trial.stops, state.trial.stops[seed].place
     depot = state.trial.trucks[below(state.rng, len(state.trial.trucks))].depot
@@ -87,7 +87,7 @@ def _take_up_district(state: State, seed: int) -> None:
 
 
 @inlined
-def _empty_routes(state: State, seed: int) -> None:
+def _empty_routes(state: SearchState, seed: int) -> None:
     """Those of the seed's neighbours, and after them any."""
     rng, tally, orders = state.rng, state.tally, len(state.pool)
     wanted = tally.pooled + 1
@@ -109,7 +109,7 @@ def _empty_routes(state: State, seed: int) -> None:
 
 
 @inlined
-def _remove_stretch(state: State, order: int, whole: bool) -> None:
+def _remove_stretch(state: SearchState, order: int, whole: bool) -> None:
     """The order's whole route, or its part between a long leg before it and a long one after."""
     stops = state.trial.stops
     truck = state.trial.trucks[stops[order].truck]

@@ -18,9 +18,9 @@ from tara.coordinator.search.breaks.choices import SoFar, begin_choices, push_ch
 from tara.coordinator.search.breaks.gaps import list_gaps
 from tara.coordinator.search.breaks.room import BreakRoom, Choice, Gap
 from tara.coordinator.search.inputs.build import Inputs
-from tara.coordinator.search.routes.stops import Stop, Truck
+from tara.coordinator.search.routes.stops import RouteStop, Truck
 from tara.coordinator.search.waiting.depot_gaps import WaitingWork, time_day
-from tara.coordinator.search.waiting.line import Entry, clear
+from tara.coordinator.search.waiting.line import LineEntry, clear
 from tara.protocol.arrays import Floats
 from tara.protocol.tolerances import DRIFT
 
@@ -31,8 +31,8 @@ FEWEST_TRIES, MOST_TRIES = 6, 300
 
 @kernel
 def time_with_breaks(
-    day: Records[Entry],
-    stops: Records[Stop],
+    day: Records[LineEntry],
+    stops: Records[RouteStop],
     truck: Truck,
     inputs: Inputs,
     room: BreakRoom,
@@ -93,12 +93,12 @@ def _limit_positions(chosen: Records[Choice], gaps: Records[Gap], truck: Truck) 
 
 @inlined
 def _lay_out(
-    line: Records[Entry],
-    day: Records[Entry],
+    line: Records[LineEntry],
+    day: Records[LineEntry],
     gaps: Records[Gap],
     chosen: Records[Choice],
     table: Floats,
-) -> Records[Entry]:
+) -> Records[LineEntry]:
     """The first of `line`, filled with the day's entries and those of the breaks."""
     size, number, put_off = 1, 0, 0.0
     overwrite(line[0], day[0])
@@ -131,7 +131,7 @@ def _lay_out(
 
 
 @inlined
-def _enter_break(entry: Entry, choice: Choice, gap: Gap, put_off: float, table: Floats) -> None:
+def _enter_break(entry: LineEntry, choice: Choice, gap: Gap, put_off: float, table: Floats) -> None:
     clear(entry)
     entry.soonest = gap.begins + put_off
     if choice.row:
@@ -142,7 +142,7 @@ def _enter_break(entry: Entry, choice: Choice, gap: Gap, put_off: float, table: 
 
 
 @inlined
-def _put_off(entry: Entry, hours: float) -> None:
+def _put_off(entry: LineEntry, hours: float) -> None:
     entry.reload = False
     entry.soonest += hours
     entry.promised -= hours
@@ -152,7 +152,7 @@ def _put_off(entry: Entry, hours: float) -> None:
 
 @inlined
 def _read_back(
-    day: Records[Entry], line: Records[Entry], gaps: Records[Gap], depot: DepotHours
+    day: Records[LineEntry], line: Records[LineEntry], gaps: Records[Gap], depot: DepotHours
 ) -> None:
     for gap in gaps:
         entry, timed, loading = day[gap.entry], line[gap.closes_at], line[gap.opens_at]

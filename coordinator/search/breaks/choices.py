@@ -8,7 +8,7 @@ from tara.coordinator.compiling.records import Records, overwrite
 from tara.coordinator.model.timeline.driver import EARLIEST, LATEST, LENGTH
 from tara.coordinator.search.breaks.room import MOST_CHOICES, BreakRoom, Choice, Gap
 from tara.coordinator.search.routes.stops import Truck
-from tara.coordinator.search.waiting.line import Entry
+from tara.coordinator.search.waiting.line import LineEntry
 from tara.protocol.arrays import Floats
 from tara.protocol.tolerances import DRIFT
 
@@ -17,7 +17,7 @@ class SoFar(NamedTuple):
     """A day with its first breaks."""
 
     last: Choice
-    line: Records[Entry]  # timed with them
+    line: Records[LineEntry]  # timed with them
     gaps: Records[Gap]
     truck: Truck
     table: Floats  # as in `Fleet.breaks`

@@ -5,13 +5,17 @@ from tara.coordinator.compiling.records import Records
 from tara.coordinator.model.driving.depot_hours import DepotHours
 from tara.coordinator.search.breaks.room import Gap
 from tara.coordinator.search.routes.legs import setup_for
-from tara.coordinator.search.routes.stops import Stop, Truck
-from tara.coordinator.search.waiting.line import Entry
+from tara.coordinator.search.routes.stops import RouteStop, Truck
+from tara.coordinator.search.waiting.line import LineEntry
 
 
 @kernel
 def list_gaps(
-    gaps: Records[Gap], day: Records[Entry], stops: Records[Stop], truck: Truck, depot: DepotHours
+    gaps: Records[Gap],
+    day: Records[LineEntry],
+    stops: Records[RouteStop],
+    truck: Truck,
+    depot: DepotHours,
 ) -> Records[Gap]:
     """The first of `gaps`, filled in."""
     count, position, before, loaded = 0, 0.0, stops[truck.first], gaps[0]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from tara.coordinator.compiling.records import Records, new_records, record
 from tara.coordinator.model.breaks import MOST_BREAKS, MOST_RESTS
-from tara.coordinator.search.waiting.line import Entry
+from tara.coordinator.search.waiting.line import LineEntry
 
 MOST_CHOICES = 24  # that are kept for one break
 DEEPEST = MOST_BREAKS + MOST_RESTS + 2
@@ -59,7 +59,7 @@ class Heights:
 
 
 class BreakRoom(NamedTuple):
-    line: Records[Entry]  # the day, laid out with the breaks that are being tried
+    line: Records[LineEntry]  # the day, laid out with the breaks that are being tried
     gaps: Records[Gap]
     path: Records[Choice]  # those breaks
     stack: Records[Choice]  # those yet to be tried
@@ -69,7 +69,7 @@ class BreakRoom(NamedTuple):
 
 def new_break_room(orders: int) -> BreakRoom:
     return BreakRoom(
-        line=new_records(Entry, orders + 2 + DEEPEST),
+        line=new_records(LineEntry, orders + 2 + DEEPEST),
         gaps=new_records(Gap, 2 * orders + 1),
         path=new_records(Choice, DEEPEST),
         stack=new_records(Choice, DEEPEST * MOST_CHOICES),

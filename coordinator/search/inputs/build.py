@@ -12,7 +12,7 @@ from tara.coordinator.model.driving.roads import NO_ROAD, Roads, distances_betwe
 from tara.coordinator.search.inputs.load import collections_of
 from tara.coordinator.search.inputs.neighbours import exact_neighbours, rough_neighbours
 from tara.coordinator.search.inputs.terms import Terms, terms_of
-from tara.coordinator.search.inputs.windows import Window, several_windows
+from tara.coordinator.search.inputs.windows import StopWindow, several_windows
 from tara.protocol.arrays import Bools, Floats, Ints
 
 MANY_ORDERS = 2000  # beyond this, a search cannot afford to prepare or to start as usual
@@ -30,7 +30,7 @@ class Inputs(NamedTuple):
     neighbour_count: int  # in each; with none, every truck is tried for every insertion
     suits: Bools  # these two as in `Fleet`
     breaks: Floats
-    windows: Records[Window]  # of the orders that have several
+    windows: Records[StopWindow]  # of the orders that have several
     collections: Floats
 
 

@@ -13,7 +13,7 @@ FAR = 1e18  # for a time without limit; infinity would turn products into NaN
 
 
 @record
-class Window:
+class StopWindow:
     """For a stop's completion."""
 
     earliest: float
@@ -22,13 +22,13 @@ class Window:
     not_after: float
 
 
-def own_windows(problem: Problem) -> Records[Window]:
+def own_windows(problem: Problem) -> Records[StopWindow]:
     """By order. One that has several is yet to be given one of them."""
     orders = problem.orders
     return _priced(problem, orders.earliest, orders.latest, -FAR, FAR)
 
 
-def several_windows(problem: Problem) -> Records[Window]:
+def several_windows(problem: Problem) -> Records[StopWindow]:
     """The rows of `Problem.windows`.
 
     A miss is priced by the nearest window. So where earliness is cheaper than lateness, a stop may
@@ -62,8 +62,8 @@ def _priced(
     latest: Floats,
     not_before: Floats | float,
     not_after: Floats | float,
-) -> Records[Window]:
-    records, penalty = new_records(Window, len(earliest)), problem.scenario.penalty
+) -> Records[StopWindow]:
+    records, penalty = new_records(StopWindow, len(earliest)), problem.scenario.penalty
     window = columns(records)
     window.earliest, window.latest = earliest, latest
     if problem.hard_windows:

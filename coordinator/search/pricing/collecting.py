@@ -7,13 +7,13 @@ that would win otherwise. Sums for it at every stop would slow each day that col
 from tara.coordinator.compiling.jit import kernel
 from tara.coordinator.compiling.records import Records
 from tara.coordinator.search.inputs.load import SLOTS
-from tara.coordinator.search.routes.stops import Routes, Stop, Truck, link, unlink
+from tara.coordinator.search.routes.stops import Routes, RouteStop, Truck, link, unlink
 from tara.protocol.arrays import Floats
 from tara.protocol.tolerances import EDGE
 
 
 @kernel
-def keeps_limits(stops: Records[Stop], truck: Truck, collections: Floats) -> bool:
+def keeps_limits(stops: Records[RouteStop], truck: Truck, collections: Floats) -> bool:
     for measure in range(SLOTS):
         fullest = carried = collections[truck.first, measure]
         at = stops[truck.first].after

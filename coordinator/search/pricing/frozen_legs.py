@@ -9,22 +9,27 @@ from tara.coordinator.compiling.records import Records
 from tara.coordinator.model.driving.depot_hours import next_loading
 from tara.coordinator.model.driving.times import driving_from, driving_until
 from tara.coordinator.search.inputs.build import Inputs
-from tara.coordinator.search.routes.legs import Leg, hours_and_setup, leg_to, set_leg
-from tara.coordinator.search.routes.stops import Stop, Tail, Truck
+from tara.coordinator.search.routes.legs import RouteLeg, hours_and_setup, leg_to, set_leg
+from tara.coordinator.search.routes.stops import RouteStop, Tail, Truck
 from tara.coordinator.search.timing.hops import Hop, latest_before
 
 
 @kernel
 def frozen_around(
-    before: Stop, there: Leg, new: Stop, onward: Leg, after: Stop, inputs: Inputs
-) -> tuple[Leg, Leg]:
+    before: RouteStop,
+    there: RouteLeg,
+    new: RouteStop,
+    onward: RouteLeg,
+    after: RouteStop,
+    inputs: Inputs,
+) -> tuple[RouteLeg, RouteLeg]:
     """The legs to and from an order that is put between two stops."""
     there, completion = _frozen(there, before, new, before.head.completion, inputs)
     return there, _frozen(onward, new, after, completion, inputs)[0]
 
 
 @kernel
-def freeze_legs(stops: Records[Stop], truck: Truck, inputs: Inputs) -> None:
+def freeze_legs(stops: Records[RouteStop], truck: Truck, inputs: Inputs) -> None:
     """Of a route whose legs are those on empty roads."""
     before, free = stops[truck.first], truck.starts
     for _ in range(truck.length + 1):
@@ -36,7 +41,7 @@ def freeze_legs(stops: Records[Stop], truck: Truck, inputs: Inputs) -> None:
 
 @kernel
 def set_latest_starts(
-    hops: Records[Hop], stops: Records[Stop], truck: Truck, inputs: Inputs
+    hops: Records[Hop], stops: Records[RouteStop], truck: Truck, inputs: Inputs
 ) -> None:
     latest = truck.ends
     for number in range(len(hops) - 1, 0, -1):
@@ -47,7 +52,9 @@ def set_latest_starts(
 
 
 @inlined
-def _frozen(leg: Leg, before: Stop, stop: Stop, free: float, inputs: Inputs) -> tuple[Leg, float]:
+def _frozen(
+    leg: RouteLeg, before: RouteStop, stop: RouteStop, free: float, inputs: Inputs
+) -> tuple[RouteLeg, float]:
     """The leg as it is for a truck that is `free` then, and the stop's earliest completion."""
     roads, depot = inputs.roads, inputs.terms.depot
     hours, setup = hours_and_setup(leg, before, stop, depot)
@@ -59,5 +66,5 @@ def _frozen(leg: Leg, before: Stop, stop: Stop, free: float, inputs: Inputs) -> 
     start = free + driving + setup
     if leg.reload and start < opens:  # it waits at the depot
         driving = driving_until(roads, hours, opens - setup)
-    frozen = Leg(leg.reload, leg.distance, back, loading + driving + setup)
+    frozen = RouteLeg(leg.reload, leg.distance, back, loading + driving + setup)
     return frozen, max(start, opens) + stop.unloading

@@ -17,8 +17,8 @@ from tara.coordinator.search.pricing.collecting import keeps_limits_with
 from tara.coordinator.search.pricing.frozen_legs import frozen_around
 from tara.coordinator.search.pricing.places import Scan, cost_to_beat, shortlisted
 from tara.coordinator.search.pricing.segments import close_day, head_to, is_exact
-from tara.coordinator.search.routes.legs import Leg, distance_around, leg_between
-from tara.coordinator.search.routes.stops import Stop, Truck, promise_cost
+from tara.coordinator.search.routes.legs import RouteLeg, distance_around, leg_between
+from tara.coordinator.search.routes.stops import RouteStop, Truck, promise_cost
 from tara.protocol.tolerances import EDGE
 
 BLINK = 0.01  # chance of overlooking a place, which varies the greedy choice
@@ -28,10 +28,10 @@ class Opening(NamedTuple):
     """Where a new order would stand between two stops."""
 
     truck: Truck
-    before: Stop
+    before: RouteStop
     order: int
-    new: Stop
-    after: Stop
+    new: RouteStop
+    after: RouteStop
     base: float  # what it adds, apart from its two legs and the timing
 
 
@@ -54,13 +54,13 @@ def scan_route(scan: Scan, number: int, order: int) -> None:
 
 
 @inlined
-def _is_too_full(truck: Truck, new: Stop) -> bool:
+def _is_too_full(truck: Truck, new: RouteStop) -> bool:
     has_one_trip = truck.max_trips == truck.trips == 1
     return has_one_trip and not new.on_board and not fits(added(truck.load, new.load), truck.limit)
 
 
 @inlined
-def _hours_too_late(before: Stop, new: Stop) -> float:
+def _hours_too_late(before: RouteStop, new: RouteStop) -> float:
     """Even if there were no way to drive."""
     return before.head.completion - (new.high - new.unloading)
 
@@ -136,7 +136,7 @@ def _offer(scan: Scan, opening: Opening, reload: bool, reload_after: bool) -> No
 
 
 @inlined
-def _has_room(opening: Opening, there: Leg, onward: Leg) -> bool:
+def _has_room(opening: Opening, there: RouteLeg, onward: RouteLeg) -> bool:
     load = opening.new.load
     if not there.reload:
         load = added(opening.before.head_load, load)
@@ -146,7 +146,9 @@ def _has_room(opening: Opening, there: Leg, onward: Leg) -> bool:
 
 
 @inlined
-def _added_time_cost(opening: Opening, there: Leg, onward: Leg, terms: Terms) -> tuple[float, bool]:
+def _added_time_cost(
+    opening: Opening, there: RouteLeg, onward: RouteLeg, terms: Terms
+) -> tuple[float, bool]:
     """That cost, which is infinite if the place breaks a rule, and whether it is exact."""
     truck, before, _, new, after, _ = opening
     ready = new.ready if onward.reload else max(new.ready, after.tail.ready)
@@ -163,7 +165,9 @@ def _added_time_cost(opening: Opening, there: Leg, onward: Leg, terms: Terms) ->
 
 
 @inlined
-def _least_shift(before: Stop, there: Leg, new: Stop, onward: Leg, after: Stop) -> float:
+def _least_shift(
+    before: RouteStop, there: RouteLeg, new: RouteStop, onward: RouteLeg, after: RouteStop
+) -> float:
     """The hours by which the order or its neighbours must leave their present times."""
     soonest = before.completion + there.back + there.drive + new.unloading
     latest = after.completion - after.unloading - onward.drive - onward.back

@@ -11,7 +11,7 @@ from tara.coordinator.compiling.records import Records, new_records, overwrite, 
 from tara.coordinator.search.inputs.build import Inputs
 from tara.coordinator.search.inputs.rng import Rng
 from tara.coordinator.search.routes.legs import leg_between, leg_to, set_leg
-from tara.coordinator.search.routes.stops import Routes, Stop, link, unlink
+from tara.coordinator.search.routes.stops import Routes, RouteStop, link, unlink
 from tara.coordinator.search.timing.best_times import time_cost
 from tara.coordinator.search.timing.workspace import Workspace
 
@@ -79,7 +79,7 @@ def settle_shortlist(scan: Scan, order: int) -> None:
 
 
 @inlined
-def insert(stops: Records[Stop], order: int, place: Place) -> None:
+def insert(stops: Records[RouteStop], order: int, place: Place) -> None:
     link(stops, order, place.before)
     stops[order].reload = place.reload
     stops[stops[order].after].reload = place.reload_after

@@ -14,19 +14,25 @@ from tara.coordinator.search.inputs.terms import Terms
 from tara.coordinator.search.pricing.collecting import keeps_limits
 from tara.coordinator.search.pricing.frozen_legs import freeze_legs, set_latest_starts
 from tara.coordinator.search.pricing.segments import close_day, head_to, is_exact, tail_from
-from tara.coordinator.search.routes.legs import Leg, leg_between, leg_to, set_leg
-from tara.coordinator.search.routes.stops import Stop, Truck, counts_hours, may_carry, promise_cost
+from tara.coordinator.search.routes.legs import RouteLeg, leg_between, leg_to, set_leg
+from tara.coordinator.search.routes.stops import (
+    RouteStop,
+    Truck,
+    counts_hours,
+    may_carry,
+    promise_cost,
+)
 from tara.coordinator.search.timing.best_times import time_route
 from tara.coordinator.search.timing.workspace import Workspace
 from tara.protocol.tolerances import DRIFT
 
 
 @kernel
-def price_route(stops: Records[Stop], truck: Truck, inputs: Inputs, work: Workspace) -> None:
+def price_route(stops: Records[RouteStop], truck: Truck, inputs: Inputs, work: Workspace) -> None:
     """Brings the truck's cost and its route's sums up to date."""
     terms, last = inputs.terms, stops[truck.last]
     if last.before == truck.first:
-        set_leg(last, Leg(False, 0.0, 0.0, 0.0))
+        set_leg(last, RouteLeg(False, 0.0, 0.0, 0.0))
         truck.length = truck.trips = 0
         truck.cost = truck.time_cost = truck.wage = 0.0
         return
@@ -40,7 +46,7 @@ def price_route(stops: Records[Stop], truck: Truck, inputs: Inputs, work: Worksp
 
 @inlined
 def _sum_up(
-    stops: Records[Stop], truck: Truck, inputs: Inputs, work: Workspace, holds_all: bool
+    stops: Records[RouteStop], truck: Truck, inputs: Inputs, work: Workspace, holds_all: bool
 ) -> float:
     """Gives the cost of the route's timing, from the sums alone if they can tell."""
     terms = inputs.terms
@@ -61,7 +67,7 @@ def _sum_up(
 
 @inlined
 def _sum_up_in_rush_hours(
-    stops: Records[Stop], truck: Truck, inputs: Inputs, work: Workspace
+    stops: Records[RouteStop], truck: Truck, inputs: Inputs, work: Workspace
 ) -> float:
     terms = inputs.terms
     cost = time_route(stops, truck, inputs, work, 1.0)
@@ -75,7 +81,7 @@ def _sum_up_in_rush_hours(
 
 
 @inlined
-def _widen_windows(stops: Records[Stop], truck: Truck) -> None:
+def _widen_windows(stops: Records[RouteStop], truck: Truck) -> None:
     stop = stops[truck.first]
     while stop.after != truck.last:
         stop = stops[stop.after]
@@ -83,7 +89,7 @@ def _widen_windows(stops: Records[Stop], truck: Truck) -> None:
 
 
 @inlined
-def _split_into_trips(stops: Records[Stop], truck: Truck, inputs: Inputs) -> float:
+def _split_into_trips(stops: Records[RouteStop], truck: Truck, inputs: Inputs) -> float:
     """Loads wherever a trip would be too full. Gives the cost apart from timing, or infinity."""
     before, last = stops[truck.first], stops[truck.last]
     number, cost, driven = before.truck, truck.fixed_cost, 0.0
@@ -109,7 +115,7 @@ def _split_into_trips(stops: Records[Stop], truck: Truck, inputs: Inputs) -> flo
 
 
 @inlined
-def _put_on_trip(stop: Stop, before: Stop, truck: Truck) -> bool:
+def _put_on_trip(stop: RouteStop, before: RouteStop, truck: Truck) -> bool:
     """That of the stop before it, or a new one. False if neither can take it."""
     stop.head_load = added(before.head_load, stop.load)
     holds = fits(stop.head_load, truck.limit)
@@ -125,7 +131,7 @@ def _put_on_trip(stop: Stop, before: Stop, truck: Truck) -> bool:
 
 
 @kernel
-def _sum_up_heads(stops: Records[Stop], truck: Truck, terms: Terms) -> float:
+def _sum_up_heads(stops: Records[RouteStop], truck: Truck, terms: Terms) -> float:
     """Sets the truck's wage too, and gives the day's strain."""
     stop, last, strain = stops[truck.first], stops[truck.last], 0.0
     head = stop.head
@@ -138,7 +144,7 @@ def _sum_up_heads(stops: Records[Stop], truck: Truck, terms: Terms) -> float:
 
 
 @kernel
-def _sum_up_tails(stops: Records[Stop], truck: Truck, terms: Terms) -> None:
+def _sum_up_tails(stops: Records[RouteStop], truck: Truck, terms: Terms) -> None:
     after = stops[truck.last]
     while after.before != truck.first:
         stop = stops[after.before]

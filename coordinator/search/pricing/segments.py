@@ -10,14 +10,14 @@ from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.model.driving.depot_hours import DepotHours, last_loading, next_loading
 from tara.coordinator.search.inputs.terms import Terms
 from tara.coordinator.search.inputs.windows import FAR
-from tara.coordinator.search.routes.legs import Leg
-from tara.coordinator.search.routes.stops import Head, Stop, Tail, Truck, counts_hours
+from tara.coordinator.search.routes.legs import RouteLeg
+from tara.coordinator.search.routes.stops import Head, RouteStop, Tail, Truck, counts_hours
 from tara.protocol.tolerances import EDGE
 
 
 @inlined
 def head_to(
-    stop: Stop, leg: Leg, before: Head, ready: float, depot: DepotHours
+    stop: RouteStop, leg: RouteLeg, before: Head, ready: float, depot: DepotHours
 ) -> tuple[Head, float]:
     """The stop's head and its strain, on a trip that cannot load before `ready`."""
     step = leg.drive + stop.unloading
@@ -37,7 +37,7 @@ def head_to(
 
 
 @inlined
-def tail_from(stop: Stop, leg: Leg, after: Tail, depot: DepotHours) -> Tail:
+def tail_from(stop: RouteStop, leg: RouteLeg, after: Tail, depot: DepotHours) -> Tail:
     leaves_by, rest = after.latest_start - leg.drive, leg.drive + after.busy
     end, ready = after.earliest_end, max(stop.ready, after.ready)
     if leg.reload:
@@ -54,7 +54,7 @@ def tail_from(stop: Stop, leg: Leg, after: Tail, depot: DepotHours) -> Tail:
 
 @inlined
 def close_day(
-    head: Head, strain: float, leg: Leg, tail: Tail, truck: Truck, terms: Terms
+    head: Head, strain: float, leg: RouteLeg, tail: Tail, truck: Truck, terms: Terms
 ) -> tuple[float, float]:
     """The least wage and the strain of a whole day, given the strain of its head."""
     arrives = _sets_out(head, leg, terms.depot) + leg.drive
@@ -91,6 +91,6 @@ def is_exact(strain: float, truck: Truck, terms: Terms) -> bool:
 
 
 @inlined
-def _sets_out(head: Head, leg: Leg, depot: DepotHours) -> float:
+def _sets_out(head: Head, leg: RouteLeg, depot: DepotHours) -> float:
     """When `leg.drive` can begin."""
     return next_loading(depot, head.completion + leg.back) if leg.reload else head.completion

@@ -6,10 +6,10 @@ from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.model.driving.depot_hours import DepotHours
 from tara.coordinator.model.driving.roads import NOWHERE, Roads, leg_distance, leg_hours
 from tara.coordinator.search.inputs.build import Inputs
-from tara.coordinator.search.routes.stops import Stop, Truck
+from tara.coordinator.search.routes.stops import RouteStop, Truck
 
 
-class Leg(NamedTuple):
+class RouteLeg(NamedTuple):
     reload: bool
     distance: float
     back: float  # hours to the depot, if it loads
@@ -17,9 +17,11 @@ class Leg(NamedTuple):
 
 
 @inlined
-def leg_between(before: Stop, stop: Stop, reload: bool, truck: Truck, inputs: Inputs) -> Leg:
+def leg_between(
+    before: RouteStop, stop: RouteStop, reload: bool, truck: Truck, inputs: Inputs
+) -> RouteLeg:
     if stop.place == NOWHERE:
-        return Leg(False, 0.0, 0.0, 0.0)
+        return RouteLeg(False, 0.0, 0.0, 0.0)
     origin, standing = before.place, setup_for(stop, before, reload)
     back = distance_back = 0.0
     if reload:
@@ -27,11 +29,11 @@ def leg_between(before: Stop, stop: Stop, reload: bool, truck: Truck, inputs: In
             back, distance_back = road(inputs.roads, origin, truck.depot)
         origin, standing = truck.depot, inputs.terms.depot.loading + standing
     hours, distance = road(inputs.roads, origin, stop.place)
-    return Leg(reload, distance_back + distance, back, standing + hours)
+    return RouteLeg(reload, distance_back + distance, back, standing + hours)
 
 
 @inlined
-def distance_around(before: Stop, new: Stop, after: Stop, inputs: Inputs) -> float:
+def distance_around(before: RouteStop, new: RouteStop, after: RouteStop, inputs: Inputs) -> float:
     """Straight to the new stop, and straight on."""
     origin, target = before.place, new.place
     if inputs.symmetric:  # a scan has the new stop's row of a table in the processor's cache
@@ -43,25 +45,27 @@ def distance_around(before: Stop, new: Stop, after: Stop, inputs: Inputs) -> flo
 
 
 @inlined
-def setup_for(stop: Stop, before: Stop, reload: bool) -> float:
+def setup_for(stop: RouteStop, before: RouteStop, reload: bool) -> float:
     is_set_up = not reload and before.at_customer and before.place == stop.place
     return 0.0 if is_set_up else stop.setup
 
 
 @inlined
-def hours_and_setup(leg: Leg, before: Stop, stop: Stop, depot: DepotHours) -> tuple[float, float]:
+def hours_and_setup(
+    leg: RouteLeg, before: RouteStop, stop: RouteStop, depot: DepotHours
+) -> tuple[float, float]:
     """The parts of `leg.drive`, less its loading."""
     setup = setup_for(stop, before, leg.reload)
     return max(0.0, leg.drive - (setup + depot.loading if leg.reload else setup)), setup
 
 
 @inlined
-def leg_to(stop: Stop) -> Leg:
-    return Leg(stop.reload, stop.distance, stop.back, stop.drive)
+def leg_to(stop: RouteStop) -> RouteLeg:
+    return RouteLeg(stop.reload, stop.distance, stop.back, stop.drive)
 
 
 @inlined
-def set_leg(stop: Stop, leg: Leg) -> None:
+def set_leg(stop: RouteStop, leg: RouteLeg) -> None:
     stop.reload, stop.distance, stop.back, stop.drive = leg
 
 

@@ -23,7 +23,7 @@ from tara.coordinator.model.arrays.standing import absence_costs, claims
 from tara.coordinator.model.driving.roads import NEVER
 from tara.coordinator.search.inputs.load import Amounts, limits_of, loads_of
 from tara.coordinator.search.inputs.terms import Terms
-from tara.coordinator.search.inputs.windows import FAR, Window, own_windows
+from tara.coordinator.search.inputs.windows import FAR, StopWindow, own_windows
 from tara.protocol.arrays import Bools, Ints
 
 
@@ -47,7 +47,7 @@ class Tail(NamedTuple):
 
 
 @record
-class Stop:
+class RouteStop:
     """What a scan reads of every stop stands together, to share the processor's cache lines."""
 
     head: Head
@@ -56,7 +56,9 @@ class Stop:
     place: int
     at_customer: bool  # an end marker is not, unless its truck stands at one
     on_board: bool
-    reload: bool  # the truck loads before it. With `distance`, `back` and `drive`, its `legs.Leg`
+    reload: (
+        bool  # the truck loads before it. With `distance`, `back` and `drive`, its `legs.RouteLeg`
+    )
     distance: float
     tail: Tail
     back: float
@@ -66,7 +68,7 @@ class Stop:
     high: float
     completion: float  # in the best timing, once the route has been timed
     loads: float  # likewise, if it reloads and its driver takes breaks
-    window: Window  # its own, or the one that was chosen when it was inserted
+    window: StopWindow  # its own, or the one that was chosen when it was inserted
     head_load: Amounts  # these two reach as far as its trip does
     tail_load: Amounts
 
@@ -95,7 +97,7 @@ class Truck:
 
     first: int  # from here on it is the truck, and never changes
     last: int
-    alike: int  # its row in `State.alike`, or NONE
+    alike: int  # its row in `SearchState.alike`, or NONE
     limit: Amounts
     depot: int
     distance_cost: float
@@ -116,7 +118,7 @@ class Truck:
 
 
 class Routes(NamedTuple):
-    stops: Records[Stop]
+    stops: Records[RouteStop]
     trucks: Records[Truck]
 
     def copy(self) -> "Routes":
@@ -126,7 +128,9 @@ class Routes(NamedTuple):
 def empty_routes(problem: Problem, alike: Ints) -> Routes:
     count, fleet = len(problem), problem.fleet
     numbers = np.arange(len(fleet.limit))
-    routes = Routes(new_records(Stop, count + 2 * len(numbers)), new_records(Truck, len(numbers)))
+    routes = Routes(
+        new_records(RouteStop, count + 2 * len(numbers)), new_records(Truck, len(numbers))
+    )
     stops, trucks = columns(routes.stops), columns(routes.trucks)
     orders, first, last = stops[:count], stops[count::2], stops[count + 1 :: 2]
     _fill(orders, problem.orders._replace(load=loads_of(problem.orders)))
@@ -159,13 +163,13 @@ def _fill(records: Any, source: Orders | Fleet) -> None:
 
 
 @inlined
-def may_carry(truck: Truck, number: int, order: Stop, suits: Bools) -> bool:
+def may_carry(truck: Truck, number: int, order: RouteStop, suits: Bools) -> bool:
     suited: bool = suits[order.group, truck.kind]
     return suited and (order.only_truck == NONE or order.only_truck == number)
 
 
 @inlined
-def promise_cost(order: Stop, truck: int, terms: Terms) -> float:
+def promise_cost(order: RouteStop, truck: int, terms: Terms) -> float:
     """Of giving it that truck, if it was promised another."""
     return terms.move if order.promised_truck != NONE and order.promised_truck != truck else 0.0
 
@@ -176,20 +180,20 @@ def counts_hours(truck: Truck) -> bool:
 
 
 @inlined
-def join(stops: Records[Stop], before: int, after: int) -> None:
+def join(stops: Records[RouteStop], before: int, after: int) -> None:
     stops[before].after = after
     stops[after].before = before
 
 
 @inlined
-def link(stops: Records[Stop], order: int, before: int) -> None:
+def link(stops: Records[RouteStop], order: int, before: int) -> None:
     join(stops, order, stops[before].after)
     join(stops, before, order)
     stops[order].truck = stops[before].truck
 
 
 @inlined
-def unlink(stops: Records[Stop], order: int) -> None:
+def unlink(stops: Records[RouteStop], order: int) -> None:
     join(stops, stops[order].before, stops[order].after)
     stops[order].truck = NONE
 

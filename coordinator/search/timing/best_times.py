@@ -9,7 +9,7 @@ import math
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.compiling.records import Records
 from tara.coordinator.search.inputs.build import Inputs
-from tara.coordinator.search.routes.stops import Stop, Truck
+from tara.coordinator.search.routes.stops import RouteStop, Truck
 from tara.coordinator.search.timing.fixed_legs import line_up, time_line
 from tara.coordinator.search.timing.hops import list_hops
 from tara.coordinator.search.timing.rush_hours import time_hops
@@ -20,7 +20,7 @@ FIRM = 1e4  # times the price of a shift: more than any window or wage is worth
 
 @kernel
 def time_cost(
-    stops: Records[Stop], truck: Truck, inputs: Inputs, work: Workspace, firmness: float
+    stops: Records[RouteStop], truck: Truck, inputs: Inputs, work: Workspace, firmness: float
 ) -> float:
     if inputs.terms.rush_hours:
         hops = list_hops(work.hops, stops, truck, inputs)
@@ -30,7 +30,7 @@ def time_cost(
 
 @kernel
 def time_route(
-    stops: Records[Stop], truck: Truck, inputs: Inputs, work: Workspace, firmness: float
+    stops: Records[RouteStop], truck: Truck, inputs: Inputs, work: Workspace, firmness: float
 ) -> float:
     """Also sets each stop's `completion` and `loads`."""
     cost = time_cost(stops, truck, inputs, work, firmness)
@@ -46,7 +46,7 @@ def time_route(
 
 
 @inlined
-def time_for_good(stops: Records[Stop], truck: Truck, inputs: Inputs, work: Workspace) -> None:
+def time_for_good(stops: Records[RouteStop], truck: Truck, inputs: Inputs, work: Workspace) -> None:
     """The times that were promised stand, unless changing them is worth a move."""
     least, move = time_route(stops, truck, inputs, work, 1.0), inputs.terms.move
     if move and time_route(stops, truck, inputs, work, FIRM) > least + move:

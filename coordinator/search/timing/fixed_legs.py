@@ -8,18 +8,20 @@ from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.search.breaks.branching import time_with_breaks
 from tara.coordinator.search.inputs.build import Inputs
 from tara.coordinator.search.inputs.terms import Terms
-from tara.coordinator.search.routes.legs import Leg, leg_to
-from tara.coordinator.search.routes.stops import Stop, Truck
+from tara.coordinator.search.routes.legs import RouteLeg, leg_to
+from tara.coordinator.search.routes.stops import RouteStop, Truck
 from tara.coordinator.search.timing.workspace import Workspace
 from tara.coordinator.search.waiting.depot_gaps import time_day
-from tara.coordinator.search.waiting.line import Entry, clear
+from tara.coordinator.search.waiting.line import LineEntry, clear
 from tara.protocol.tolerances import DRIFT
 
 _BEYOND = 1000.0  # hours past every window, which no day has a reason to wait for
 
 
 @inlined
-def line_up(room: Records[Entry], stops: Records[Stop], truck: Truck) -> Records[Entry]:
+def line_up(
+    room: Records[LineEntry], stops: Records[RouteStop], truck: Truck
+) -> Records[LineEntry]:
     """The route's line, on its legs as they stand."""
     size, time, at = 1, truck.starts, stops[truck.first].after
     while at != NONE:
@@ -29,7 +31,9 @@ def line_up(room: Records[Entry], stops: Records[Stop], truck: Truck) -> Records
 
 
 @inlined
-def put_in_line(entry: Entry, stop: int, leg: Leg, unloading: float, leaves: float) -> float:
+def put_in_line(
+    entry: LineEntry, stop: int, leg: RouteLeg, unloading: float, leaves: float
+) -> float:
     """Gives its completion, in a day without waiting."""
     entry.stop, entry.reload, entry.back = stop, leg.reload, leaves + leg.back
     entry.soonest = entry.back + (leg.drive + unloading)
@@ -38,8 +42,8 @@ def put_in_line(entry: Entry, stop: int, leg: Leg, unloading: float, leaves: flo
 
 @kernel
 def time_line(
-    line: Records[Entry],
-    stops: Records[Stop],
+    line: Records[LineEntry],
+    stops: Records[RouteStop],
     truck: Truck,
     inputs: Inputs,
     work: Workspace,
@@ -61,7 +65,7 @@ def time_line(
 
 @inlined
 def _price_stops(
-    line: Records[Entry], stops: Records[Stop], terms: Terms, firmness: float
+    line: Records[LineEntry], stops: Records[RouteStop], terms: Terms, firmness: float
 ) -> float:
     """Gives the longest wait that any of them asks for."""
     trip, longest = line[0], 0.0
@@ -82,7 +86,7 @@ def _price_stops(
 
 
 @inlined
-def _price_ends(line: Records[Entry], truck: Truck, busy: float, longest: float) -> None:
+def _price_ends(line: Records[LineEntry], truck: Truck, busy: float, longest: float) -> None:
     beginning, end = line[0], line[-1]
     clear(beginning)
     beginning.soonest = truck.starts

@@ -18,7 +18,7 @@ from tara.coordinator.model.timeline.short_sighted import (
 from tara.coordinator.search.inputs.build import Inputs
 from tara.coordinator.search.inputs.terms import Terms
 from tara.coordinator.search.routes.legs import hours_and_setup, leg_between
-from tara.coordinator.search.routes.stops import Stop, Truck
+from tara.coordinator.search.routes.stops import RouteStop, Truck
 from tara.protocol.arrays import Floats
 from tara.protocol.tolerances import DRIFT, EDGE
 
@@ -44,7 +44,7 @@ class Hop:
 
 @inlined
 def list_hops(
-    room: Records[Hop], stops: Records[Stop], truck: Truck, inputs: Inputs
+    room: Records[Hop], stops: Records[RouteStop], truck: Truck, inputs: Inputs
 ) -> Records[Hop]:
     """Each stop is wanted when it was promised, or else when its window opens."""
     terms = inputs.terms
@@ -67,7 +67,7 @@ def list_hops(
 
 @kernel
 def drive(
-    hops: Records[Hop], stops: Records[Stop], truck: Truck, inputs: Inputs, move: float
+    hops: Records[Hop], stops: Records[RouteStop], truck: Truck, inputs: Inputs, move: float
 ) -> float:
     """Sets the times, and gives the cost of windows, wages and shifts: infinite if a rule breaks.
 
@@ -150,7 +150,7 @@ def _loading(hop: Hop, back: float, roads: Roads, depot: DepotHours) -> float:
 
 
 @inlined
-def _cost_of(stop: Stop, completion: float, terms: Terms, move: float) -> float:
+def _cost_of(stop: RouteStop, completion: float, terms: Terms, move: float) -> float:
     window = stop.window
     if not window.not_before - DRIFT <= completion <= window.not_after + DRIFT:
         return math.inf

@@ -21,8 +21,8 @@ from tara.coordinator.model.driving.times import (
 )
 from tara.coordinator.search.inputs.build import Inputs
 from tara.coordinator.search.inputs.terms import Terms
-from tara.coordinator.search.routes.legs import Leg
-from tara.coordinator.search.routes.stops import Stop, Truck, counts_hours
+from tara.coordinator.search.routes.legs import RouteLeg
+from tara.coordinator.search.routes.stops import RouteStop, Truck, counts_hours
 from tara.coordinator.search.timing.fixed_legs import put_in_line, time_line
 from tara.coordinator.search.timing.hops import Hop, drive, latest_before
 from tara.coordinator.search.timing.workspace import Workspace
@@ -35,7 +35,7 @@ MOST_FREEZES = 3
 @kernel
 def time_hops(
     hops: Records[Hop],
-    stops: Records[Stop],
+    stops: Records[RouteStop],
     truck: Truck,
     inputs: Inputs,
     work: Workspace,
@@ -83,7 +83,7 @@ def _keep_if_better(hops: Records[Hop], cost: float, least: float) -> float:
 
 
 @inlined
-def _count_late(hops: Records[Hop], stops: Records[Stop]) -> int:
+def _count_late(hops: Records[Hop], stops: Records[RouteStop]) -> int:
     late = 0
     for hop in hops[:-1]:
         late += hop.completion > stops[hop.stop].window.latest + DRIFT
@@ -100,7 +100,7 @@ def _may_trade(truck: Truck, terms: Terms, late: int) -> bool:
 
 @inlined
 def _later_beginnings(
-    hops: Records[Hop], stops: Records[Stop], truck: Truck, inputs: Inputs
+    hops: Records[Hop], stops: Records[RouteStop], truck: Truck, inputs: Inputs
 ) -> tuple[float, float]:
     """The first stop's latest completion if the day is to end as driven, and if it may end later.
 
@@ -132,7 +132,7 @@ def _after_easing(first: Hop, roads: Roads) -> float:
 @inlined
 def _want_exact_times(
     hops: Records[Hop],
-    stops: Records[Stop],
+    stops: Records[RouteStop],
     truck: Truck,
     inputs: Inputs,
     work: Workspace,
@@ -155,19 +155,19 @@ def _want_exact_times(
 
 
 @inlined
-def _as_driven(hop: Hop, leaves: float, inputs: Inputs) -> Leg:
+def _as_driven(hop: Hop, leaves: float, inputs: Inputs) -> RouteLeg:
     """Only its times."""
     back, standing, loading = 0.0, hop.setup, inputs.terms.depot.loading
     if hop.reload:
         back = driving_from(inputs.roads, hop.back, leaves)
         standing += loading
         leaves = hop.loads + loading
-    return Leg(hop.reload, 0.0, back, standing + driving_from(inputs.roads, hop.hours, leaves))
+    return RouteLeg(hop.reload, 0.0, back, standing + driving_from(inputs.roads, hop.hours, leaves))
 
 
 @inlined
 def _want_no_more_than_allowed(
-    hops: Records[Hop], stops: Records[Stop], truck: Truck, inputs: Inputs
+    hops: Records[Hop], stops: Records[RouteStop], truck: Truck, inputs: Inputs
 ) -> None:
     """A time that was right for frozen legs may miss a hard limit on the true ones."""
     first, latest = hops[0], truck.ends

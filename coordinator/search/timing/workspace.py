@@ -6,11 +6,11 @@ from tara.coordinator.compiling.records import Records, new_records
 from tara.coordinator.search.breaks.room import BreakRoom, new_break_room
 from tara.coordinator.search.timing.hops import Hop
 from tara.coordinator.search.waiting.depot_gaps import WaitingWork, new_waiting_work
-from tara.coordinator.search.waiting.line import Entry
+from tara.coordinator.search.waiting.line import LineEntry
 
 
 class Workspace(NamedTuple):
-    line: Records[Entry]
+    line: Records[LineEntry]
     waiting: WaitingWork
     breaks: BreakRoom
     hops: Records[Hop]
@@ -19,7 +19,7 @@ class Workspace(NamedTuple):
 def new_workspace(orders: int) -> Workspace:
     breaks = new_break_room(orders)
     return Workspace(
-        line=new_records(Entry, orders + 2),
+        line=new_records(LineEntry, orders + 2),
         waiting=new_waiting_work(len(breaks.line)),
         breaks=breaks,
         hops=new_records(Hop, orders + 1),

@@ -8,7 +8,7 @@ import math
 
 from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.compiling.records import Records, overwrite, record
-from tara.coordinator.search.waiting.line import Entry, cost_at
+from tara.coordinator.search.waiting.line import LineEntry, cost_at
 from tara.protocol.tolerances import DRIFT, EDGE
 
 
@@ -19,7 +19,7 @@ class Kink:
 
 
 @inlined
-def time_within_limits(line: Records[Entry], kinks: Records[Kink]) -> float:
+def time_within_limits(line: Records[LineEntry], kinks: Records[Kink]) -> float:
     """The convex problem: sets `trial`, and gives its cost."""
     count, cost, floor = 0, 0.0, 0.0
     for entry in line:
@@ -70,7 +70,7 @@ def _pull_down(kinks: Records[Kink], count: int, to: float, force: float) -> tup
 
 
 @kernel
-def shorten(line: Records[Entry], most_waiting: float) -> float:
+def shorten(line: Records[LineEntry], most_waiting: float) -> float:
     """Fits `trial` into a span of `most_waiting`, and gives its cost.
 
     For a given span the best times are the unbounded ones, cut off at its ends. The cost is convex
@@ -98,7 +98,7 @@ def shorten(line: Records[Entry], most_waiting: float) -> float:
 
 
 @kernel
-def _cost_in_span(line: Records[Entry], start: float, length: float) -> float:
+def _cost_in_span(line: Records[LineEntry], start: float, length: float) -> float:
     cost = 0.0
     for entry in line:
         cost += cost_at(entry, min(max(entry.trial, start), start + length))

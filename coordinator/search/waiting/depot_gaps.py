@@ -11,7 +11,7 @@ from tara.coordinator.compiling.jit import inlined, kernel
 from tara.coordinator.compiling.records import Records, new_records, record
 from tara.coordinator.model.driving.depot_hours import DepotHours, last_loading, next_loading
 from tara.coordinator.search.waiting.convex import Kink, shorten, time_within_limits
-from tara.coordinator.search.waiting.line import Entry, cost_at
+from tara.coordinator.search.waiting.line import LineEntry, cost_at
 from tara.protocol.tolerances import DRIFT, EDGE
 
 MOST_BRANCHES = 200  # reached only by a truck with many loadings that could each go either way
@@ -40,7 +40,7 @@ def new_waiting_work(entries: int) -> WaitingWork:
 
 @kernel
 def time_day(
-    line: Records[Entry], work: WaitingWork, most_waiting: float, depot: DepotHours
+    line: Records[LineEntry], work: WaitingWork, most_waiting: float, depot: DepotHours
 ) -> float:
     """Sets `wait` along the line, and gives its cost: infinite if no timing keeps the hard rules.
 
@@ -83,7 +83,9 @@ def _wait_to_load(back: float, waited: float, depot: DepotHours) -> float:
 
 
 @inlined
-def _keep_hours(line: Records[Entry], most_waiting: float, depot: DepotHours) -> tuple[float, int]:
+def _keep_hours(
+    line: Records[LineEntry], most_waiting: float, depot: DepotHours
+) -> tuple[float, int]:
     """The trial's cost once loadings wait for the depot, and the first that had to (or 0)."""
     cost, waited, in_gap = 0.0, 0.0, 0
     for k in range(len(line)):
@@ -101,7 +103,9 @@ def _keep_hours(line: Records[Entry], most_waiting: float, depot: DepotHours) ->
 
 
 @inlined
-def _branch_before_gap(line: Records[Entry], branch: Branch, at: int, depot: DepotHours) -> None:
+def _branch_before_gap(
+    line: Records[LineEntry], branch: Branch, at: int, depot: DepotHours
+) -> None:
     back = line[at].back + line[at - 1].trial
     branch.at, branch.opening, branch.is_after_gap = at, next_loading(depot, back), False
     branch.floor, branch.ceiling = line[at].floor, line[at - 1].ceiling
@@ -112,7 +116,7 @@ def _branch_before_gap(line: Records[Entry], branch: Branch, at: int, depot: Dep
 
 
 @inlined
-def _branch_after_gap(line: Records[Entry], branch: Branch) -> None:
+def _branch_after_gap(line: Records[LineEntry], branch: Branch) -> None:
     line[branch.at - 1].ceiling = branch.ceiling
     line[branch.at].floor = branch.opening - line[branch.at].back
     branch.is_after_gap = True

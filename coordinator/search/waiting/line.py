@@ -13,7 +13,7 @@ from tara.coordinator.search.inputs.windows import FAR
 
 
 @record
-class Entry:
+class LineEntry:
     """A stop, or either end of the day. All but `soonest` and `back` is in terms of waiting."""
 
     stop: int
@@ -37,14 +37,14 @@ class Entry:
 
 
 @inlined
-def clear(entry: Entry) -> None:
+def clear(entry: LineEntry) -> None:
     entry.low = entry.high = entry.early = entry.late = 0.0
     entry.promised = entry.move = entry.least = 0.0
     entry.reload, entry.most = False, FAR
 
 
 @inlined
-def cost_at(entry: Entry, wait: float) -> float:
+def cost_at(entry: LineEntry, wait: float) -> float:
     cost = entry.move * abs(wait - entry.promised)
     cost += entry.early * max(0.0, entry.low - wait)
     return cost + entry.late * max(0.0, wait - entry.high)

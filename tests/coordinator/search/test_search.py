@@ -15,7 +15,7 @@ from tara.coordinator.compiling.records import new_records
 from tara.coordinator.model.driving.depot_hours import DepotHours
 from tara.coordinator.search.inputs.windows import FAR
 from tara.coordinator.search.waiting.depot_gaps import new_waiting_work, time_day
-from tara.coordinator.search.waiting.line import Entry
+from tara.coordinator.search.waiting.line import LineEntry
 from tara.studies.synthetic import synthetic_day
 
 SEEDS = st.integers(0, 10**6)
@@ -58,7 +58,7 @@ def test_timing_matches_brute_force(seed):
     rng = random.Random(seed)
     site = tara.Site(4, rng.choice([8, 14, 22]), loading=rng.choice([0, 1]))
     penalty = tara.Penalty(rng.choice([0, 10, 100, 370]), rng.choice([0, 35, 100]))
-    stops, line, time = [], new_records(Entry, 5), site.opens + site.loading
+    stops, line, time = [], new_records(LineEntry, 5), site.opens + site.loading
     for k in range(rng.randint(1, 5)):
         way_back = rng.randint(0, 3) if k and rng.random() < 0.6 else None
         lead, opens = rng.randint(0, 4), rng.randint(4, 16 + 8 * k)
