@@ -42,6 +42,7 @@ class OrderAgent:
         "_as_heard",
         "_drawn_in",
         "_draws",
+        "_is_choosing",
         "_law",
         "_may_sleep",
         "_predict",
@@ -73,13 +74,14 @@ class OrderAgent:
         self, order: str, windows: tuple[Window, ...], gain: float, control: Control
     ) -> None:
         self.order = order
-        self.windows, self.window, self.choice = windows, windows[0], _FIRST_CHOICE
+        self.set_windows(windows)
+        self.choice = _FIRST_CHOICE
         self.gain = gain
         self.arrival = self.memory = 0.0
         self.state: dict[str, float] = {}
         self.completion = self.waited = self._as_heard = self.echoed = self.score = 0.0
         self.heard = self.round = self.orders = self.first_round = self.last_round = 0
-        self.asleep = self.finished = False
+        self.finished = False
         self._run, self._law, self.step, self._predict, self._may_sleep, self._seed = control
         self._draws: LawRandom | None = None  # until a law asks, as it takes 2.5 kB
         self._drawn_in = -1
@@ -97,6 +99,11 @@ class OrderAgent:
             self._draws.seed(f"{self._seed}/{self.order}/{self.round}")
         return self._draws
 
+    def set_windows(self, windows: tuple[Window, ...]) -> None:
+        self.windows, self.window = windows, windows[0]
+        self._is_choosing = len(windows) > 1  # kept here, as `act` would wait for their memory
+        self.asleep = False
+
     def act(self) -> None:
         """Applies the law to the news last heard."""
         before = self.arrival
@@ -104,7 +111,7 @@ class OrderAgent:
         self.completion = (
             self._as_heard + (before - self.echoed) if self._predict else self._as_heard
         )
-        law, is_choosing = self._law, len(self.windows) > 1
+        law, is_choosing = self._law, self._is_choosing
         settled = self._choose_window() if is_choosing else None
         try:
             arrival = before + float(law(self))

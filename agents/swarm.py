@@ -73,7 +73,7 @@ class Swarm:
             strict=False,
         ):
             if agent := agents.get(number):
-                agent.windows, agent.window, agent.asleep = own, own[0], False
+                agent.set_windows(own)
                 continue
             agent = agents[number] = OrderAgent(name, own, gain, self._control)
             agent.arrival, agent.memory, agent.state, agent.heard = arrival, memory, state, heard

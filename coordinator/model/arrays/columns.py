@@ -45,7 +45,8 @@ class _AllOrders:
         self.scenario, self.orders, count = scenario, scenario.orders, len(scenario.orders)
         self.unloading = np.fromiter(map(scenario.unloading, self.orders), np.float64, count)
         self.window = window_columns(scenario, *stated_windows(scenario), self.unloading)
-        self.window_count = np.array([len(order.windows) for order in self.orders], np.int64)
+        windows = map(attrgetter("windows"), self.orders)
+        self.window_count = np.fromiter(map(len, windows), np.int64, count)
         self.groups: dict[_Group, int] = {((), None): 0}
         self.group, self.only_truck = np.zeros(count, np.int64), np.full(count, NONE)
         self.on_board = np.zeros(count, np.bool_)
@@ -88,7 +89,7 @@ class _AllOrders:
 
     def _tie_to_trucks(self) -> None:
         scenario = self.scenario
-        trucks, states = scenario.truck_numbers, scenario.truck_states
+        trucks, states, promises = scenario.truck_numbers, scenario.truck_states, scenario.told
         types = {kind.name for kind in scenario.trucks}
         carriers = {order: truck for truck, state in states.items() for order in state.on_board}
         for row, order in enumerate(self.orders):
@@ -99,7 +100,7 @@ class _AllOrders:
                 if named in trucks and named not in types:
                     self.only_truck[row], named = trucks[str(named)], None
                 self.group[row] = self.groups.setdefault((order.needs, named), len(self.groups))
-            if promise := scenario.told.get(order.name):
+            if promises and (promise := promises.get(order.name)):
                 self.promised_truck[row] = trucks[promise.truck]
                 self.promised_time[row] = promise.completion
 
@@ -357,7 +358,8 @@ def window_columns(
 
 
 def several_windows(scenario: Scenario) -> Windows:
-    rows = [(*ends, scenario.unloading(o)) for o in scenario.orders for ends in o.windows]
+    choosing = filter(attrgetter("windows"), scenario.orders)
+    rows = [(*ends, scenario.unloading(order)) for order in choosing for ends in order.windows]
     return window_columns(scenario, *np.array(rows, np.float64).reshape(-1, 3).T.copy())
 
 
