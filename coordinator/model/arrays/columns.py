@@ -1,6 +1,7 @@
 """A scenario's orders and trucks as columns of numbers, which is what kernels read.
 
-Each column is declared once, in `Orders` or `Fleet`. See `declaring.py`.
+Each column is declared once, in `Orders` or `Fleet`. See `declaring.py`. Those that are
+read most come first, as a large round mainly waits for its records to come from memory.
 """
 
 import math
@@ -227,9 +228,7 @@ class Orders(NamedTuple):
     """One that is on board has nothing to load, and collects the less by what it unloads."""
 
     location: Annotated[Ints, Column(_AllOrders.location, MODELLED)]
-    # [order, measure]
-    load: Annotated[Floats, Column(_AllOrders.load, _only_pallets_count)]
-    collected: Annotated[Floats, Column(_AllOrders.collected, idle=0)]
+    load: Annotated[Floats, Column(_AllOrders.load, _only_pallets_count)]  # [order, measure]
     setup: Annotated[Floats, Column(_AllOrders.setup, idle=0)]  # of its place
     unloading: Annotated[Floats, Column(attrgetter("unloading"), MODELLED)]
     exclusive: Annotated[Bools, Column(idle=MODELLED)]
@@ -239,13 +238,14 @@ class Orders(NamedTuple):
     # Hard limits on the start of unloading; infinite where there are none.
     first_start: Annotated[Floats, Column(attrgetter("window.first_start"), MODELLED)]
     last_start: Annotated[Floats, Column(attrgetter("window.last_start"), MODELLED)]
-    # Its rows in `Windows`, of which it has none unless it has several.
-    first_window: Annotated[Ints, Column(_AllOrders.first_window, idle=0)]
-    window_count: Annotated[Ints, Column(attrgetter("window_count"), idle=0)]
     # The first loading that may take it; 0 for any.
     ready: Annotated[Floats, Column(_AllOrders.ready, idle=0)]
     # Infinite if it must be served.
     skip_cost: Annotated[Floats, Column(_AllOrders.skip_cost, MODELLED)]
+    collected: Annotated[Floats, Column(_AllOrders.collected, idle=0)]  # like `load`
+    # Its rows in `Windows`, of which it has none unless it has several.
+    first_window: Annotated[Ints, Column(_AllOrders.first_window, idle=0)]
+    window_count: Annotated[Ints, Column(attrgetter("window_count"), idle=0)]
     group: Annotated[Ints, Column(attrgetter("group"), _all_suit)]  # its row in `Fleet.suits`
     only_truck: Annotated[Ints, Column(attrgetter("only_truck"), idle=NONE)]
     on_board: Annotated[Bools, Column(attrgetter("on_board"), idle=False)]  # of that truck
@@ -281,24 +281,23 @@ class Orders(NamedTuple):
 class Fleet(NamedTuple):
     """In a running day, limits are what is left of them, and costs are beyond driving home now."""
 
-    # [truck, measure]
-    limit: Annotated[Floats, Column(idle=_only_pallets_count)]
-    on_board: Annotated[Floats, Column(_Truck.on_board, idle=0)]  # at `starts`
+    limit: Annotated[Floats, Column(idle=_only_pallets_count)]  # [truck, measure]
     max_orders: Annotated[Ints, Column(idle=MODELLED)]
-    distance_cost: Annotated[Floats, Column(idle=MODELLED)]
-    fixed_cost: Annotated[Floats, Column(_Truck.fixed_cost, MODELLED)]
     max_trips: Annotated[Ints, Column(_Truck.max_trips, _usual_trips)]
     depot: Annotated[Ints, Column(_Truck.depot, _one_depot)]
+    # Its origin is a customer's place, and not its depot.
+    at_stop: Annotated[Bools, Column(_Truck.at_stop, idle=False)]
     finish: Annotated[Ints, Column(_Truck.finish, _to_depot)]  # NOWHERE for its last stop
     starts: Annotated[Floats, Column(_Truck.starts, _at_opening)]
     ends: Annotated[Floats, Column(_Truck.ends, _usual_end)]
     max_hours: Annotated[Floats, Column(_Truck.max_hours, idle=NEVER)]
+    distance_cost: Annotated[Floats, Column(idle=MODELLED)]
+    fixed_cost: Annotated[Floats, Column(_Truck.fixed_cost, MODELLED)]
     hour_cost: Annotated[Floats, Column(idle=0)]
     origin: Annotated[Ints, Column(_Truck.origin, _from_depot)]  # where it is at `starts`
-    # Its origin is a customer's place, and not its depot.
-    at_stop: Annotated[Bools, Column(_Truck.at_stop, idle=False)]
     # It has loaded before, so its wage runs from `starts`.
     under_way: Annotated[Bools, Column(_Truck.under_way, idle=False)]
+    on_board: Annotated[Floats, Column(_Truck.on_board, idle=0)]  # like `limit`, at `starts`
     takes_breaks: Annotated[Bools, Column(idle=False)]
     next_break: Annotated[Ints, Column(_Truck.next_break, _no_breaks)]  # its row in `breaks`
     max_driving: Annotated[Floats, Column(idle=_no_breaks)]
