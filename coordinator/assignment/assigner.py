@@ -96,7 +96,7 @@ class Assigner:
             build_index(problem) if indexed and len(problem) else None,
             _Terms(wait, penalty.early, penalty.late, float(problem.impossible_cost)),
         )
-        self._assign: Any = _assign
+        self._assign: Any = _play
         if compile:
             what = f"the truck assignment{' for large fleets' * indexed}"
             example = self.schedule.sequence, self.schedule.start, *self._arguments
@@ -126,6 +126,24 @@ def _as_it_is(group: Any) -> Any:
 
 
 def _assign(
+    sequence: Ints,
+    arrival: Floats,
+    asked: Floats,
+    day: DayArrays,
+    trucks: Trucks,
+    schedule: Schedule,
+    index: TruckIndex | None,
+    terms: _Terms,
+) -> tuple[int, float, float, float]:
+    """What is compiled: `_play` twice, and from the second the compiler drops the long path."""
+    if day.all_rules:
+        return _play(sequence, arrival, asked, day, trucks, schedule, index, terms)
+    plain = DayArrays(*day[:-1], False)
+    return _play(sequence, arrival, asked, plain, trucks, schedule, index, terms)
+
+
+@inlined
+def _play(
     sequence: Ints,
     arrival: Floats,
     asked: Floats,

@@ -21,9 +21,9 @@ class DayArrays(NamedTuple):
     depot: DepotHours
     roads: Roads
     suits: Bools  # the fleet's
-    all_rules: bool  # or the shorter path of a plain problem
     windows: Windows
     breaks: Floats  # the fleet's
+    all_rules: bool  # or the shorter path of a plain problem
 
 
 class Trucks(NamedTuple):
