@@ -253,30 +253,6 @@ class Orders(NamedTuple):
     promised_truck: Annotated[Ints, Column(attrgetter("promised_truck"), _no_promises)]
     promised_time: Annotated[Floats, Column(attrgetter("promised_time"), _no_promises)]
 
-    @property
-    def pallets(self) -> Floats:
-        return self.load[:, 0]
-
-    @property
-    def weight(self) -> Floats:
-        return self.load[:, 1]
-
-    @property
-    def volume(self) -> Floats:
-        return self.load[:, 2]
-
-    @property
-    def collect(self) -> Floats:
-        return self.collected[:, 0]
-
-    @property
-    def collect_weight(self) -> Floats:
-        return self.collected[:, 1]
-
-    @property
-    def collect_volume(self) -> Floats:
-        return self.collected[:, 2]
-
 
 class Fleet(NamedTuple):
     """In a running day, limits are what is left of them, and costs are beyond driving home now."""
@@ -309,30 +285,6 @@ class Fleet(NamedTuple):
     kind: Annotated[Ints, Column(attrgetter("kind_number"), _all_suit)]
     # [group of orders, kind]: by tags, and by the type that an order names.
     suits: Annotated[Bools, Column(idle=_all_suit, lookup=True)]
-
-    @property
-    def capacity(self) -> Floats:
-        return self.limit[:, 0]
-
-    @property
-    def max_weight(self) -> Floats:
-        return self.limit[:, 1]
-
-    @property
-    def max_volume(self) -> Floats:
-        return self.limit[:, 2]
-
-    @property
-    def carried(self) -> Floats:
-        return self.on_board[:, 0]
-
-    @property
-    def carried_weight(self) -> Floats:
-        return self.on_board[:, 1]
-
-    @property
-    def carried_volume(self) -> Floats:
-        return self.on_board[:, 2]
 
 
 def columns_of(scenario: Scenario, roads: Roads) -> tuple[Orders, Fleet]:
