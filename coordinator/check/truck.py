@@ -58,7 +58,8 @@ class Drive:
         self.trips: list[Trip] = []
         self.distance = self.cost = self.ends = 0.0
         for number, trip in enumerate(day.trips):
-            if trip.stops or (facts and trip.loads is not None):
+            has_work = any(stop.order in scenario.by_name for stop in trip.stops)
+            if has_work or (facts and trip.loads is not None):
                 self._trip(number, trip)
         if self.trips:
             self._finish()

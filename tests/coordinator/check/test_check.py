@@ -55,3 +55,10 @@ def test_benchmark_rules():
     broken = "\n".join(check_plan(scenario, [day([A], [Stop("B", 8, 9)])], []).broken)
     for words in ("reloads", "outside its window 0 to 4", "after the depot closes"):
         assert words in broken
+
+
+def test_a_trip_of_unknown_orders_alone_is_named_and_not_driven():
+    true = check_plan(SCENARIO, [day([A, B], [C])], [])
+    found = check_plan(SCENARIO, [day([A, B], [C], [Stop("ghost", 20, 21)])], [])
+    assert found.broken == ("order ghost is not in the scenario",)
+    assert found.total_cost == true.total_cost
