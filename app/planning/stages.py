@@ -38,11 +38,12 @@ def repaired(day: RunningDay, loads_from: float = 0.0) -> RunningDay:
         TruckDay(truck.truck, tuple(_without(trip, day.unsettled) for trip in truck.trips))
         for truck in rest.trucks
     ]
-    plan = repair(problem, sure)
+    plan = repair(problem, sure, rest.duties)
     waiting = day.unplaced
-    trips = (trip for truck in plan.trucks for trip in truck.trips if trip.loads is not None)
+    trips = (trip for truck in plan.trucks for trip in truck.trips if not trip.on_board)
     if any(s.order in waiting for t in trips if (t.loads or 0.0) < loads_from for s in t.stops):
-        held = repair(Problem(_held(rest.scenario, waiting, loads_from), tabulate=False), sure)
+        later = Problem(_held(rest.scenario, waiting, loads_from), tabulate=False)
+        held = repair(later, sure, rest.duties)
         plan = held if len(held.unserved) <= len(plan.unserved) else plan
     return day.adopt(better_of(problem, present, plan))
 

@@ -7,16 +7,18 @@ from functools import cached_property
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.model.arrays.problem import Problem
-from tara.coordinator.model.arrays.schedule import from_trucks, to_plan
+from tara.coordinator.model.arrays.schedule import plan_for
 from tara.coordinator.model.fleet import TruckState
 from tara.coordinator.model.plan import Plan, Promise, Stop, Trip, TruckDay, trips_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind
+from tara.coordinator.model.timeline.duty import Duty
+from tara.coordinator.model.timeline.planned import rest_of_duty
 from tara.coordinator.model.windows import window_near
 
 
 class Rest:
-    """`trucks` has what the present plan has yet to do. People know the `promised` workdays.
+    """`duties` has what the present plan has yet to do. People know the `promised` workdays.
 
     With `keep_loads`, what is on board counts as past, and only later loadings are left.
     """
@@ -34,7 +36,8 @@ class Rest:
         past = set(state.facts.given_up)
         collects = any(order.collects for order in whole.orders)
         back: dict[str, float] = {}
-        trucks, self.kept = [], dict[str, tuple[Trip, ...]]()
+        self.duties: dict[str, Duty] = {}
+        self.kept: dict[str, tuple[Trip, ...]] = {}
         for truck, workday in state.workdays.items():
             steps, begun = workday.steps, workday.begun(now)
             if keep_loads:
@@ -45,8 +48,8 @@ class Rest:
                 states[truck] = replace(states[truck], load=load)
             past.update(step.order for step in steps[:begun] if step.kind is Kind.UNLOAD)
             back |= workday.coming_back(now)
-            if trips := trips_of(steps[begun:]):
-                trucks.append(TruckDay(truck, trips))
+            if (duty := rest_of_duty(workday, begun, states[truck])).trips:
+                self.duties[truck] = duty
         orders = [
             replace(order, ready=max(order.ready, back[order.name]))
             if order.name in back
@@ -61,7 +64,7 @@ class Rest:
             for stop in trip.stops
             if stop.order not in past
         }
-        self.trucks = tuple(trucks)
+        self.trucks = tuple(TruckDay(truck, duty.trips) for truck, duty in self.duties.items())
         self.scenario = whole.with_orders(orders, truck_states=states, told=promises, other_days=())
 
     @cached_property
@@ -71,7 +74,7 @@ class Rest:
 
     @cached_property
     def plan(self) -> Plan:
-        return to_plan(self.problem, from_trucks(self.problem, self.trucks))
+        return plan_for(self.problem, self.duties)
 
     @cached_property
     def arrivals(self) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """The search for one problem: from a plan to a state, and back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from time import perf_counter
 
 import numpy as np
@@ -13,6 +13,7 @@ from tara.coordinator.model.arrays.standing import claims
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Plan, TruckDay
 from tara.coordinator.model.scenario import Scenario
+from tara.coordinator.model.timeline.duty import Duty
 from tara.coordinator.model.travel import Travel
 from tara.coordinator.search.annealing.anneal import anneal, start, time_best
 from tara.coordinator.search.annealing.state import SearchState, new_state
@@ -79,7 +80,9 @@ class Engine:
         return state
 
 
-def repair(problem: Problem, trucks: Iterable[TruckDay]) -> Plan:
+def repair(
+    problem: Problem, trucks: Iterable[TruckDay], present: Mapping[str, Duty] | None = None
+) -> Plan:
     """Their plan without what breaks a rule, and with each missing order where it costs least.
 
     It does not wait for the compiler, unless plain Python would take longer than that.
@@ -92,7 +95,7 @@ def repair(problem: Problem, trucks: Iterable[TruckDay]) -> Plan:
         seconds = orders * SECONDS_PER_ORDER + missing * SECONDS_PER_INSERTION
         run = PROGRAM.soonest(state, seconds + places * SECONDS_PER_PLACE)
         schedule = Annealer(problem, state, run).best_schedule()
-    return to_plan(problem, schedule)
+    return to_plan(problem, schedule, present)
 
 
 def compile_search() -> None:

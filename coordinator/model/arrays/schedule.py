@@ -1,7 +1,7 @@
 """A plan as arrays by order, and the way from there to a Plan."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.plan import Plan, TruckDay, Unserved
-from tara.coordinator.model.timeline.duty import plan_of
+from tara.coordinator.model.timeline.duty import Duty, plan_of
 from tara.coordinator.model.timeline.forward import Forward
 from tara.coordinator.model.timeline.planned import Unloadings, planned_duty
 from tara.protocol.arrays import Bools, Floats, Ints
 from tara.protocol.collector import rare_collections
+from tara.protocol.tolerances import SLACK
 
 
 class Schedule(NamedTuple):
@@ -59,17 +60,42 @@ def from_trucks(problem: Problem, days: Iterable[TruckDay]) -> Schedule:
 
 
 @rare_collections()
-def to_plan(problem: Problem, schedule: Schedule) -> Plan:
+def to_plan(
+    problem: Problem, schedule: Schedule, present: Mapping[str, Duty] | None = None
+) -> Plan:
+    """A truck whose stops are those of its `present` duty keeps that."""
     forward, names = Forward(problem.scenario, roads=problem.roads), list(problem.scenario.fleet)
-    duties = {
-        names[truck]: planned_duty(
-            forward, names[truck], trips, problem.fleet.fixed_cost.item(truck)
-        )
-        for truck, trips in _trips_by_truck(problem, schedule, forward).items()
-    }
-    left_out = np.flatnonzero(schedule.truck < 0).tolist()
-    crowded_out = (Unserved(problem.names[o], _why_left_out(problem, o)) for o in left_out)
-    return plan_of(problem.scenario, duties, (*problem.impossible, *crowded_out))
+    duties = {}
+    for number, trips in _trips_by_truck(problem, schedule, forward).items():
+        duty = present.get(names[number]) if present else None
+        if duty is None or not _has_these_stops(duty, trips):
+            duty = planned_duty(forward, names[number], trips)
+        duties[names[number]] = duty
+    return plan_for(problem, duties)
+
+
+def plan_for(problem: Problem, duties: Mapping[str, Duty]) -> Plan:
+    """With the reason for each order that they leave out."""
+    served = {stop.order for duty in duties.values() for trip in duty.trips for stop in trip.stops}
+    impossible = (entry for entry in problem.impossible if entry.order not in served)
+    crowded_out = (
+        Unserved(name, _why_left_out(problem, order))
+        for order, name in enumerate(problem.names)
+        if name not in served
+    )
+    fleet, used = problem.fleet, [problem.scenario.truck_numbers[truck] for truck in duties]
+    going_on = float((fleet.fixed_cost * fleet.under_way)[used].sum())
+    return plan_of(problem.scenario, duties, (*impossible, *crowded_out), going_on)
+
+
+def _has_these_stops(duty: Duty, trips: Sequence[Unloadings]) -> bool:
+    if [len(trip.stops) for trip in duty.trips] != [len(trip.steps) for trip in trips]:
+        return False
+    return all(
+        stop.order == step.order and abs(stop.start - step.start) <= SLACK
+        for trip, other in zip(duty.trips, trips, strict=True)
+        for stop, step in zip(trip.stops, other.steps, strict=True)
+    )
 
 
 def _why_left_out(problem: Problem, order: int) -> str:

@@ -20,7 +20,6 @@ class Duty:
     kind: TruckType  # as in force
     steps: tuple[Step, ...] = ()
     before: TruckState = _UNUSED  # where the first step finds it
-    fixed_cost: float | None = None  # of going on from there, in place of its type's
 
     @cached_property
     def trips(self) -> tuple[Trip, ...]:
@@ -35,7 +34,7 @@ class Duty:
         if not self.trips:
             return 0.0
         kind = self.kind
-        fixed_cost = kind.fixed_cost if self.fixed_cost is None else self.fixed_cost
+        fixed_cost = kind.fixed_cost if self.before.began is None else 0.0
         return fixed_cost + kind.distance_cost * self.distance + self.wages
 
     @property
@@ -51,8 +50,16 @@ class Duty:
         return kind.hour_cost * (ends - starts - unpaid)
 
 
-def plan_of(scenario: Scenario, duties: Mapping[str, Duty], unserved: Iterable[Unserved]) -> Plan:
-    """`duties` are by truck, and `unserved` has each order of the scenario that they do not."""
+def plan_of(
+    scenario: Scenario,
+    duties: Mapping[str, Duty],
+    unserved: Iterable[Unserved],
+    cost_of_going_on: float = 0.0,
+) -> Plan:
+    """`duties` are by truck, and `unserved` has each order of the scenario that they do not.
+
+    For the rest of a day, `cost_of_going_on` is that of using the trucks that are under way at all.
+    """
     known, unserved = scenario.by_name, tuple(unserved)
     trucks = tuple(
         TruckDay(truck, duty.trips, breaks_of(duty.steps))
@@ -62,7 +69,7 @@ def plan_of(scenario: Scenario, duties: Mapping[str, Duty], unserved: Iterable[U
     errors = [hours_early(scenario, stop) for stop in stops_of(trucks)]
     early = sum((error for error in errors if error > 0), 0.0)
     late = sum((-error for error in errors if error < 0), 0.0)
-    trucking_cost = sum((duty.cost for duty in duties.values()), 0.0)
+    trucking_cost = sum((duty.cost for duty in duties.values()), cost_of_going_on)
     window_cost = scenario.penalty.early * early + scenario.penalty.late * late
     skipped_cost = sum((known[entry.order].skip_cost or 0.0 for entry in unserved), 0.0)
     plan = Plan(

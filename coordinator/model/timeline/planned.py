@@ -6,10 +6,11 @@ from typing import NamedTuple
 from tara.coordinator.model.fleet import TruckState, TruckType
 from tara.coordinator.model.plan import Plan, Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
-from tara.coordinator.model.steps import Kind, Step
+from tara.coordinator.model.steps import Kind, Step, breaks_of
 from tara.coordinator.model.timeline.breaks import BreakFitter
 from tara.coordinator.model.timeline.duty import Duty, plan_of
 from tara.coordinator.model.timeline.forward import Forward
+from tara.protocol.tolerances import SLACK
 
 _UNUSED = TruckState()
 
@@ -21,9 +22,7 @@ class Unloadings(NamedTuple):
     loads: float | None
 
 
-def planned_duty(
-    forward: Forward, truck: str, trips: Iterable[Unloadings], fixed_cost: float | None = None
-) -> Duty:
+def planned_duty(forward: Forward, truck: str, trips: Iterable[Unloadings]) -> Duty:
     """In a running day, it goes on from where the truck's state leaves it."""
     kind = forward.scenario.trucks_in_force[truck]
     state = forward.scenario.truck_states.get(truck, _UNUSED)
@@ -41,7 +40,15 @@ def planned_duty(
     steps += forward.way_home(kind, steps)
     if kind.takes_breaks and steps:
         steps = BreakFitter(forward, kind).after(past, state, steps[len(past) :])
-    return Duty(kind=kind, steps=tuple(steps), before=state, fixed_cost=fixed_cost)
+    return Duty(kind=kind, steps=tuple(steps), before=state)
+
+
+def rest_of_duty(whole: Duty, begun: int, state: TruckState) -> Duty:
+    """After so many steps, which have left the truck in that state."""
+    last = whole.steps[begun - 1 : begun]
+    to_come = tuple(entry for entry in breaks_of(last) if entry.start >= state.free - SLACK)
+    past = (step._replace(breaks=to_come) for step in _where_it_is(whole.kind, state))
+    return Duty(kind=whole.kind, steps=(*past, *whole.steps[begun:]), before=state)
 
 
 def _where_it_is(kind: TruckType, state: TruckState) -> list[Step]:
