@@ -95,7 +95,8 @@ declare namespace Api {
     distance: number;
     distance_unit: string;
     takes_positions: boolean;
-    amounts: Amounts;
+    amounts: Texts;
+    limits: Texts;
     locations: string[];
     orders: Order[];
     trucks: Truck[];
@@ -103,9 +104,6 @@ declare namespace Api {
     unserved: Unserved[];
     log: LogEntry[];
   }
-
-  /** The label of each amount in use. */
-  type Amounts = { pallets?: string; weight?: string; volume?: string };
 
   interface Order {
     order: string;
@@ -206,7 +204,7 @@ declare namespace Api {
     trucks?: Texts[];
     // Once they can be read:
     orders?: number;
-    amounts?: Amounts;
+    limits?: Texts;
     settings?: Texts;
     straight?: boolean;
     first_orders?: string[][];

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 
 from tara.coordinator.model.fleet import TruckType
-from tara.coordinator.model.load import AMOUNTS, COLLECTED, MEASURES, PALLETS
+from tara.coordinator.model.load import AMOUNTS, COLLECTED, MEASURE_OF, MEASURES, PALLETS
 from tara.coordinator.model.order import NO_DEADLINE, Order
 from tara.coordinator.model.plan import Measures
 from tara.coordinator.model.scenario import Scenario
@@ -121,6 +121,11 @@ def amount_names(scenario: Scenario) -> dict[str, str]:
     names = {key: f"{key} ({unit})" for key in AMOUNTS if (unit := unit_of(scenario, key))}
     names["pallets"] = packages_of(scenario)
     return {key: names.get(key, key) for key in amounts_in_use(scenario)}
+
+
+def limit_names(scenario: Scenario) -> dict[str, str]:
+    """The same labels, by the key of a truck's limit on each."""
+    return {MEASURE_OF[key].limit: name for key, name in amount_names(scenario).items()}
 
 
 def load_text(scenario: Scenario, amounts: Mapping[str, float | None]) -> str:

@@ -88,7 +88,7 @@ class Tour(NamedTuple):
 
     @property
     def returns(self) -> dict[str, float]:
-        """The pallets, weight and volume that it has collected by its end."""
+        """What it has collected by its end."""
         return {
             key: sum(getattr(visit.order, collected) for visit in self.visits)
             for key, collected in zip(AMOUNTS, COLLECTED, strict=True)

@@ -12,7 +12,7 @@ from tara.coordinator.model.windows import window_near
 from tara.planning.stages import result_of
 from tara.reports.findings.changes import change_rows, event_text, texts_by_id
 from tara.reports.reading.itinerary import Itinerary, Tour, Visit, itineraries
-from tara.reports.wording import amount_names, load_text, notes_text, window_text
+from tara.reports.wording import amount_names, limit_names, load_text, notes_text, window_text
 from tara.service import limits
 from tara.service.days.event_log import event_log
 
@@ -29,6 +29,7 @@ def board(day: RunningDay) -> dict[str, Any]:
         "distance_unit": scenario.site.distance_unit if scenario.clock_times else "",
         "takes_positions": not travel.is_tabled and scenario.clock_times,
         "amounts": amount_names(scenario),
+        "limits": limit_names(scenario),
         "locations": list((scenario.whole_travel or scenario.travel).locations),
         "orders": [_order(scenario, order) for order in scenario.orders],
         "cancelled": list(day.cancelled),

@@ -16,7 +16,7 @@ from tara.files.scenarios.travel.legs import open_legs
 from tara.files.scenarios.travel.locations import open_locations
 from tara.files.scenarios.trucks.table import open_trucks
 from tara.protocol.errors import InputError
-from tara.reports.wording import amount_names, load_text, window_text
+from tara.reports.wording import amount_names, limit_names, load_text, window_text
 from tara.service.setup.options import KeptOptions
 from tara.service.setup.start_form import StartForm, settings_in_force, trucks_table
 from tara.service.setup.upload import FOLDER, Files, as_folder, uploaded_scenario, without_folder
@@ -218,6 +218,7 @@ def _facts(scenario: Scenario) -> dict[str, Any]:
         "orders": len(scenario.orders),
         "depot": scenario.depot,
         "amounts": amounts,
+        "limits": limit_names(scenario),
         "settings": settings_in_force(scenario),
         "straight": scenario.travel.is_straight,
         "first_orders": [

@@ -42,8 +42,6 @@ const LABELS = {
 };
 /** @type {Api.Texts} */
 const EXAMPLES = { earliest: "hh:mm", latest: "hh:mm", ready: "hh:mm", starts: "now", ends: "hh:mm", hours: "0:45", at: "now" };
-/** @type {Api.Texts} */
-export const LIMITS = { pallets: "capacity", weight: "max_weight", volume: "max_volume" };
 const ANY_TRUCK = "\n"; // no truck's name
 
 /** @type {(kind: string, board: Api.Board) => string[][]} */
@@ -77,11 +75,10 @@ function fieldsOf(kind, day, board, given) {
     const list = name === "location" && "locations";
     return labelled(label, input({ name, list, placeholder: EXAMPLES[name], required: name === creates || required.includes(name) }));
   };
-  const amounts = Object.entries(board.amounts);
   /** @type {Record<string, HTMLElement[]>} */
   const groups = {
-    amounts: amounts.map(([key, label]) => field(key, capitalised(label))),
-    limits: amounts.map(([key, label]) => field(LIMITS[key], `Holds, ${label}`)),
+    amounts: Object.entries(board.amounts).map(([key, label]) => field(key, capitalised(label))),
+    limits: Object.entries(board.limits).map(([key, label]) => field(key, `Holds, ${label}`)),
     position: board.takes_positions ? [field("latitude"), field("longitude")] : [],
   };
   return [...fields, "at"].flatMap((name) => groups[name] ?? field(name));

@@ -3,7 +3,6 @@
 
 import { input, labelled, select } from "./dialogs.js";
 import { byId, element, present, quiet, show, table } from "./dom.js";
-import { LIMITS } from "./forms.js";
 import { counted } from "./wording.js";
 
 /** @type {Api.Texts} */
@@ -53,7 +52,7 @@ export class ReadingForm {
     if (!reading.tables) return;
     byId("questions").append(...present(reading.questions).filter(({ about }) => !this.#asked.has(about)).map((entry) => this.#question(entry)));
     show(byId("columns"), reading.tables.map((entry) => this.#columns(entry)), firstOrders(reading));
-    if (reading.trucks && !this.answers.trucks.length) this.#showTrucks(reading.trucks.length ? reading.trucks : [{}], present(reading.amounts));
+    if (reading.trucks && !this.answers.trucks.length) this.#showTrucks(reading.trucks.length ? reading.trucks : [{}], present(reading.limits));
     if (reading.settings) this.#showSettings(reading.settings);
   }
 
@@ -99,11 +98,11 @@ export class ReadingForm {
     return element("div", {}, quiet(place), element("ul", { class: "columns" }, columns.map(column)));
   }
 
-  /** @type {(rows: Api.Texts[], amounts: Api.Amounts) => void} */
-  #showTrucks(rows, amounts) {
-    const limits = Object.entries(amounts).map(([key, label]) => [LIMITS[key], `Holds, ${label}`]);
+  /** @type {(rows: Api.Texts[], limits: Api.Texts) => void} */
+  #showTrucks(rows, limits) {
+    const holds = Object.entries(limits).map(([key, label]) => [key, `Holds, ${label}`]);
     const [truck, count, ...times] = Object.entries(TRUCK_COLUMNS);
-    const columns = [truck, count, ...limits, ...times];
+    const columns = [truck, count, ...holds, ...times];
     const keep = () => {
       this.answers.trucks = rows.filter((row) => Object.values(row).some((text) => text.trim()));
     };
@@ -113,7 +112,7 @@ export class ReadingForm {
         onclick: () => {
           change();
           keep();
-          this.#showTrucks(rows, amounts);
+          this.#showTrucks(rows, limits);
           this.#onChange();
         },
       });
@@ -129,7 +128,7 @@ export class ReadingForm {
     };
     /** @type {(row: Api.Texts, k: number) => Content[]} */
     const line = (row, k) => [...columns.map((column) => cell(row, column)), rows.length > 1 && button("Remove", () => rows.splice(k, 1))];
-    const shown = JSON.stringify([rows, amounts]);
+    const shown = JSON.stringify([rows, limits]);
     if (byId("trucks").hasChildNodes() && byId("trucks").dataset.shown === shown) return;
     byId("trucks").dataset.shown = shown;
     byId("trucks").replaceChildren(table([...columns.map(([, label]) => label), ""], rows.map(line)), button("Add a truck", () => rows.push({})));
