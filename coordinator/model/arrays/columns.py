@@ -17,6 +17,7 @@ from tara.coordinator.model.driving.roads import NEVER, NOWHERE, Roads, leg_dist
 from tara.coordinator.model.driving.times import driving_from
 from tara.coordinator.model.fleet import LAST_STOP, TruckState, TruckType
 from tara.coordinator.model.load import AMOUNTS, COLLECTED
+from tara.coordinator.model.order import OPEN_ENDS
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.driver import break_table
 from tara.protocol.arrays import Bools, Floats, Ints
@@ -317,7 +318,9 @@ def several_windows(scenario: Scenario) -> Windows:
 def stated_windows(scenario: Scenario) -> tuple[Floats, Floats]:
     """`Scenario.stated_window` of every order."""
     earliest, latest = _field(scenario, "earliest"), _field(scenario, "latest")
-    gives_none = ~_field(scenario, "has_window", np.bool_)
+    gives_none = (earliest == OPEN_ENDS["earliest"]) & (latest == OPEN_ENDS["latest"])
+    rows = np.flatnonzero(gives_none).tolist()  # asking every order is slow
+    gives_none[rows] = [not scenario.orders[row].has_window for row in rows]
     earliest[gives_none], latest[gives_none] = scenario.any_time.earliest, scenario.any_time.latest
     return earliest, latest
 
