@@ -107,7 +107,7 @@ class _AllOrders:
                 self.promised_time[row] = promise.completion
 
 
-class _Truck(NamedTuple):
+class _OneTruck(NamedTuple):
     """The source of a row of `Fleet`: a truck, for the rest of its day."""
 
     scenario: Scenario
@@ -260,26 +260,26 @@ class Fleet(NamedTuple):
 
     limit: Annotated[Floats, Column(idle=_only_pallets_count)]  # [truck, measure]
     max_orders: Annotated[Ints, Column(idle=MODELLED)]
-    max_trips: Annotated[Ints, Column(_Truck.max_trips, _usual_trips)]
-    depot: Annotated[Ints, Column(_Truck.depot, _one_depot)]
+    max_trips: Annotated[Ints, Column(_OneTruck.max_trips, _usual_trips)]
+    depot: Annotated[Ints, Column(_OneTruck.depot, _one_depot)]
     # Its origin is a customer's place, and not its depot.
-    at_stop: Annotated[Bools, Column(_Truck.at_stop, idle=False)]
-    finish: Annotated[Ints, Column(_Truck.finish, _to_depot)]  # NOWHERE for its last stop
-    starts: Annotated[Floats, Column(_Truck.starts, _at_opening)]
-    ends: Annotated[Floats, Column(_Truck.ends, _usual_end)]
-    max_hours: Annotated[Floats, Column(_Truck.max_hours, idle=NEVER)]
+    at_stop: Annotated[Bools, Column(_OneTruck.at_stop, idle=False)]
+    finish: Annotated[Ints, Column(_OneTruck.finish, _to_depot)]  # NOWHERE for its last stop
+    starts: Annotated[Floats, Column(_OneTruck.starts, _at_opening)]
+    ends: Annotated[Floats, Column(_OneTruck.ends, _usual_end)]
+    max_hours: Annotated[Floats, Column(_OneTruck.max_hours, idle=NEVER)]
     distance_cost: Annotated[Floats, Column(idle=MODELLED)]
-    fixed_cost: Annotated[Floats, Column(_Truck.fixed_cost, MODELLED)]
+    fixed_cost: Annotated[Floats, Column(_OneTruck.fixed_cost, MODELLED)]
     hour_cost: Annotated[Floats, Column(idle=0)]
-    origin: Annotated[Ints, Column(_Truck.origin, _from_depot)]  # where it is at `starts`
+    origin: Annotated[Ints, Column(_OneTruck.origin, _from_depot)]  # where it is at `starts`
     # It has loaded before, so its wage runs from `starts`.
-    under_way: Annotated[Bools, Column(_Truck.under_way, idle=False)]
-    on_board: Annotated[Floats, Column(_Truck.on_board, idle=0)]  # like `limit`, at `starts`
+    under_way: Annotated[Bools, Column(_OneTruck.under_way, idle=False)]
+    on_board: Annotated[Floats, Column(_OneTruck.on_board, idle=0)]  # like `limit`, at `starts`
     takes_breaks: Annotated[Bools, Column(idle=False)]
-    next_break: Annotated[Ints, Column(_Truck.next_break, _no_breaks)]  # its row in `breaks`
+    next_break: Annotated[Ints, Column(_OneTruck.next_break, _no_breaks)]  # its row in `breaks`
     max_driving: Annotated[Floats, Column(idle=_no_breaks)]
-    rest: Annotated[Floats, Column(_Truck.rest, _no_breaks)]
-    since_rest: Annotated[Floats, Column(_Truck.since_rest, _no_breaks)]
+    rest: Annotated[Floats, Column(_OneTruck.rest, _no_breaks)]
+    since_rest: Annotated[Floats, Column(_OneTruck.since_rest, _no_breaks)]
     paid_breaks: Annotated[Bools, Column(idle=_no_breaks)]
     breaks: Annotated[Floats, Column(idle=_no_breaks, lookup=True)]  # see `timeline/driver.py`
     # Its type's place in the scenario.
@@ -356,9 +356,9 @@ def _fleet_columns(scenario: Scenario, roads: Roads, suits: Bools) -> Fleet:
 
 def _unlike_trucks(
     scenario: Scenario, roads: Roads, first_breaks: list[int]
-) -> tuple[list[_Truck], Ints]:
+) -> tuple[list[_OneTruck], Ints]:
     """One for each type and state, which many trucks share, and which of them each truck is."""
-    trucks: list[_Truck] = []
+    trucks: list[_OneTruck] = []
     picks, names = [], iter(scenario.fleet)
     for number, listed in enumerate(scenario.trucks):
         by_state: dict[int, int] = {}
@@ -367,7 +367,7 @@ def _unlike_trucks(
             if id(state) not in by_state:
                 by_state[id(state)] = len(trucks)
                 kind = scenario.trucks_in_force[name]
-                trucks.append(_Truck(scenario, roads, kind, number, first_breaks[number], state))
+                trucks.append(_OneTruck(scenario, roads, kind, number, first_breaks[number], state))
             picks.append(by_state[id(state)])
     return trucks, np.array(picks)
 
