@@ -3,7 +3,7 @@
 from tara.coordinator.model.order import Order
 from tara.coordinator.model.plan import Stop
 from tara.coordinator.model.scenario import Scenario
-from tara.protocol.tolerances import SLACK
+from tara.protocol.tolerances import ROUNDING, SLACK
 from tara.protocol.window import Window, nearest
 
 
@@ -40,8 +40,15 @@ def allowed_start(scenario: Scenario, order: Order, wanted: float, soonest: floa
 
 
 def hours_early(scenario: Scenario, stop: Stop) -> float:
-    """Negative if it is late."""
-    order, completion = scenario.by_name[stop.order], stop.completion
-    if stop.reported and scenario.rules_in_force.window_for == "start":
-        completion = stop.start + scenario.unloading(order)  # however long it really took
-    return window_near(scenario, order, completion).error(completion)
+    """Negative if it is late. Nothing but rounding is let pass, as a plan's MSD is made of this."""
+    order, time = scenario.by_name[stop.order], stop.completion
+    if scenario.rules_in_force.window_for == "start":  # a reported one may have taken any time
+        time = stop.start if stop.reported else time - scenario.unloading(order)
+    window = (
+        nearest(stated_windows_of(scenario, order), time)
+        if order.windows
+        else scenario.stated_window(order)
+    )
+    if time < window.earliest - ROUNDING:
+        return window.earliest - time
+    return window.latest - time if time > window.latest + ROUNDING else 0.0
