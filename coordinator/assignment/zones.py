@@ -22,8 +22,9 @@ def split_into_zones(roads: Roads, locations: int, most: int) -> tuple[Ints, Flo
     if roads.hours.size or roads.distances.size:
         # A table need not obey the triangle inequality, so take true minima.
         least = np.full((len(centres), len(centres)), np.inf)
-        for origin in range(locations):
-            np.minimum.at(least[:, zone[origin]], zone, hours_between(roads, origin, everywhere))
+        table = roads.hours if roads.hours.size else roads.distances / roads.speed
+        for origin in range(len(centres)):
+            np.minimum.at(least[:, origin], zone, table[zone == origin].min(axis=0))
         return zone, least
     radius = np.zeros(len(centres))
     np.maximum.at(radius, zone, reach)

@@ -114,7 +114,16 @@ def distances_between(roads: Roads, origins: Ints | int, targets: Ints | int) ->
         return np.asarray(roads.distances[origins, targets])
     if roads.hours.size:
         return np.asarray(roads.hours[origins, targets] * roads.speed)
-    straight: Floats = np.sqrt(sum((axis[origins] - axis[targets]) ** 2 for axis in roads.points.T))
+    straight = np.zeros(np.broadcast(origins, targets).shape)
+    for axis in roads.points.T:  # in place, as a table has millions
+        gaps = np.asarray(axis[origins] - axis[targets])
+        straight += np.square(gaps, out=gaps)
+    np.sqrt(straight, out=straight)
     if roads.radius:
-        straight = 2 * roads.radius * np.arcsin(np.minimum(1.0, straight / 2))
-    return np.floor(straight * roads.grain + roads.nudge) / roads.grain if roads.grain else straight
+        straight = np.asarray(2 * roads.radius * np.arcsin(np.minimum(1.0, straight / 2)))
+    if roads.grain:
+        straight *= roads.grain
+        straight += roads.nudge
+        np.floor(straight, out=straight)
+        straight /= roads.grain
+    return straight
