@@ -18,7 +18,7 @@ from tara.coordinator.machine import Coordinator, Phase
 from tara.coordinator.members import Admission
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.rounds import Played, Rounds
-from tara.files.state import StateFile
+from tara.files.runs.state import StateFile
 from tara.protocol.codec import decode, encode
 from tara.protocol.messages import Message
 

@@ -22,7 +22,7 @@ from pathlib import Path
 import psutil
 
 import tara
-from tara.files.plan_file import plan_json
+from tara.files.plans.plan_file import plan_json
 
 SCENARIO, ROUNDS = "paper-43", 400
 TARA = [sys.executable, "-m", "tara"]

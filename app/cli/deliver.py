@@ -9,7 +9,7 @@ from pathlib import Path
 from tara.api.runs import save
 from tara.cli.console import Bars
 from tara.cli.show import show_hosts, show_result
-from tara.files.plan_file import plan_json
+from tara.files.plans.plan_file import plan_json
 from tara.planning.improvement import wants_improving
 from tara.planning.job import Job
 from tara.result import Result

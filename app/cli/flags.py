@@ -176,7 +176,7 @@ def scenario_from(arguments: argparse.Namespace, source: str) -> Scenario:
     scenario = configure(scenario, settings)
     refuse_unknown_law(scenario.settings.law)
     if earlier := getattr(arguments, "arrivals", None):
-        from tara.files.plan_file import read_plan
+        from tara.files.plans.plan_file import read_plan
 
         days, _ = read_plan(earlier, scenario)
         scenario = configure(scenario, {"arrivals": starts_of(days)})

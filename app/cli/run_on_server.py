@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from tara.cli import flags, remote
 from tara.coordinator.model.scenario import Scenario
-from tara.files.plan_file import day_from_document
+from tara.files.plans.plan_file import day_from_document
 from tara.files.scenarios.conventions import FORMAT
 from tara.files.scenarios.real_hours import in_real_hours
 from tara.files.scenarios.scenario_file import FILE_KEYS

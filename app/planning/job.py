@@ -25,9 +25,9 @@ from tara.coordinator.model.settings import Settings
 from tara.coordinator.needs import Need
 from tara.coordinator.rounds import Played, Rounds
 from tara.coordinator.verdict import Verdict
+from tara.files.runs.side_files import SideFiles
+from tara.files.runs.trace import TraceFile
 from tara.files.scenarios.travel.roads import fetch_for_events
-from tara.files.side_files import SideFiles
-from tara.files.trace import TraceFile
 from tara.launch.law_files import law_source
 from tara.launch.live import LiveRun
 from tara.launch.named_laws import is_imported, load_law
@@ -137,7 +137,7 @@ class Job:
     def _attach_files(self, run: LiveRun, state: Path | None) -> None:
         rounds, guarded = run.rounds, self._side_files.guarded
         if state:
-            from tara.files.state import StateFile
+            from tara.files.runs.state import StateFile
 
             state_file = StateFile(state, rounds, run.admission, run.stats)
             state_file.restore()
@@ -149,7 +149,7 @@ class Job:
         if state:  # after the trace, which must never be behind the state
             rounds.observers.append(guarded(state_file.save, mends=True))
         if self.latency_log:
-            from tara.files.round_trips import RoundTripFile
+            from tara.files.runs.round_trips import RoundTripFile
 
             trips = run.round_trips = RoundTripFile(self.latency_log, rounds.settings.host_timeout)
             self._open_files.callback(guarded(trips.close))

@@ -19,8 +19,8 @@ from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Plan, TruckDay, Unserved, stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.timeline.typed import is_typed, with_starts
-from tara.files.day_file import morning_of
-from tara.files.plan_file import day_from_document, read_plan_file
+from tara.files.plans.day_file import morning_of
+from tara.files.plans.plan_file import day_from_document, read_plan_file
 from tara.files.scenarios.travel.roads import fetch_for_events, fetch_for_plan, with_locations_of
 from tara.protocol.errors import InputError
 from tara.protocol.tolerances import MINUTE

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from tara.files.atomic import replace_together
-from tara.files.plan_file import plan_json, run_json
-from tara.files.solution_file import solution_text
+from tara.files.plans.plan_file import plan_json, run_json
+from tara.files.plans.solution_file import solution_text
 from tara.reports.page import report_page
 from tara.reports.sheets.stop_list import stop_list
 from tara.result import Result

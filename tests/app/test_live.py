@@ -17,8 +17,8 @@ from tara.agents.laws import LAWS
 from tara.agents.machine import Host
 from tara.agents.serve import serve_host
 from tara.api.runs import make_job
-from tara.files import state
-from tara.files.round_trips import RoundTripFile
+from tara.files.runs import state
+from tara.files.runs.round_trips import RoundTripFile
 from tara.protocol.address import Address
 from tara.protocol.messages import new_host_id
 from tara.protocol.sockets import CoordinatorSockets

@@ -16,7 +16,7 @@ from tara.api.plans import check, odds
 from tara.cli import flags
 from tara.cli.console import print_table, say
 from tara.cli.show import show_unserved
-from tara.files.plan_file import FORMAT, date_of_plan
+from tara.files.plans.plan_file import FORMAT, date_of_plan
 from tara.reports.findings.odds import odds_text
 from tara.reports.wording import counted, figures
 

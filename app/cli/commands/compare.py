@@ -12,7 +12,7 @@ from tara.api.runs import compare
 from tara.cli import flags
 from tara.cli.console import print_table
 from tara.coordinator.model.settings import GROUPS
-from tara.files.plan_file import FORMAT, measures_of
+from tara.files.plans.plan_file import FORMAT, measures_of
 from tara.reports.wording import figures
 
 

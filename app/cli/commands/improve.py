@@ -16,7 +16,7 @@ from tara.cli import deliver, flags
 from tara.cli.console import progress_bars
 from tara.coordinator.model.settings import GROUPS
 from tara.files.atomic import prepare_folder
-from tara.files.plan_file import date_of_plan
+from tara.files.plans.plan_file import date_of_plan
 from tara.launch.blocking import ctrl_c_sets
 from tara.planning.improvement import improved
 

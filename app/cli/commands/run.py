@@ -22,7 +22,7 @@ from tara.cli import deliver, flags
 from tara.cli.console import Bars, complain, progress_bars
 from tara.cli.show import show_summary
 from tara.files.atomic import prepare_folder
-from tara.files.plan_file import FORMAT, plan_json
+from tara.files.plans.plan_file import FORMAT, plan_json
 from tara.files.scenarios.sources import DEFAULT_SCENARIO, bundled_scenarios
 from tara.launch.blocking import block_on, ctrl_c_sets
 from tara.planning.job import Job

@@ -18,8 +18,8 @@ from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.plan import stops_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.windows import window_near
-from tara.files.day_file import journal_records
-from tara.files.plan_file import day_document, day_from_document
+from tara.files.plans.day_file import journal_records
+from tara.files.plans.plan_file import day_document, day_from_document
 from tara.files.unsafe_settings import unsafe_ignored
 from tara.planning.replanner import LEAD_SECONDS, first_plan
 from tara.protocol.errors import InputError, suggestion

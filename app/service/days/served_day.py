@@ -23,8 +23,8 @@ from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Plan
 from tara.coordinator.model.scenario import Scenario
-from tara.files.day_file import journal_records
-from tara.files.plan_file import day_document
+from tara.files.plans.day_file import journal_records
+from tara.files.plans.plan_file import day_document
 from tara.planning.replanner import LEAD_SECONDS, taken_up
 from tara.planning.stages import repaired
 from tara.service import limits

@@ -1,7 +1,7 @@
 """A day as the routes show it."""
 
 from tara.coordinator.day.running_day import RunningDay
-from tara.files.plan_file import day_document
+from tara.files.plans.plan_file import day_document
 from tara.files.scenarios.travel.roads import later_road_warnings
 from tara.service.days.registry import Days
 from tara.service.days.served_day import DayStanding, Published, as_json

@@ -11,7 +11,7 @@ from tara.api.runs import configure
 from tara.coordinator.events.event import Event
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.settings import Settings
-from tara.files.fingerprint import scenario_digest
+from tara.files.runs.fingerprint import scenario_digest
 from tara.protocol.errors import InputError
 from tara.studies.definition import ANNEALING, Point, Study
 from tara.studies.running.laws import StudyLaw

@@ -10,7 +10,7 @@ from typing import Any
 
 from tara.agents.laws import LAWS
 from tara.coordinator.model.scenario import Scenario
-from tara.files.fingerprint import scenario_digest
+from tara.files.runs.fingerprint import scenario_digest
 from tara.files.scenarios.sources import bundled_scenarios
 from tara.launch.named_laws import source_of
 from tara.studies.definition import Point, Study, Sweep

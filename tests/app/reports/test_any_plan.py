@@ -13,7 +13,7 @@ import tara
 from tara.cli.show import show_result
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.events.event import Event
-from tara.files.stop_file import read_stop_list
+from tara.files.plans.stop_file import read_stop_list
 from tara.planning.stages import result_of
 from tara.reports.findings.attention import orders_to_look_at
 from tara.reports.findings.summary import cost_parts, hour_parts

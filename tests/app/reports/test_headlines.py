@@ -14,7 +14,7 @@ from tara.cli.show import show_result
 from tara.coordinator.day.changes import changes_between
 from tara.coordinator.events.event import Event
 from tara.coordinator.model.plan import Stop, Trip, TruckDay, Unserved
-from tara.files.plan_file import run_json
+from tara.files.plans.plan_file import run_json
 from tara.reports.findings.changes import change_rows, change_summary
 from tara.reports.findings.headlines import ending, headline, measure_rows, search_summary
 from tara.reports.findings.reasons import reasons_for_misses

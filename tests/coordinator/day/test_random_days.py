@@ -18,7 +18,7 @@ from tara.coordinator.day.journal import in_force
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.events.happenings import Undo
 from tara.coordinator.model.steps import Kind
-from tara.files.plan_file import day_from_document, plan_json
+from tara.files.plans.plan_file import day_from_document, plan_json
 from tara.planning.stages import proposed, repaired, result_of, searched
 
 KINDS = "new", "new", "new", "change", "cancel", "delay", "delay", "breakdown", "repair", "truck"

@@ -13,7 +13,7 @@ from tara import Event
 from tara.coordinator.day.journal import in_force
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.steps import VISITS, Kind
-from tara.files.plan_file import day_from_document, plan_json
+from tara.files.plans.plan_file import day_from_document, plan_json
 from tara.planning.stages import repaired, result_of
 
 

@@ -7,7 +7,7 @@ from support import simple_scenario
 import tara
 from tara import Event, Order
 from tara.coordinator.model.steps import VISITS
-from tara.files.plan_file import day_from_document, plan_json
+from tara.files.plans.plan_file import day_from_document, plan_json
 
 SCENARIO = simple_scenario([Order("A", "X", 5, 8, 9), Order("B", "X", 5, 10, 11)])
 

@@ -6,7 +6,7 @@ import pytest
 from table_support import HEAD, ORDERS, TRAVEL, fault, load
 
 import tara
-from tara.files.fingerprint import scenario_digest
+from tara.files.runs.fingerprint import scenario_digest
 from tara.protocol.window import Window
 
 TWO = "format = 2\n"

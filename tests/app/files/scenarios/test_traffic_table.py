@@ -3,7 +3,7 @@
 import pytest
 
 import tara
-from tara.files.fingerprint import scenario_digest
+from tara.files.runs.fingerprint import scenario_digest
 
 
 @pytest.fixture

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from tara.coordinator.model.plan import Measures, Plan, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.search.limits import MAX_ORDERS as SEARCH_LIMIT
-from tara.files.plan_clock import clock_record, put_on_clock, reaches_the_change
-from tara.files.solution_file import from_solution
-from tara.files.trip_records import add_odds, truck_records, trucks_from, unserved_from
+from tara.files.plans.plan_clock import clock_record, put_on_clock, reaches_the_change
+from tara.files.plans.solution_file import from_solution
+from tara.files.plans.trip_records import add_odds, truck_records, trucks_from, unserved_from
 from tara.protocol.errors import InputError
 from tara.result import Result
 from tara.tables.text import read_text
@@ -44,7 +44,7 @@ def plan_json(result: Result) -> dict[str, Any]:
         document["swarm"] = measures_of(swarm) | {"unserved": len(swarm.unserved)}
     document |= _plan_parts(scenario, plan, result.day, result.odds)
     if result.day:
-        from tara.files.day_file import day_record
+        from tara.files.plans.day_file import day_record
 
         document["day"] = day_record(result.day)
     if reaches_the_change(document, scenario.clock):
@@ -58,7 +58,7 @@ def day_document(day: "RunningDay", orders: list[Any] | None = None) -> dict[str
     The `orders` of an earlier document of this day save listing them again.
     """
     from tara.coordinator.odds.odds import day_odds
-    from tara.files.day_file import day_record
+    from tara.files.plans.day_file import day_record
 
     head = {"format": FORMAT, "scenario": day.scenario.name, **measures_of(day.plan)}
     return (
@@ -72,7 +72,7 @@ def day_document(day: "RunningDay", orders: list[Any] | None = None) -> dict[str
 def day_from_document(
     document: dict[str, Any], scenario: Scenario, journal: list[Any] | None = None
 ) -> "RunningDay":
-    from tara.files.day_file import day_of, morning_of
+    from tara.files.plans.day_file import day_of, morning_of
 
     put_on_clock(document := document | {"journal": journal}, scenario.clock)
     day = day_of(document["day"], morning_of(document, scenario) or scenario, journal)
@@ -86,7 +86,7 @@ def _plan_parts(
     odds: "Odds | None",
     orders: list[Any] | None = None,
 ) -> dict[str, Any]:
-    from tara.files.day_file import order_records
+    from tara.files.plans.day_file import order_records
 
     parts: dict[str, Any] = {
         "trucks": truck_records(plan.trucks, running=day is not None),
@@ -134,7 +134,7 @@ def read_plan_file(
 ) -> tuple[list[TruckDay], list[Unserved], dict[str, Any]]:
     """A plan.json or a stop list, each with the whole JSON document, or a .sol file."""
     if path.suffix.lower() in _TABLES:
-        from tara.files.stop_file import read_stop_list
+        from tara.files.plans.stop_file import read_stop_list
 
         trucks, unserved = read_stop_list(path, scenario)
         return list(trucks), list(unserved), _document_beside(path, scenario)

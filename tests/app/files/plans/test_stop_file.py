@@ -7,7 +7,7 @@ import pytest
 from table_support import HEAD, load, workbook
 
 import tara
-from tara.files.stop_file import read_stop_list
+from tara.files.plans.stop_file import read_stop_list
 
 STOPS = "truck,trip,stop,order,start,status,reason\n"
 ROWS = [

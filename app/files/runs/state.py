@@ -17,7 +17,12 @@ from tara.coordinator.members import Admission
 from tara.coordinator.rounds import Played, Rounds
 from tara.coordinator.verdict import Verdict
 from tara.files.atomic import prepare_folder, write_atomically
-from tara.files.fingerprint import changed_setting, events_digest, scenario_digest, trace_settings
+from tara.files.runs.fingerprint import (
+    changed_setting,
+    events_digest,
+    scenario_digest,
+    trace_settings,
+)
 from tara.protocol.errors import InputError
 from tara.tables.text import read_bytes
 

@@ -24,8 +24,8 @@ from tara.coordinator.events.revisions import Locations, changed_order
 from tara.coordinator.model.order import OPEN_ENDS, Order
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step
-from tara.files.hired_trucks import with_hires_unlimited
-from tara.files.trip_records import breaks_from, truck_records, trucks_from
+from tara.files.plans.hired_trucks import with_hires_unlimited
+from tara.files.plans.trip_records import breaks_from, truck_records, trucks_from
 from tara.protocol.errors import InputError
 from tara.protocol.fields import Rule
 

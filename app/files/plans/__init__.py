@@ -1,0 +1,1 @@
+"""Plans, and the running days that they hold, read and written."""
