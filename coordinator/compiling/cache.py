@@ -9,7 +9,6 @@ from typing import Any
 
 from tara.coordinator.compiling.kernels import reached_from
 from tara.coordinator.compiling.progress import Reporter
-from tara.protocol.collector import rare_collections
 
 log = logging.getLogger("tara.compile")
 
@@ -60,13 +59,9 @@ def _dispatcher(function: Any, what: str, arguments: tuple[Any, ...], may_compil
     except RuntimeError:  # numba found no folder that it may write to
         dispatcher = numba.njit(**options)(module.entry)
         folder, reporter.outlook = None, NO_CACHE
-    try:
-        with rare_collections():
-            saved = _load_or_compile(dispatcher, signature)
-        if not dispatcher.signatures:
-            dispatcher = numba.njit(signature, **options)(module.entry)
-    finally:
-        reporter.end()
+    saved = _load_or_compile(dispatcher, signature)
+    if not dispatcher.signatures:
+        dispatcher = numba.njit(signature, **options)(module.entry)
     if folder and not saved:
         log.warning("%s could not be saved in %s, so the next run compiles it again", what, folder)
     _folders[what] = folder if saved else None

@@ -1,6 +1,6 @@
 """Kernels are plain Python functions, written once. numba is imported only to compile one.
 
-A kernel does not allocate, and has no default arguments.
+A kernel does not allocate, and has neither default arguments nor functions within it.
 """
 
 from collections.abc import Callable

@@ -5,7 +5,7 @@ optimises and emits that. So a kernel would be paid for again at each level abov
 """
 
 import inspect
-from functools import cached_property, wraps
+from functools import wraps
 from types import FunctionType
 from typing import Any
 
@@ -13,23 +13,29 @@ from numba import types
 from numba.core.compiler import CompilerBase, DefaultPassBuilder, Flags, compile_extra
 from numba.core.compiler_machinery import AnalysisPass, register_pass
 from numba.core.registry import cpu_target
-from numba.core.typed_passes import NopythonTypeInference
+from numba.core.typed_passes import NopythonRewrites, NopythonTypeInference
+from numba.core.untyped_passes import InlineClosureLikes
 from numba.extending import lower_builtin, type_callable
 
 from tara.coordinator.compiling.kernels import INLINED, called_by, reached_from
 from tara.coordinator.compiling.progress import Reporter
+from tara.protocol.collector import rare_collections
 
 # Kernels never allocate, so they can do without reference counts, which would double their time.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
+_NEEDLESS_PASSES = InlineClosureLikes, NopythonRewrites  # for closures and sums of whole arrays
 
 
 class OneModule:
     """`entry` and `options` are for `numba.njit`. Nothing is compiled unless its cache misses."""
 
     def __init__(self, function: Any, name: str, reporter: Reporter) -> None:
-        self._function, self._name, self._reporter = function, name, reporter
+        self._function, self._reporter = function, reporter
         self._copies = _copies_that_call_each_other(reached_from(function))
+        self._undeclared = self._copies.keys() - {function}
+        self._library: Any = None
         self._parts: dict[tuple[Any, tuple[Any, ...]], Any] = {}  # by kernel and argument types
+        self._flags = _KernelFlags()
         self.entry = self._copies[function]
         self.entry.__qualname__ = name  # which names its files in the cache
 
@@ -38,36 +44,39 @@ class OneModule:
         module = self
 
         class EntryCompiler(CompilerBase):  # type: ignore[misc]
+            def compile_extra(self, function: Any) -> Any:
+                with module._reporter.compiling(), rare_collections():
+                    self.state.library, self.state.one_module = module._begin(), module
+                    return super().compile_extra(function)
+
             def define_pipelines(self) -> list[Any]:
-                self.state.library, self.state.one_module = module._library, module
-                module._begin()
                 passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
-                passes.add_pass_after(_HideKernels, NopythonTypeInference)
+                passes.add_pass_after(_JoinKernels, NopythonTypeInference)
                 passes.finalize()
                 return [passes]
 
         return _OPTIONS | {"pipeline_class": EntryCompiler}
 
-    def hide_kernels(self) -> None:
-        """From all but the entry, so that LLVM drops those it has inlined everywhere."""
+    def join_kernels(self) -> None:
+        """Hides them from all but the entry, so that LLVM drops those it has inlined everywhere."""
         self._reporter.begin_last_step()
         outermost = called_by(self._function).values()
         for (kernel, _), part in self._parts.items():
             code = self._library.get_function(part.fndesc.mangled_name)
             code.linkage = "linkonce_odr" if kernel in outermost else "internal"
+            if INLINED[kernel]:
+                code.add_function_attribute("alwaysinline")
 
-    @cached_property
-    def _library(self) -> Any:
-        library = cpu_target.target_context.codegen().create_library(self._name)
-        library.enable_object_caching()
-        return library
-
-    def _begin(self) -> None:
-        self._reporter.begin()
-        for kernel in self._copies.keys() - {self._function}:
-            self._declare(kernel)
+    def _begin(self) -> Any:
+        """Gives an empty library."""
+        while self._undeclared:
+            self._declare(self._undeclared.pop())
         cpu_target.typing_context.refresh()
         cpu_target.target_context.refresh()
+        self._parts.clear()
+        self._library = cpu_target.target_context.codegen().create_library(self.entry.__qualname__)
+        self._library.enable_object_caching()
+        return self._library
 
     def _declare(self, kernel: Any) -> None:
         """Tells numba what a call of it gives, and how to make one."""
@@ -88,15 +97,38 @@ class OneModule:
     def _part(self, kernel: Any, kinds: tuple[Any, ...]) -> Any:
         kinds = tuple(map(types.unliteral, kinds))
         if (kernel, kinds) not in self._parts:
-            flags = Flags()
-            flags.nrt, flags.error_model, flags.forceinline = False, "numpy", INLINED[kernel]
-            flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-            contexts = cpu_target.typing_context, cpu_target.target_context
             self._parts[kernel, kinds] = compile_extra(
-                *contexts, self._copies[kernel], kinds, None, flags, {}, library=self._library
+                cpu_target.typing_context,
+                cpu_target.target_context,
+                self._copies[kernel],
+                kinds,
+                return_type=None,
+                flags=self._flags,
+                locals={},
+                library=self._library,
+                pipeline_class=_KernelCompiler,
             )
             self._reporter.note_done(kernel)
         return self._parts[kernel, kinds]
+
+
+class _KernelFlags(Flags):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__()
+        self.nrt, self.error_model = False, "numpy"
+        self.no_compile = self.no_cpython_wrapper = self.no_cfunc_wrapper = True
+
+    def copy(self) -> "_KernelFlags":
+        """They never change, and comparing copies would be a tenth of compiling."""
+        return self
+
+
+class _KernelCompiler(CompilerBase):  # type: ignore[misc]
+    def define_pipelines(self) -> list[Any]:
+        passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.passes = [step for step in passes.passes if step[0] not in _NEEDLESS_PASSES]
+        passes.finalize()
+        return [passes]
 
 
 def _copies_that_call_each_other(functions: set[Any]) -> dict[Any, FunctionType]:
@@ -109,14 +141,14 @@ def _copies_that_call_each_other(functions: set[Any]) -> dict[Any, FunctionType]
 
 
 @register_pass(mutates_CFG=False, analysis_only=True)
-class _HideKernels(AnalysisPass):  # type: ignore[misc]
+class _JoinKernels(AnalysisPass):  # type: ignore[misc]
     """Once the entry's types are known, so are all the kernels that it needs."""
 
-    _name = "hide_kernels"
+    _name = "join_kernels"
 
     def __init__(self) -> None:
         super().__init__()
 
     def run_pass(self, state: Any) -> bool:
-        state.one_module.hide_kernels()
+        state.one_module.join_kernels()
         return False

@@ -1,6 +1,8 @@
 """What this process is compiling, for whoever waits for it."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import monotonic
 from typing import NamedTuple
 
@@ -42,9 +44,16 @@ class Reporter:
         self._done: set[object] = set()
         self._said_at = 0.0
 
-    def begin(self) -> None:
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        global _now
+        self._done.clear()
         self._publish(0)
         self._say(f"compiling {self._what}; {self.outlook}")
+        try:
+            yield
+        finally:
+            _now = None
 
     def note_done(self, part: object) -> None:
         self._done.add(part)
@@ -56,10 +65,6 @@ class Reporter:
         self._publish(self._parts - 1)  # a kernel on a branch that is never taken is left out
         if monotonic() - self._said_at > PROGRESS_SECONDS / 2:
             self._say(f"still {_now}")
-
-    def end(self) -> None:
-        global _now
-        _now = None
 
     def _publish(self, parts_done: int) -> None:
         global _now
