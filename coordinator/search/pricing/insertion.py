@@ -93,7 +93,8 @@ def _most_for_driving(scan: Scan, opening: Opening) -> float:
 def _offer_with_any_loadings(scan: Scan, opening: Opening) -> None:
     for reload in (False, True):
         for reload_after in (False, True):
-            if _may_load_so(opening, reload, reload_after):
+            is_allowed = _may_load_so(opening, reload, reload_after)
+            if is_allowed and _has_room(opening, reload, reload_after):
                 _offer(scan, opening, reload, reload_after)
 
 
@@ -118,7 +119,7 @@ def _offer(scan: Scan, opening: Opening, reload: bool, reload_after: bool) -> No
     there = leg_between(before, new, reload, truck, inputs)
     onward = leg_between(new, after, reload_after, truck, inputs)
     driving = base + truck.distance_cost * (there.distance + onward.distance)
-    if driving >= _most_for_driving(scan, opening) or not _has_room(opening, there, onward):
+    if driving >= _most_for_driving(scan, opening):
         return
     if inputs.terms.rush_hours:
         there, onward = frozen_around(before, there, new, onward, after, inputs)
@@ -136,11 +137,11 @@ def _offer(scan: Scan, opening: Opening, reload: bool, reload_after: bool) -> No
 
 
 @inlined
-def _has_room(opening: Opening, there: RouteLeg, onward: RouteLeg) -> bool:
+def _has_room(opening: Opening, reload: bool, reload_after: bool) -> bool:
     load = opening.new.load
-    if not there.reload:
+    if not reload:
         load = added(opening.before.head_load, load)
-    if not onward.reload:
+    if not reload_after:
         load = added(load, opening.after.tail_load)
     return fits(load, opening.truck.limit)
 

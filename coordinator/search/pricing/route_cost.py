@@ -14,7 +14,7 @@ from tara.coordinator.search.inputs.terms import Terms
 from tara.coordinator.search.pricing.collecting import keeps_limits
 from tara.coordinator.search.pricing.frozen_legs import freeze_legs, set_latest_starts
 from tara.coordinator.search.pricing.segments import close_day, head_to, is_exact, tail_from
-from tara.coordinator.search.routes.legs import RouteLeg, leg_between, leg_to, set_leg
+from tara.coordinator.search.routes.legs import RouteLeg, leg_between, leg_to, renew_leg, set_leg
 from tara.coordinator.search.routes.stops import (
     RouteStop,
     Truck,
@@ -101,7 +101,7 @@ def _split_into_trips(stops: Records[RouteStop], truck: Truck, inputs: Inputs) -
         if not (is_allowed and may_carry(truck, number, stop, inputs.suits)):
             cost = math.inf
         cost += promise_cost(stop, number, inputs.terms)
-        set_leg(stop, leg_between(before, stop, stop.reload, truck, inputs))
+        renew_leg(before, stop, truck, inputs)
         driven += stop.distance
         truck.length += 1
         before = stop

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from tara.coordinator.compiling.jit import inlined, kernel
+from tara.coordinator.model.arrays.columns import NONE
 from tara.coordinator.model.driving.depot_hours import DepotHours
 from tara.coordinator.model.driving.roads import NOWHERE, Roads, leg_distance, leg_hours
 from tara.coordinator.search.inputs.build import Inputs
@@ -67,6 +68,16 @@ def leg_to(stop: RouteStop) -> RouteLeg:
 @inlined
 def set_leg(stop: RouteStop, leg: RouteLeg) -> None:
     stop.reload, stop.distance, stop.back, stop.drive = leg
+    stop.leg_from = NONE
+
+
+@inlined
+def renew_leg(before: RouteStop, stop: RouteStop, truck: Truck, inputs: Inputs) -> None:
+    """Most legs of a changed route are as they were."""
+    is_straight = before.at_customer and not stop.reload
+    if not (is_straight and stop.leg_from == before.place):
+        set_leg(stop, leg_between(before, stop, stop.reload, truck, inputs))
+        stop.leg_from = before.place if is_straight else NONE
 
 
 @inlined

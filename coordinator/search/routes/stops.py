@@ -64,6 +64,7 @@ class RouteStop:
     back: float
     drive: float
     before: int
+    leg_from: int  # the place from which that leg goes straight, if it is known to; else NONE
     low: float  # its window, widened to hold its completion
     high: float
     completion: float  # in the best timing, once the route has been timed
@@ -138,7 +139,7 @@ def empty_routes(problem: Problem, alike: Ints) -> Routes:
 
     orders.place = problem.orders.location
     orders.claim, orders.absence_cost = claims(problem), absence_costs(problem)
-    orders.at_customer, orders.truck = True, NONE
+    orders.at_customer, orders.truck, orders.leg_from = True, NONE, NONE
     orders.window = columns(own_windows(problem))
 
     trucks.first, trucks.last = count + 2 * numbers, count + 2 * numbers + 1
