@@ -73,24 +73,29 @@ def _aim(order: RouteStop, inputs: Inputs, window: int) -> None:
 
 @inlined
 def _has_looked_enough(state: SearchState, order: int, stage: int) -> bool:
-    if state.scan.best.before != NONE and (stage == _ONE_SPARE or _is_good(state, order)):
+    stops, best = state.trial.stops, state.scan.best
+    if stage == _NEAR and not stops[order].claim:  # no far truck is likely to make it pay
         return True
-    may_be_skipped = not state.trial.stops[order].claim
-    return stage == _NEAR and may_be_skipped  # no far truck is likely to make it pay
+    if best.before == NONE:  # then the cost to beat is all that it may cost
+        former = state.kept.stops[order].truck
+        return stage == _NEAR and former != NONE and _is_good(state, order, former)
+    if stage == _ONE_SPARE:
+        return True
+    truck, terms = stops[best.before].truck, state.inputs.terms
+    if not state.trial.trucks[truck].length and terms.hard and not terms.move:
+        return False
+    return _is_good(state, order, truck)
 
 
 @inlined
-def _is_good(state: SearchState, order: int) -> bool:
-    """Whether the place costs no more than a trip of its own, which a far truck could drive."""
-    best, new, terms = state.scan.best, state.trial.stops[order], state.inputs.terms
-    truck = state.trial.trucks[state.trial.stops[best.before].truck]
-    if not truck.length and terms.hard and not terms.move:
-        return False
+def _is_good(state: SearchState, order: int, number: int) -> bool:
+    """Whether the cost to beat is no more than that of a trip of its own with that truck."""
+    new, truck = state.trial.stops[order], state.trial.trucks[number]
     hours_out, distance_out = road(state.inputs.roads, truck.depot, new.place)
     hours_back, distance_back = road(state.inputs.roads, new.place, truck.depot)
     own_trip = truck.distance_cost * (distance_out + distance_back)
     own_trip += truck.hour_cost * (hours_out + new.unloading + hours_back)
-    return best.cost <= own_trip * (1 + 1e-9)
+    return state.scan.best.cost <= own_trip * (1 + 1e-9)
 
 
 @inlined

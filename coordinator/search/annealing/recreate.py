@@ -17,6 +17,8 @@ OPEN_A_TRUCK = 0.02  # chance of forcing the first order into a spare truck
 # Orders that do not pay one by one may pay together, so at times each may cost more than its skip.
 BE_EAGER = 0.5
 MOST_EAGER = 3.0
+# An estimate may be too high, so at times a place is timed though it seems to be over the budget.
+LOOK_BEYOND_BUDGET = 0.1
 
 
 class Manner(NamedTuple):
@@ -46,13 +48,17 @@ def recreate(state: SearchState, manner: Manner, allowed: float) -> tuple[float,
     eagerness = 1.0
     if state.inputs.terms.skips and uniform(state.rng) < BE_EAGER:
         eagerness += (MOST_EAGER - 1.0) * uniform(state.rng)
+    heeds_budget = uniform(state.rng) >= LOOK_BEYOND_BUDGET
     for turn in range(len(pool)):
-        if priced(added_cost(state) + skipped, left_out, state.inputs.terms) > allowed:
+        budget = allowed - priced(added_cost(state) + skipped, left_out, state.inputs.terms)
+        if budget < 0.0:
             return math.inf, 0
         stop, into_spare = state.trial.stops[pool[turn]], manner.into_spare and turn == 0
         worth = stop.absence_cost * eagerness
         if stop.claim or into_spare or turn < manner.insisted:
             worth = math.inf
+        if heeds_budget:
+            worth = min(worth, budget)
         if not place(state, pool[turn], into_spare, worth):
             left_out += stop.claim
             skipped += stop.absence_cost
