@@ -81,10 +81,17 @@ def _has_looked_enough(state: SearchState, order: int, stage: int) -> bool:
         return stage == _NEAR and former != NONE and _is_good(state, order, former)
     if stage == _ONE_SPARE:
         return True
-    truck, terms = stops[best.before].truck, state.inputs.terms
-    if not state.trial.trucks[truck].length and terms.hard and not terms.move:
+    truck = stops[best.before].truck
+    if not state.trial.trucks[truck].length and _is_loath_to_open_a_truck(state):
         return False
     return _is_good(state, order, truck)
+
+
+@inlined
+def _is_loath_to_open_a_truck(state: SearchState) -> bool:
+    """Never in a first plan, which would fill one truck after another from all over the map."""
+    terms = state.inputs.terms
+    return state.tally.iterations > 0 and terms.hard and not terms.move
 
 
 @inlined
