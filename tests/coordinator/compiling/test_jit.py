@@ -66,6 +66,17 @@ def test_the_cache_follows_every_edit_and_outlives_damage():
     assert result() == (["35"], False)
 
 
+def test_arguments_of_other_types_are_compiled_for_when_they_come():
+    write_files()
+    code = """
+from entry import *
+from tara.coordinator.compiling.progress import compiling_now
+
+print(compiled(outer, "it", 1)(0.25), compiling_now())
+"""
+    assert run("-c", code, NUMBA_CACHE_DIR="cache") == (["21", "1.5", "None"], True)
+
+
 WITHOUT_A_FOLDER = """
 import tempfile
 
