@@ -11,7 +11,7 @@ INSTALL := $(BIN)/pip $(EDITABLE)
 FILES := $(shell find agents app configs coordinator protocol -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 LINKED := build/linked-$(FILES)
 
-.PHONY: demo serve docs test test-osrm lowest namespaces lint lint-pages format bench-setup clean
+.PHONY: demo serve docs test test-bounds test-osrm lowest namespaces lint lint-pages format bench-setup clean
 
 demo: $(LINKED)
 	$(BIN)/tara run
@@ -23,6 +23,10 @@ serve: .venv/serve $(LINKED)
 test: .venv/dev $(LINKED)
 	$(BIN)/python -m compileall -q build/__editable__*
 	$(BIN)/pytest -q -rfEs -n auto --maxprocesses 4 --dist loadfile
+
+# The search's tests, with machine code that checks every index.
+test-bounds: .venv/dev $(LINKED)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -rfEs tests/coordinator/search
 
 # The tests with the real OSRM, which `make test` skips on Python 3.11.
 test-osrm: $(OSRM)/linked-$(FILES)
