@@ -10,13 +10,14 @@ from typing import NamedTuple
 from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.compiling.records import added
 from tara.coordinator.model.arrays.columns import NONE
+from tara.coordinator.model.driving.depot_hours import DepotHours
 from tara.coordinator.search.inputs.load import fits
 from tara.coordinator.search.inputs.rng import uniform
 from tara.coordinator.search.inputs.terms import Terms
 from tara.coordinator.search.pricing.collecting import keeps_limits_with
 from tara.coordinator.search.pricing.frozen_legs import frozen_around
 from tara.coordinator.search.pricing.places import Scan, cost_to_beat, shortlisted
-from tara.coordinator.search.pricing.segments import close_day, head_to, is_exact
+from tara.coordinator.search.pricing.segments import close_day, head_to, is_exact, leaves_by
 from tara.coordinator.search.routes.legs import RouteLeg, distance_around, leg_between
 from tara.coordinator.search.routes.stops import RouteStop, Truck, promise_cost
 from tara.protocol.tolerances import EDGE
@@ -159,10 +160,26 @@ def _added_time_cost(
         return math.inf, False
     cost = wage - truck.wage
     if strain > EDGE:
-        cost += terms.strain * strain
+        cost += terms.strain * min(
+            strain, _hours_early_instead(opening, there, onward, terms.depot)
+        )
     if terms.move:
         cost += terms.move * _least_shift(before, there, new, onward, after)
     return cost, is_exact(strain, truck, terms)
+
+
+@inlined
+def _hours_early_instead(
+    opening: Opening, there: RouteLeg, onward: RouteLeg, depot: DepotHours
+) -> float:
+    """To be a little early for a loading may save a wait for the next wave, or for the morning."""
+    if not (there.reload or onward.reload):
+        return math.inf
+    new = opening.new
+    latest = min(new.high, leaves_by(onward, opening.after.tail.latest_start, depot))
+    early = opening.before.head.completion - leaves_by(there, latest - new.unloading, depot)
+    early = max(early, new.low - latest)
+    return early if early > EDGE else math.inf  # else it is no window that is strained
 
 
 @inlined

@@ -38,14 +38,13 @@ def head_to(
 
 @inlined
 def tail_from(stop: RouteStop, leg: RouteLeg, after: Tail, depot: DepotHours) -> Tail:
-    leaves_by, rest = after.latest_start - leg.drive, leg.drive + after.busy
+    rest = leg.drive + after.busy
     end, ready = after.earliest_end, max(stop.ready, after.ready)
     if leg.reload:
-        leaves_by = last_loading(depot, leaves_by) - leg.back
         end, ready = max(end, after.ready + rest), stop.ready
         rest += leg.back
     return Tail(
-        latest_start=min(leaves_by, stop.high) - stop.unloading,
+        latest_start=min(leaves_by(leg, after.latest_start, depot), stop.high) - stop.unloading,
         busy=stop.unloading + rest,
         earliest_end=max(end, stop.low + rest),
         ready=ready,
@@ -88,6 +87,13 @@ def is_exact(strain: float, truck: Truck, terms: Terms) -> bool:
         and truck.hour_cost <= terms.strain
         and not (terms.depot.wave and counts_hours(truck))
     )
+
+
+@inlined
+def leaves_by(leg: RouteLeg, start: float, depot: DepotHours) -> float:
+    """When the leg must begin, for the stop at its end to `start` by then."""
+    sets_out = start - leg.drive
+    return last_loading(depot, sets_out) - leg.back if leg.reload else sets_out
 
 
 @inlined

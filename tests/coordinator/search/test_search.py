@@ -12,7 +12,9 @@ from support import random_scenario, simple_scenario, stops_of, with_rules
 import tara
 from tara import Order
 from tara.coordinator.compiling.records import new_records
+from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.driving.depot_hours import DepotHours
+from tara.coordinator.search.engine import repair
 from tara.coordinator.search.inputs.windows import FAR
 from tara.coordinator.search.waiting.depot_gaps import new_waiting_work, time_day
 from tara.coordinator.search.waiting.line import LineEntry
@@ -174,6 +176,15 @@ def test_one_early_delivery_saves_several_late_ones():
     orders = [Order(name, "X", 15, 12, 12) for name in "ABC"]
     plan = improved(simple_scenario(orders, trucks=[tara.TruckType(count=1)])).plan
     assert sorted(stop.completion for stop in stops_of(plan).values()) == [11.5, 12, 12.5]
+
+
+def test_a_repair_delivers_early_where_that_saves_a_night_at_the_depot():
+    """By the next morning's loading one would be 15 hours late, and a second truck cheaper."""
+    orders = [Order(name, "X", 15, 15, 15, unloading=1) for name in "AB"]
+    trucks = [tara.TruckType(count=2, capacity=15, fixed_cost=800)]
+    day = simple_scenario(orders, trucks=trucks, site=tara.Site(4, 13))
+    plan = repair(Problem(day), [])
+    assert len(plan.trucks) == 1 and plan.earliness > 0
 
 
 def test_iterations_and_a_seed_fix_the_plan():
