@@ -9,6 +9,7 @@ import threading
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
 
+from tara.coordinator.search.engine import compile_search
 from tara.coordinator.search.workers import available_cores
 
 TURN_SECONDS = 0.5
@@ -17,7 +18,8 @@ HOLD_SECONDS = 0.05  # of one step of the pool; far less than the usual host tim
 
 class Cores:
     def __init__(self) -> None:
-        self.searches = asyncio.Semaphore(max(1, available_cores() - 1))
+        self._searches = asyncio.Semaphore(max(1, available_cores() - 1))
+        self._compiling: asyncio.Future[None] | None = None
         self._swarms = asyncio.Lock()
         self._answering = 0
         self._lull = asyncio.Event()
@@ -48,6 +50,20 @@ class Cores:
         with suppress(TimeoutError):
             async with asyncio.timeout(TURN_SECONDS):
                 await self._lull.wait()
+
+    def compile_search(self) -> asyncio.Future[None]:
+        """Once, in the background."""
+        if self._compiling is None:
+            self._compiling = asyncio.get_running_loop().run_in_executor(None, compile_search)
+        return self._compiling
+
+    @asynccontextmanager
+    async def search_turn(self) -> AsyncIterator[None]:
+        """It begins once the search is compiled, so that no search spends its time on that."""
+        await asyncio.shield(self.compile_search())
+        async with self._searches:
+            await self.give_way()
+            yield
 
     @asynccontextmanager
     async def swarm_turn(self) -> AsyncIterator[None]:

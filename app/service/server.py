@@ -17,7 +17,6 @@ from pathlib import Path
 
 import uvicorn
 
-from tara.coordinator.search.engine import compile_search
 from tara.launch.blocking import block_on
 from tara.protocol.address import Address
 from tara.protocol.descriptors import make_room
@@ -85,7 +84,7 @@ async def _serve(
     loop = asyncio.get_running_loop()
     # Threads start as they are needed. With enough of them no day waits for another's work.
     loop.set_default_executor(ThreadPoolExecutor(2 * limits.DAYS))
-    loop.run_in_executor(None, compile_search)  # work that comes sooner waits for it
+    cores.compile_search()
     days = Days(
         store,
         Swarms(pool),

@@ -2,8 +2,7 @@
 
 import asyncio
 import threading
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager
 
 from tara.coordinator.day.running_day import RunningDay
 from tara.coordinator.model.plan import Plan
@@ -26,11 +25,8 @@ class ServedDesk:
     def time_in(self, seconds: float) -> float:
         return self._served.time_in(seconds)
 
-    @asynccontextmanager
-    async def search_turn(self) -> AsyncIterator[None]:
-        async with self._cores.searches:
-            await self._cores.give_way()
-            yield
+    def search_turn(self) -> AbstractAsyncContextManager[None]:
+        return self._cores.search_turn()
 
     async def search(self, day: RunningDay) -> RunningDay:
         return await _search_within_limit(day)
@@ -55,8 +51,8 @@ class FirstPlanners:
         self.swarm_status = SwarmStatus()
         self._name, self._swarms, self._cores = name, swarms, cores
 
-    def search_turn(self) -> asyncio.Semaphore:
-        return self._cores.searches
+    def search_turn(self) -> AbstractAsyncContextManager[None]:
+        return self._cores.search_turn()
 
     async def search(self, day: RunningDay) -> RunningDay:
         return await _search_within_limit(day)

@@ -16,7 +16,7 @@ function notice({ what, parts_done, parts, last_step }) {
   // The last step says nothing of how far it is, so its bar has no value.
   const bar = element("progress", { max: parts, value: last_step ? null : parts_done, "aria-label": "Compiled so far" });
   return [
-    element("span", {}, `The server is compiling ${what}. Plans that need it wait until that is done.`),
+    element("span", {}, `The server is getting ready: it is compiling ${what}. A plan that needs it comes when that is done.`),
     element("span", { "aria-live": "off" }, bar, ` ${howFar}`),
   ];
 }

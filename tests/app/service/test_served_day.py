@@ -80,6 +80,7 @@ async def test_each_wave_is_decided_before_it_loads_though_no_event_comes(served
 
     decided = []
     monkeypatch.setattr("tara.service.days.desk.searched", search)
+    monkeypatch.setattr("tara.service.cores.compile_search", lambda: None)
     monkeypatch.setattr("tara.planning.replanner.LEAD_SECONDS", [0.0])
     monkeypatch.setattr("tara.service.days.planner.LEAD_SECONDS", [0.0, 0.9])
     waves = replace(
