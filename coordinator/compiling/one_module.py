@@ -35,7 +35,7 @@ class OneModule:
         self._undeclared = self._copies.keys() - {function}
         self._library: Any = None
         self._parts: dict[tuple[Any, tuple[Any, ...]], Any] = {}  # by kernel and argument types
-        self._flags = _KernelFlags()
+        self._flags = {inline: _KernelFlags(inline) for inline in (False, True)}
         self.entry = self._copies[function]
         self.entry.__qualname__ = name  # which names its files in the cache
 
@@ -51,21 +51,19 @@ class OneModule:
 
             def define_pipelines(self) -> list[Any]:
                 passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
-                passes.add_pass_after(_JoinKernels, NopythonTypeInference)
+                passes.add_pass_after(_HideKernels, NopythonTypeInference)
                 passes.finalize()
                 return [passes]
 
         return _OPTIONS | {"pipeline_class": EntryCompiler}
 
-    def join_kernels(self) -> None:
-        """Hides them from all but the entry, so that LLVM drops those it has inlined everywhere."""
+    def hide_kernels(self) -> None:
+        """From all but the entry, so that LLVM drops those it has inlined everywhere."""
         self._reporter.begin_last_step()
         outermost = called_by(self._function).values()
         for (kernel, _), part in self._parts.items():
             code = self._library.get_function(part.fndesc.mangled_name)
             code.linkage = "linkonce_odr" if kernel in outermost else "internal"
-            if INLINED[kernel]:
-                code.add_function_attribute("alwaysinline")
 
     def _begin(self) -> Any:
         """Gives an empty library."""
@@ -103,7 +101,7 @@ class OneModule:
                 self._copies[kernel],
                 kinds,
                 return_type=None,
-                flags=self._flags,
+                flags=self._flags[INLINED[kernel]],
                 locals={},
                 library=self._library,
                 pipeline_class=_KernelCompiler,
@@ -113,9 +111,9 @@ class OneModule:
 
 
 class _KernelFlags(Flags):  # type: ignore[misc]
-    def __init__(self) -> None:
+    def __init__(self, inline: bool) -> None:
         super().__init__()
-        self.nrt, self.error_model = False, "numpy"
+        self.nrt, self.error_model, self.forceinline = False, "numpy", inline
         self.no_compile = self.no_cpython_wrapper = self.no_cfunc_wrapper = True
 
     def copy(self) -> "_KernelFlags":
@@ -141,14 +139,14 @@ def _copies_that_call_each_other(functions: set[Any]) -> dict[Any, FunctionType]
 
 
 @register_pass(mutates_CFG=False, analysis_only=True)
-class _JoinKernels(AnalysisPass):  # type: ignore[misc]
+class _HideKernels(AnalysisPass):  # type: ignore[misc]
     """Once the entry's types are known, so are all the kernels that it needs."""
 
-    _name = "join_kernels"
+    _name = "hide_kernels"
 
     def __init__(self) -> None:
         super().__init__()
 
     def run_pass(self, state: Any) -> bool:
-        state.one_module.join_kernels()
+        state.one_module.hide_kernels()
         return False

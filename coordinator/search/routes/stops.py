@@ -56,9 +56,7 @@ class RouteStop:
     place: int
     at_customer: bool  # an end marker is not, unless its truck stands at one
     on_board: bool
-    reload: (
-        bool  # the truck loads before it. With `distance`, `back` and `drive`, its `legs.RouteLeg`
-    )
+    reload: bool  # the truck loads before it. With `distance`, `back` and `drive`, it is its leg
     distance: float
     tail: Tail
     back: float
