@@ -26,6 +26,7 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("TARA_CACHE", str(tmp_path / ".cache"))
     yield
     logging.getLogger("tara").handlers.clear()
+    logging.getLogger("tara").setLevel(logging.NOTSET)
 
 
 @pytest.fixture
