@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Protocol, Self
 
 from tara.coordinator.model.breaks import TakenBreak
 from tara.coordinator.model.steps import Kind, Step, VisitId
+from tara.protocol.tolerances import SLACK
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +71,20 @@ def asked_trips(steps: Sequence[Step]) -> tuple[Trip, ...]:
             else step
             for step in steps
         ]
+    )
+
+
+class HasStops(Protocol):
+    @property
+    def stops(self) -> Sequence[Stop | Step]: ...
+
+
+def alike(trips: Sequence[HasStops], others: Sequence[HasStops]) -> bool:
+    """The same stops in the same trips, at the same times but for rounding."""
+    return [len(trip.stops) for trip in trips] == [len(trip.stops) for trip in others] and all(
+        stop.order == twin.order and abs(stop.start - twin.start) <= SLACK
+        for trip, other in zip(trips, others, strict=True)
+        for stop, twin in zip(trip.stops, other.stops, strict=True)
     )
 
 

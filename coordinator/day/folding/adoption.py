@@ -10,7 +10,7 @@ from dataclasses import replace
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.day.journal import Adoption
-from tara.coordinator.model.plan import Stop, Trip, TruckDay, trips_of
+from tara.coordinator.model.plan import Stop, Trip, TruckDay, alike, trips_of
 from tara.coordinator.model.steps import Step
 from tara.coordinator.model.timeline.retime import without
 from tara.coordinator.model.windows import window_near
@@ -45,14 +45,6 @@ def adopted(state: State, adoption: Adoption) -> State:
             trips = without(workday.asked(state.now), *taken)
         workdays[truck] = state.retimed(truck, workday, trips=trips)
     return replace(state, workdays=workdays)
-
-
-def alike(trips: Sequence[Trip], others: Sequence[Trip]) -> bool:
-    """The same stops in the same trips, at the same times but for rounding."""
-    return [len(trip.stops) for trip in trips] == [len(trip.stops) for trip in others] and all(
-        stop.order == other.order and abs(stop.start - other.start) <= SLACK
-        for stop, other in zip(_stops(trips), _stops(others), strict=True)
-    )
 
 
 def _as_far_as_possible(

@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import assert_never
 
 from tara.coordinator.day.folding import upsets
-from tara.coordinator.day.folding.adoption import adopted, alike
+from tara.coordinator.day.folding.adoption import adopted
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.visits import with_visit
 from tara.coordinator.day.folding.workday import deliverable
@@ -29,7 +29,7 @@ from tara.coordinator.events.happenings import (
     TruckChange,
     Undo,
 )
-from tara.coordinator.model.plan import Stop, Trip, asked_trips
+from tara.coordinator.model.plan import Stop, Trip, alike, asked_trips
 from tara.coordinator.model.steps import Kind, Step, VisitId
 from tara.coordinator.model.timeline.retime import without
 from tara.coordinator.model.timeline.typed import meant_start

@@ -1,20 +1,19 @@
 """A plan as arrays by order, and the way from there to a Plan."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from tara.coordinator.model.arrays.problem import Problem
-from tara.coordinator.model.plan import Plan, TruckDay, Unserved
+from tara.coordinator.model.plan import Plan, TruckDay, Unserved, alike
 from tara.coordinator.model.timeline.duty import Duty, plan_of
 from tara.coordinator.model.timeline.forward import Forward
 from tara.coordinator.model.timeline.planned import Unloadings, planned_duty
 from tara.protocol.arrays import Bools, Floats, Ints
 from tara.protocol.collector import rare_collections
-from tara.protocol.tolerances import SLACK
 
 
 class Schedule(NamedTuple):
@@ -68,7 +67,7 @@ def to_plan(
     duties = {}
     for number, trips in _trips_by_truck(problem, schedule, forward).items():
         duty = present.get(names[number]) if present else None
-        if duty is None or not _has_these_stops(duty, trips):
+        if not (duty and alike(duty.trips, trips)):
             duty = planned_duty(forward, names[number], trips)
         duties[names[number]] = duty
     return plan_for(problem, duties)
@@ -86,16 +85,6 @@ def plan_for(problem: Problem, duties: Mapping[str, Duty]) -> Plan:
     fleet, used = problem.fleet, [problem.scenario.truck_numbers[truck] for truck in duties]
     going_on = float((fleet.fixed_cost * fleet.under_way)[used].sum())
     return plan_of(problem.scenario, duties, (*impossible, *crowded_out), going_on)
-
-
-def _has_these_stops(duty: Duty, trips: Sequence[Unloadings]) -> bool:
-    if [len(trip.stops) for trip in duty.trips] != [len(trip.steps) for trip in trips]:
-        return False
-    return all(
-        stop.order == step.order and abs(stop.start - step.start) <= SLACK
-        for trip, other in zip(duty.trips, trips, strict=True)
-        for stop, step in zip(trip.stops, other.steps, strict=True)
-    )
 
 
 def _why_left_out(problem: Problem, order: int) -> str:

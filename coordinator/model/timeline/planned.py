@@ -18,7 +18,7 @@ _UNUSED = TruckState()
 class Unloadings(NamedTuple):
     """Those of one trip. Without `loads`, it loads as late as the first of them allows."""
 
-    steps: Sequence[Step]
+    stops: Sequence[Step]
     loads: float | None
 
 
