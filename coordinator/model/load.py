@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from operator import add, sub
+from operator import add
 from typing import NamedTuple, Self
 
 from tara.protocol.tolerances import SLACK
@@ -51,18 +51,12 @@ class Load(tuple[float, ...]):
     def merge(self, other: "Load") -> "Load":
         return Load(map(add, self, other))
 
-    def less(self, other: "Load") -> "Load":
-        return Load(map(sub, self, other))
-
     def exceeded(self, limit: "Load") -> list[Measure]:
         amounts = zip(MEASURES, self, limit, strict=True)
         return [measure for measure, amount, most in amounts if amount > most + SLACK]
 
     def fits(self, limit: "Load") -> bool:
         return not self.exceeded(limit)
-
-    def by_amount(self) -> dict[str, float]:
-        return dict(zip(AMOUNTS, self, strict=True))
 
 
 NO_LOAD = Load(0.0 for _ in MEASURES)
