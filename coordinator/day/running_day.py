@@ -248,7 +248,7 @@ class RunningDay:
 
     def with_future(self, trucks: Iterable[TruckDay]) -> "RunningDay":
         """Each truck goes on with these trips, as far as the rules allow."""
-        adoption = adoption_of(self.state, trucks)
+        adoption = adoption_of(self.state, self.rest.trucks, trucks)
         if not adoption.trucks:
             return self
         return self._with(adoption_entry(self.journal, adoption, self.now, self.now))

@@ -10,16 +10,16 @@ from dataclasses import replace
 from tara.coordinator.day.folding.state import State
 from tara.coordinator.day.folding.workday import Workday
 from tara.coordinator.day.journal import Adoption
-from tara.coordinator.model.plan import Stop, Trip, TruckDay, alike, trips_of
+from tara.coordinator.model.plan import Stop, Trip, TruckDay, alike
 from tara.coordinator.model.steps import Step
 from tara.coordinator.model.timeline.retime import without
 from tara.coordinator.model.windows import window_near
 from tara.protocol.tolerances import SLACK
 
 
-def adoption_of(state: State, trucks: Iterable[TruckDay]) -> Adoption:
-    """What it takes to make these trips the whole future."""
-    present = {truck: trips_of(work.future(state.now)) for truck, work in state.workdays.items()}
+def adoption_of(state: State, to_come: Iterable[TruckDay], trucks: Iterable[TruckDay]) -> Adoption:
+    """What it takes to make these `trucks` the whole future, in place of what is `to_come`."""
+    present = {day.truck: day.trips for day in to_come}
     future = dict.fromkeys(present, tuple[Trip, ...]()) | {day.truck: day.trips for day in trucks}
     changed = [truck for truck, trips in future.items() if not alike(trips, present.get(truck, ()))]
     kept = {stop.order for truck in changed for stop in _stops(future[truck])}
