@@ -94,3 +94,6 @@ class TruckState:
     in_service: bool = True
     breaks_over: int = 0  # of those that its type lists
     since_rest: float = 0.0  # hours of driving
+
+
+UNUSED = TruckState()

@@ -15,7 +15,7 @@ from tara.coordinator.model.arrays.declaring import MODELLED, Column, declaratio
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.driving.roads import NEVER, NOWHERE, Roads, leg_distance, leg_hours
 from tara.coordinator.model.driving.times import driving_from
-from tara.coordinator.model.fleet import LAST_STOP, TruckState, TruckType
+from tara.coordinator.model.fleet import LAST_STOP, UNUSED, TruckState, TruckType
 from tara.coordinator.model.load import AMOUNTS, COLLECTED
 from tara.coordinator.model.order import OPEN_ENDS
 from tara.coordinator.model.scenario import Scenario
@@ -26,7 +26,6 @@ NONE = -1
 ANY_NUMBER = 2**40  # of trips
 PALLETS = AMOUNTS.index("pallets")  # the one measure that every truck has a limit for
 
-_UNUSED = TruckState()
 
 _Group = tuple[Any, str | None]  # of orders: the tags that they need, and the type that they name
 
@@ -363,7 +362,7 @@ def _unlike_trucks(
     for number, listed in enumerate(scenario.trucks):
         by_state: dict[int, int] = {}
         for name in islice(names, listed.count):
-            state = scenario.truck_states.get(name, _UNUSED)
+            state = scenario.truck_states.get(name, UNUSED)
             if id(state) not in by_state:
                 by_state[id(state)] = len(trucks)
                 kind = scenario.trucks_in_force[name]

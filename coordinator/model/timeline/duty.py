@@ -4,13 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from tara.coordinator.model.fleet import TruckState, TruckType
+from tara.coordinator.model.fleet import UNUSED, TruckState, TruckType
 from tara.coordinator.model.plan import Plan, Trip, TruckDay, Unserved, stops_of, trips_of
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step, breaks_of, day_end
 from tara.coordinator.model.windows import hours_early
-
-_UNUSED = TruckState()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +17,7 @@ class Duty:
 
     kind: TruckType  # as in force
     steps: tuple[Step, ...] = ()
-    before: TruckState = _UNUSED  # where the first step finds it
+    before: TruckState = UNUSED  # where the first step finds it
 
     @cached_property
     def trips(self) -> tuple[Trip, ...]:

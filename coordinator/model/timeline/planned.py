@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from tara.coordinator.model.fleet import TruckState, TruckType
+from tara.coordinator.model.fleet import UNUSED, TruckState, TruckType
 from tara.coordinator.model.plan import Plan, Trip, TruckDay, Unserved
 from tara.coordinator.model.scenario import Scenario
 from tara.coordinator.model.steps import Kind, Step, breaks_of
@@ -11,8 +11,6 @@ from tara.coordinator.model.timeline.breaks import BreakFitter
 from tara.coordinator.model.timeline.duty import Duty, plan_of
 from tara.coordinator.model.timeline.forward import Forward
 from tara.protocol.tolerances import SLACK
-
-_UNUSED = TruckState()
 
 
 class Unloadings(NamedTuple):
@@ -25,7 +23,7 @@ class Unloadings(NamedTuple):
 def planned_duty(forward: Forward, truck: str, trips: Iterable[Unloadings]) -> Duty:
     """In a running day, it goes on from where the truck's state leaves it."""
     kind = forward.scenario.trucks_in_force[truck]
-    state = forward.scenario.truck_states.get(truck, _UNUSED)
+    state = forward.scenario.truck_states.get(truck, UNUSED)
     past = _where_it_is(kind, state)
     steps = list(past)
     for unloadings, loads in trips:
