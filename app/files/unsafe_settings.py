@@ -52,6 +52,8 @@ def _why_unsafe(item: Field[Any], value: Any, place: Safe) -> str | None:
     if place not in declared:
         return f"{_PLACES[place]} may not set {name}; take it out"
     if Safe.UNLESS_CODE in declared and ":" in value:
-        cure = f"--{name.replace('_', '-')}" + " in a run of your own" * (place is Safe.ON_SERVER)
+        cure = f"--{name.replace('_', '-')}"
+        if place is Safe.ON_SERVER:
+            cure += " in a run of your own"
         return f"{_PLACES[place]} may not name code to run; give your {name} with {cure}"
     return None

@@ -47,13 +47,12 @@ def _by_id(events: Sequence[Event]) -> dict[str, Event]:
 
 def _not_undone(by_id: dict[str, Event]) -> list[Event]:
     """The last is read first, as an undo may be undone in its turn."""
-    undone, left = set(), []
+    undone = set()
     for id, event in reversed(by_id.items()):
         if id not in undone and isinstance(event.what, Undo):
             undone.add(event.what.undoes)
-        elif id not in undone:
-            left.append((id, event))
-    return [event for id, event in reversed(left) if id not in undone]
+    left = (event for id, event in by_id.items() if id not in undone)
+    return [event for event in left if not isinstance(event.what, Undo)]
 
 
 def _are_two_visits(one: Event, other: Event, changed_at: Sequence[float]) -> bool:

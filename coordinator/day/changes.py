@@ -53,10 +53,8 @@ def changes_between(
     early: dict[str, float] = {}
     for order, (truck, stop) in _visits(after).items():
         told_truck, promised_stop = promised.get(order, (None, None))
-        completion, told_completion = (
-            stop.completion,
-            promised_stop.completion if promised_stop else None,
-        )
+        completion = stop.completion
+        told_completion = promised_stop.completion if promised_stop else None
         shifted = told_completion is None or abs(completion - told_completion) >= MINUTE
         if shifted or truck != told_truck:
             move = Move(

@@ -89,8 +89,9 @@ class Road:
             if min(time, heard) >= until:
                 return None
             if heard <= time:
-                _, visit, self.heard[visit] = self._unheard.pop(0)
-                return heard, self.heard[visit]
+                _, visit, report = self._unheard.pop(0)
+                self.heard[visit] = report
+                return heard, report
             self._trucks[name].free = time
             self._act(day, self._trucks[name])
 
