@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from tara.coordinator.model.arrays.declaring import MODELLED, Column, declarations
+from tara.coordinator.model.arrays.declaring import MODELLED, Column, by_row, declarations
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.driving.roads import NEVER, NOWHERE, Roads, leg_distance, leg_hours
 from tara.coordinator.model.driving.times import driving_from
@@ -291,6 +291,12 @@ def columns_of(scenario: Scenario, roads: Roads) -> tuple[Orders, Fleet]:
     listed = _AllOrders(scenario)
     suits = [[_suits(kind, *group) for kind in scenario.trucks] for group in listed.groups]
     return _order_columns(listed), _fleet_columns(scenario, roads, np.array(suits, np.bool_))
+
+
+def firsts_of_alike(fleet: Fleet) -> Ints:
+    """The first of each run of trucks that are alike in every column."""
+    table = np.column_stack(list(by_row(fleet).values()))
+    return np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
 
 
 def window_columns(

@@ -10,8 +10,14 @@ from enum import IntEnum, auto
 import numpy as np
 
 from tara.coordinator.model.arrays.break_obstacles import LoneTrip, leaves_no_time
-from tara.coordinator.model.arrays.columns import NONE, PALLETS, Fleet, Orders, Windows
-from tara.coordinator.model.arrays.declaring import by_row
+from tara.coordinator.model.arrays.columns import (
+    NONE,
+    PALLETS,
+    Fleet,
+    Orders,
+    Windows,
+    firsts_of_alike,
+)
 from tara.coordinator.model.arrays.windows import when_open
 from tara.coordinator.model.driving.depot_hours import DepotHours, next_loading
 from tara.coordinator.model.driving.roads import NEVER, NOWHERE, Roads, hours_between
@@ -73,8 +79,7 @@ class Obstacles:
             yield row, self._reason(row, int(reached[row]), nearest)
 
     def _unlike_trucks(self) -> Ints:
-        table = np.column_stack(list(by_row(self._fleet).values()))
-        trucks = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
+        trucks = firsts_of_alike(self._fleet)
         return trucks[self._fleet.under_way[trucks].argsort(kind="stable")]
 
     def _first_broken(self, rows: Ints, trucks: Ints) -> Ints:

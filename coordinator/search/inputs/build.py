@@ -6,7 +6,7 @@ import numpy as np
 
 from tara.coordinator.compiling.jit import inlined
 from tara.coordinator.compiling.records import Records
-from tara.coordinator.model.arrays.declaring import by_row
+from tara.coordinator.model.arrays.columns import firsts_of_alike
 from tara.coordinator.model.arrays.problem import Problem
 from tara.coordinator.model.driving.roads import NO_ROAD, Roads, distances_between
 from tara.coordinator.search.inputs.load import collections_of
@@ -87,7 +87,6 @@ def runs_of_alike_trucks(problem: Problem) -> Ints:
             for number, (of_type, suits) in enumerate(zip(types, fleet.suits.T, strict=True))
         ]
     )[fleet.kind]
-    table = np.column_stack(list(by_row(fleet._replace(kind=kind)).values()))
-    firsts = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
-    runs = np.column_stack([firsts, np.append(firsts[1:], len(table))])
+    firsts = firsts_of_alike(fleet._replace(kind=kind))
+    runs = np.column_stack([firsts, np.append(firsts[1:], len(kind))])
     return runs[fleet.max_trips[firsts] > 0] if fleet.max_trips.any() else runs[:1]
